@@ -1,0 +1,32 @@
+// Package corr holds correlation functions as they were computed, one configuration at a time.
+package corr
+
+import "quarkpipe/lib/gauge"
+
+// Sample is everything computed on one configuration.
+type Sample struct {
+	Gauge gauge.Ref
+	// Study names the physics, as sorted "key = value" lines: action, smearing and operators.
+	// Samples belong in one analysis only if it is the same in all of them.
+	Study  string
+	Series []Series
+	// History lists the commands that led to the sample, oldest first.
+	History []string
+}
+
+// Series is one diagram of one element, by one method, from one source time.
+type Series struct {
+	Sink, Source string
+	// Diagram counts the quark lines between the two operators: "0x", "2x" or "4x".
+	Diagram string
+	Method  string
+	// Best marks the method to use when a diagram was computed by several.
+	Best       bool
+	SourceTime int
+	// Values[i] belongs to the separation Times[i], which is negative backward in time.
+	Times  []int
+	Values []complex128
+	// Seconds and Solves are what the method would cost alone, for this source time.
+	Seconds float64
+	Solves  int
+}
