@@ -1,0 +1,97 @@
+#include "binding.h"
+#include "_cgo_export.h"
+
+#include <stdio.h>
+#include <string.h>
+
+// Decodes for H5Dread, which serves datasets that another program chunked differently.
+static size_t zstd_filter(unsigned flags, size_t count, const unsigned values[], size_t size,
+                          size_t *capacity, void **buffer) {
+    (void)count;
+    (void)values;
+    if (!(flags & H5Z_FLAG_REVERSE))
+        return 0;
+    void *plain = NULL;
+    size_t plain_size = qpDecodeZstd(*buffer, size, &plain);
+    if (plain_size == 0)
+        return 0;
+    H5free_memory(*buffer);
+    *buffer = plain;
+    *capacity = plain_size;
+    return plain_size;
+}
+
+herr_t qp_start(void) {
+    // The variable is the one switch that every version obeys, and it overrides the others.
+    setenv("HDF5_USE_FILE_LOCKING", "FALSE", 1);
+    H5dont_atexit();
+    if (H5open() < 0)
+        return -1;
+    H5Z_class2_t zstd = {H5Z_CLASS_T_VERS, QP_FILTER_ZSTD, 1, 1, "zstd", NULL, NULL, zstd_filter};
+    return H5Zregister(&zstd);
+}
+
+void qp_silence(void) { H5Eset_auto2(H5E_DEFAULT, NULL, NULL); }
+
+struct message {
+    char *text;
+    size_t size;
+};
+
+static herr_t keep_first(unsigned depth, const H5E_error2_t *error, void *data) {
+    struct message *message = data;
+    if (depth == 0 && error->desc != NULL)
+        snprintf(message->text, message->size, "%s", error->desc);
+    return 0;
+}
+
+void qp_innermost_error(char *text, size_t size) {
+    struct message message = {text, size};
+    text[0] = 0;
+    H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, keep_first, &message);
+    H5Eclear2(H5E_DEFAULT);
+}
+
+// Closes a property list without wiping the error stack of the call that used it.
+static void close_list(hid_t list) {
+    hid_t errors = H5Eget_current_stack();
+    H5Pclose(list);
+    H5Eset_current_stack(errors);
+}
+
+// The 1.10 format has a checksum on every piece of metadata but the heaps of large objects.
+// Attributes are therefore kept in the object header, however many there are.
+hid_t qp_create_file(const char *path) {
+    hid_t creation = H5Pcreate(H5P_FILE_CREATE), access = H5Pcreate(H5P_FILE_ACCESS), file = -1;
+    if (H5Pset_obj_track_times(creation, 0) >= 0 &&
+        H5Pset_attr_phase_change(creation, 65535, 0) >= 0 &&
+        H5Pset_libver_bounds(access, H5F_LIBVER_V110, H5F_LIBVER_V110) >= 0)
+        file = H5Fcreate(path, H5F_ACC_TRUNC, creation, access);
+    close_list(creation);
+    close_list(access);
+    return file;
+}
+
+hid_t qp_open_file(const char *path) { return H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT); }
+
+herr_t qp_read_chunk(hid_t dataset, const hsize_t *at, uint32_t *skipped, void *bytes) {
+#if H5_VERS_MAJOR >= 2
+    return H5Dread_chunk1(dataset, H5P_DEFAULT, at, skipped, bytes);
+#else
+    return H5Dread_chunk(dataset, H5P_DEFAULT, at, skipped, bytes);
+#endif
+}
+
+// Slow, since the library walks the whole index.
+htri_t qp_chunk_exists(hid_t dataset, const hsize_t *at) {
+#if H5_VERSION_GE(1, 10, 5)
+    unsigned skipped;
+    haddr_t address;
+    hsize_t size;
+    if (H5Dget_chunk_info_by_coord(dataset, at, &skipped, &address, &size) < 0)
+        return -1;
+    return size > 0;
+#else
+    return -1;
+#endif
+}
