@@ -6,6 +6,8 @@ package su3
 import (
 	"math"
 	"math/cmplx"
+
+	"quarkpipe/lib/internal/simd"
 )
 
 // Matrix acts on colour; it is indexed [row][column].
@@ -15,29 +17,15 @@ type Matrix [3][3]complex128
 func One() Matrix { return Matrix{{0: 1}, {1: 1}, {2: 1}} }
 
 // Mul sets m = a b.
-func (m *Matrix) Mul(a, b *Matrix) {
-	var product Matrix
-	for i := range 3 {
-		for j := range 3 {
-			product[i][j] = a[i][0]*b[0][j] + a[i][1]*b[1][j] + a[i][2]*b[2][j]
-		}
-	}
-	*m = product
-}
+func (m *Matrix) Mul(a, b *Matrix) { simd.Mul(m.raw(), a.raw(), b.raw()) }
 
 // MulAdj sets m = a b^+.
-func (m *Matrix) MulAdj(a, b *Matrix) {
-	var adjoint Matrix
-	adjoint.Adjoint(b)
-	m.Mul(a, &adjoint)
-}
+func (m *Matrix) MulAdj(a, b *Matrix) { simd.MulAdj(m.raw(), a.raw(), b.raw()) }
 
 // AdjMul sets m = a^+ b.
-func (m *Matrix) AdjMul(a, b *Matrix) {
-	var adjoint Matrix
-	adjoint.Adjoint(a)
-	m.Mul(&adjoint, b)
-}
+func (m *Matrix) AdjMul(a, b *Matrix) { simd.AdjMul(m.raw(), a.raw(), b.raw()) }
+
+func (m *Matrix) raw() *simd.Colour { return (*simd.Colour)(m) }
 
 // Adjoint sets m = a^+.
 func (m *Matrix) Adjoint(a *Matrix) {

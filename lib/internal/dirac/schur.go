@@ -1,0 +1,104 @@
+package dirac
+
+import (
+	"fmt"
+
+	"quarkpipe/internal/parallel"
+	"quarkpipe/lib/internal/lanes"
+	"quarkpipe/lib/internal/simd"
+	"quarkpipe/lib/lattice"
+)
+
+// Schur is the even-odd form of the operator. With H = A^-1 K, the system D x = b becomes
+//
+//	M x_e = c_e + H c_o,   x_o = c_o + H x_e,   where c = A^-1 b and M = 1 - H H on the even sites.
+type Schur[C simd.Complex] struct {
+	sweeper[C]
+	inverse [2][]C
+	// odd holds H src between the two halves of M.
+	odd []C
+}
+
+// NewSchur derives the even-odd form of d, in the precision of C.
+func NewSchur[C simd.Complex](d *Operator, k simd.Kernels[C]) (*Schur[C], error) {
+	m := &Schur[C]{sweeper: newSweeper(d.Board, k), inverse: perSite[C](d.Board)}
+	m.odd = m.Space.New()
+	slice := d.Extents.SliceVolume() / 2
+	return m, parallel.Try(2*d.Extents[lattice.T], func(task int) error {
+		parity, first := task%2, task/2*slice
+		for n := first * simd.PerSite; n < (first+slice)*simd.PerSite; n++ {
+			m.links[parity][n] = C(d.links[parity][n])
+		}
+		for i := first; i < first+slice; i++ {
+			blocks := simd.UnpackClover(d.clover[parity][i*simd.PerSite:])
+			if !invert(&blocks[0]) || !invert(&blocks[1]) {
+				return fmt.Errorf("the clover term at site %v has no inverse; check kappa, csw and the gauge field", d.Coord(parity, i))
+			}
+			simd.PackClover(m.inverse[parity][i*simd.PerSite:], &blocks)
+		}
+		return nil
+	})
+}
+
+// HopStencil is dst = add + factor H src, onto the sites of one parity.
+func (m *Schur[C]) HopStencil(parity int, dst, add []C, factor float64, src []C) *simd.Stencil[C] {
+	return &simd.Stencil[C]{
+		Out: dst, Add: add, In: src, Factor: factor,
+		Links: m.links[parity], BackLinks: m.links[1-parity], Clover: m.inverse[parity],
+	}
+}
+
+// Hop sets dst = add + factor H src on all sites of one parity. A nil add is zero; dst may be add.
+func (m *Schur[C]) Hop(parity int, dst, add []C, factor float64, src []C) {
+	m.sweep(parity, m.HopStencil(parity, dst, add, factor, src), nil)
+}
+
+// Divide sets x = A^-1 x on the sites of one parity.
+func (m *Schur[C]) Divide(parity int, x []C) {
+	m.sweep(parity, &simd.Stencil[C]{Out: x, In: x, Clover: m.inverse[parity], Factor: 1}, nil)
+}
+
+func (m *Schur[C]) sweep(parity int, s *simd.Stencil[C], then func(*lanes.Chunk[C])) []lanes.Scalars {
+	// A field larger than the caches is not worth reading in just to overwrite it.
+	s.Stream = then == nil && len(s.Out)*simd.SizeOf[C]() > knob("STREAM", 8)<<20 && (s.Add == nil || &s.Add[0] != &s.Out[0]) && s.Links != nil
+	return m.Space.Each(func(c *lanes.Chunk[C]) {
+		m.Space.Apply(s, m.part(parity, c))
+		if then != nil {
+			then(c)
+		}
+	})
+}
+
+// Apply sets dst = M src, as lanes.Operator.
+func (m *Schur[C]) Apply(dst, src []C, then func(*lanes.Chunk[C])) []lanes.Scalars {
+	m.Hop(Odd, m.odd, nil, 1, src)
+	return m.sweep(Even, m.HopStencil(Even, dst, src, -1, m.odd), then)
+}
+
+// ApplyAdjoint sets dst = M^+ src = g5 (1 - K A^-1 K A^-1) g5 src, which gamma5-hermiticity gives.
+func (m *Schur[C]) ApplyAdjoint(dst, src []C) {
+	m.Space.Each(func(c *lanes.Chunk[C]) {
+		c.Copy(dst, src)
+		m.gamma5(c.Of(dst))
+	})
+	m.Divide(Even, dst)
+	m.Hop(Odd, m.odd, nil, 1, dst)
+	hop := m.HopStencil(Even, dst, nil, 1, m.odd)
+	hop.Clover = nil
+	minus := m.Space.Same(-1)
+	m.sweep(Even, hop, func(c *lanes.Chunk[C]) {
+		m.gamma5(c.Of(dst))
+		c.Axpy(dst, minus, dst, src)
+	})
+}
+
+// gamma5 negates the lower spins of each site.
+func (m *Schur[C]) gamma5(x []C) {
+	half := 6 * m.Space.Lanes
+	for first := half; first < len(x); first += 2 * half {
+		lower := x[first : first+half]
+		for i := range lower {
+			lower[i] = -lower[i]
+		}
+	}
+}

@@ -1,0 +1,177 @@
+package simd
+
+import (
+	"math/cmplx"
+	"unsafe"
+
+	"quarkpipe/lib/gamma"
+)
+
+// Absent marks a neighbour that a stencil leaves out.
+const Absent = -1
+
+// Site names a site of the output, and its neighbours in the input.
+type Site struct {
+	At            int32
+	Ahead, Behind [4]int32
+}
+
+// lookAhead is the largest number of entries past the current one that a kernel reads to prefetch.
+const lookAhead = 8
+
+// Table is a list of sites, in the order in which a stencil visits them.
+type Table struct {
+	sites []Site
+	// extent is one more than the largest index.
+	extent int
+}
+
+// NewTable returns the table of these sites.
+func NewTable(sites []Site) Table {
+	t := Table{sites: append(sites, make([]Site, lookAhead)...)[:len(sites)]}
+	for _, s := range sites {
+		require(s.At >= 0, "NewTable: negative site")
+		t.extent = max(t.extent, int(s.At)+1)
+		for mu := range 4 {
+			t.extent = max(t.extent, int(s.Ahead[mu])+1, int(s.Behind[mu])+1)
+		}
+	}
+	return t
+}
+
+// Len is the number of sites.
+func (t Table) Len() int { return len(t.sites) }
+
+// At is the output site of entry i.
+func (t Table) At(i int) int { return int(t.sites[i].At) }
+
+// Part returns the entries from first up to end.
+func (t Table) Part(first, end int) Table {
+	require(end <= len(t.sites), "Part: past the table")
+	return Table{t.sites[first:end], t.extent}
+}
+
+// PerSite is the number of complex numbers in a site's four links, and in its packed clover term.
+const PerSite = 36
+
+// Stencil is the operation Out = Add + Factor Clover H In, where
+//
+//	(H In)(x) = sum_mu (1 - g_mu) Links(x, mu) In(x+mu) + (1 + g_mu) BackLinks(x-mu, mu)^+ In(x-mu).
+//
+// A nil Add is 0, a nil Clover is 1, and with nil Links H is 1.
+// Out may be Add; it may be In only with nil Links.
+type Stencil[C Complex] struct {
+	Out, In, Add     []C
+	Links, BackLinks []C
+	// Clover holds two blocks a site, as PackClover writes them.
+	Clover []C
+	Factor float64
+	// Stream writes Out past the caches. Out must then come from Alloc.
+	Stream bool
+}
+
+// Apply runs the stencil on the sites of the table.
+func (k Kernels[C]) Apply(s *Stencil[C], t Table) {
+	if len(t.sites) == 0 {
+		return
+	}
+	covers := func(field []C, perSite int) bool { return len(field) >= t.extent*perSite }
+	require(covers(s.Out, 12*k.Lanes) && covers(s.In, 12*k.Lanes) && (s.Add == nil || covers(s.Add, 12*k.Lanes)) &&
+		(s.Links == nil || covers(s.Links, PerSite) && covers(s.BackLinks, PerSite)) &&
+		(s.Clover == nil || covers(s.Clover, PerSite)), "Apply: a field is shorter than the table")
+	if k.native == nil {
+		for i := range t.sites {
+			s.plainSite(&t.sites[i], k.Lanes)
+		}
+		return
+	}
+	stream := 0
+	if s.Stream {
+		require(uintptr(unsafe.Pointer(address(s.Out)))%alignment == 0, "Apply: streaming to an unaligned field")
+		stream = 1
+	}
+	k.native.stencil(address(s.Out), address(s.In), address(s.Add), address(s.Links), address(s.BackLinks),
+		address(s.Clover), address(t.sites), len(t.sites), stream, s.Factor)
+}
+
+func (s *Stencil[C]) plainSite(site *Site, lanes int) {
+	at := int(site.At)
+	var blocks [2]Block
+	if s.Clover != nil {
+		blocks = UnpackClover(s.Clover[at*PerSite:])
+	}
+	for lane := range lanes {
+		var sum [12]complex128
+		if s.Links == nil {
+			for i := range sum {
+				sum[i] = complex128(s.In[(12*at+i)*lanes+lane])
+			}
+		} else {
+			s.plainHop(&sum, site, lanes, lane)
+		}
+		if s.Clover != nil {
+			blocks[0].apply((*[6]complex128)(sum[:6]))
+			blocks[1].apply((*[6]complex128)(sum[6:]))
+		}
+		for i, z := range sum {
+			index := (12*at+i)*lanes + lane
+			z = complex(s.Factor*real(z), s.Factor*imag(z))
+			if s.Add != nil {
+				z += complex128(s.Add[index])
+			}
+			s.Out[index] = C(z)
+		}
+	}
+}
+
+func (s *Stencil[C]) plainHop(sum *[12]complex128, site *Site, lanes, lane int) {
+	var link Colour
+	for mu := range 4 {
+		if n := int(site.Ahead[mu]); n != Absent {
+			for i, z := range s.Links[int(site.At)*PerSite+9*mu:][:9] {
+				link[i/3][i%3] = complex128(z)
+			}
+			addHop(sum, &link, s.In[12*n*lanes+lane:], lanes, mu, -1)
+		}
+		if n := int(site.Behind[mu]); n != Absent {
+			for i, z := range s.BackLinks[n*PerSite+9*mu:][:9] {
+				link[i%3][i/3] = cmplx.Conj(complex128(z))
+			}
+			addHop(sum, &link, s.In[12*n*lanes+lane:], lanes, mu, +1)
+		}
+	}
+}
+
+// upperRows holds the one entry of each of the two upper rows of each gamma_mu.
+var upperRows = func() (rows [4][2]struct {
+	column int
+	entry  complex128
+},
+) {
+	for mu := range rows {
+		for a := range rows[mu] {
+			for column, entry := range gamma.Mu(mu)[a] {
+				if entry != 0 {
+					rows[mu][a].column, rows[mu][a].entry = column, entry
+				}
+			}
+		}
+	}
+	return rows
+}()
+
+// addHop adds (1 + side g_mu) link in. The projector has rank two: its lower rows repeat the upper ones.
+func addHop[C Complex](sum *[12]complex128, link *Colour, in []C, stride, mu int, side complex128) {
+	for a, row := range upperRows[mu] {
+		entry := side * row.entry
+		var half [3]complex128
+		for c := range half {
+			half[c] = complex128(in[(3*a+c)*stride]) + entry*complex128(in[(3*row.column+c)*stride])
+		}
+		for c := range 3 {
+			z := link[c][0]*half[0] + link[c][1]*half[1] + link[c][2]*half[2]
+			sum[3*a+c] += z
+			sum[3*row.column+c] += cmplx.Conj(entry) * z
+		}
+	}
+}
