@@ -1,0 +1,19 @@
+// Qstat analyses correlators: from files of single configurations to energy levels.
+package main
+
+import "quarkpipe/cmd/internal/cli"
+
+type commands struct {
+	Dump  dumpCommand  `cmd:"" help:"Print correlators as a table, one value a row."`
+	Merge mergeCommand `cmd:"" help:"Put the correlators of many configurations into one file."`
+}
+
+func (*commands) Help() string {
+	return `Example:
+
+  qstat merge work/*/corr.h5 -o all.h5`
+}
+
+func main() {
+	cli.Main("qstat", "Analyse correlators: means, effective masses, method quality and energy levels.", &commands{})
+}

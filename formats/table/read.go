@@ -1,0 +1,240 @@
+package table
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"quarkpipe/internal/textio"
+	"quarkpipe/lib/corr"
+	"quarkpipe/lib/gauge"
+	"quarkpipe/lib/lattice"
+)
+
+// header says where the columns are.
+type header struct {
+	separator byte
+	index     [columnCount]int // -1 if absent
+	width     int
+	// commented says that it stands behind a comment sign, as numpy writes it.
+	commented bool
+}
+
+// findHeader returns the header that a line is, if it names the required columns.
+// Otherwise missing lists those that its best reading lacks.
+func findHeader(line string) (h *header, missing []string, err error) {
+	commented := isComment(line)
+	line = strings.ToLower(strings.TrimLeft(line, "#%! "))
+	missing = columnNames[:requiredColumns]
+	for _, separator := range []byte{'\t', ',', ';', '|', blanks} {
+		names, _ := split(nil, line, separator)
+		h := &header{separator: separator, width: len(names), commented: commented}
+		var lacks []string
+		for c, name := range columnNames {
+			h.index[c] = slices.Index(names, name)
+			if h.index[c] < 0 && c < requiredColumns {
+				lacks = append(lacks, name)
+			}
+			if slices.Contains(names[h.index[c]+1:], name) {
+				err = fmt.Errorf("the header has the column %q twice", name)
+			}
+		}
+		if lacks == nil {
+			return h, nil, err
+		}
+		if err = nil; len(lacks) < len(missing) {
+			missing = lacks
+		}
+	}
+	return nil, missing, nil
+}
+
+func isComment(line string) bool {
+	line = strings.TrimLeft(line, " \t")
+	return strings.HasPrefix(line, "#") || strings.HasPrefix(line, "% ") || strings.HasPrefix(line, "! ") || strings.HasPrefix(line, "//")
+}
+
+// sampleID is what the rows of one sample have in common.
+type sampleID struct {
+	config, fingerprint, study string
+	timeExtent                 int
+}
+
+type seriesID struct {
+	sampleID
+	corr.Key
+	sourceTime int
+}
+
+type row struct {
+	seriesID
+	t, solves       int
+	re, im, seconds float64
+	best            bool
+}
+
+type reader struct {
+	header  *header
+	numbers numbers
+	fields  []string
+
+	samples  []corr.Sample
+	sampleAt map[sampleID]int
+	seriesAt map[seriesID]int
+	// current is the series of the latest row, whose name is currentID.
+	current   *corr.Series
+	currentID seriesID
+}
+
+// ReadSamples reads a table as WriteSamples writes it, and as people save it again: in any common
+// encoding; separated by tabs, commas, semicolons or spaces; with titles, comments and blank rows.
+// Only the first eight columns are required. Tables may follow one another.
+func ReadSamples(data []byte) ([]corr.Sample, error) {
+	text, err := textio.Decode(data)
+	if err != nil {
+		return nil, fmt.Errorf("neither a correlator file nor a table: %w", err)
+	}
+	r := &reader{sampleAt: map[sampleID]int{}, seriesAt: map[seriesID]int{}}
+	noHeader := fmt.Errorf("no line is a header with the columns %s", strings.Join(columnNames[:requiredColumns], " "))
+	number, fewest := 0, requiredColumns-2
+	for line := range strings.Lines(text) {
+		number++
+		line = strings.TrimSuffix(line, "\n")
+		if r.header != nil {
+			err = r.readLine(line)
+		} else {
+			var missing []string
+			if r.header, missing, err = findHeader(line); len(missing) < fewest {
+				fewest, noHeader = len(missing), fmt.Errorf("line %d: the header has no column %s", number, strings.Join(missing, ", "))
+			}
+		}
+		if err != nil {
+			return nil, fmt.Errorf("line %d: %w", number, err)
+		}
+	}
+	switch {
+	case r.header == nil:
+		return nil, noHeader
+	case r.samples == nil:
+		return nil, errors.New("the table has a header but no rows")
+	}
+	return r.samples, nil
+}
+
+// readLine takes a line below the first header: a row, a blank, a comment or the header of a further table.
+func (r *reader) readLine(line string) (err error) {
+	if isComment(line) {
+		if h, _, _ := findHeader(line); h != nil && r.header.commented {
+			r.header = h
+		}
+		return nil
+	}
+	var next row
+	if r.fields, err = split(r.fields[:0], line, r.header.separator); err == nil && len(r.fields) > 0 {
+		if next, err = r.parse(); err == nil {
+			return r.store(next)
+		}
+	}
+	if h, _, headerErr := findHeader(line); h != nil {
+		r.header = h
+		return headerErr
+	}
+	return err
+}
+
+func (r *reader) parse() (next row, err error) {
+	h := r.header
+	if n := len(r.fields); n > h.width || n <= slices.Max(h.index[:]) || n < h.width && h.separator == blanks {
+		return next, fmt.Errorf("%d fields, but the header has %d", n, h.width)
+	}
+	for c, at := range h.index {
+		if at < 0 || c >= requiredColumns && r.fields[at] == unknown {
+			continue
+		}
+		if err := r.parseField(&next, column(c), r.fields[at]); err != nil {
+			return next, fmt.Errorf("column %s: %w", columnNames[c], err)
+		}
+	}
+	return next, nil
+}
+
+func (r *reader) parseField(next *row, c column, field string) (err error) {
+	if field == "" {
+		return errors.New("is empty")
+	}
+	switch c {
+	case colConfig:
+		next.config = field
+	case colSink:
+		next.Sink = field
+	case colSource:
+		next.Source = field
+	case colDiagram:
+		next.Diagram = field
+	case colMethod:
+		next.Method = field
+	case colT:
+		if next.t, err = r.numbers.integer(field); err == nil && max(next.t, -next.t) > corr.MaxSeparation {
+			err = fmt.Errorf("%d is past the limit of %d", next.t, corr.MaxSeparation)
+		}
+	case colRe:
+		next.re, err = r.numbers.float(field)
+	case colIm:
+		next.im, err = r.numbers.float(field)
+	case colSourceTime:
+		next.sourceTime, err = r.numbers.integer(field)
+	case colBest:
+		next.best, err = parseBool(field)
+	case colSeconds:
+		next.seconds, err = r.numbers.float(field)
+	case colSolves:
+		next.solves, err = r.numbers.integer(field)
+	case colTimeExtent:
+		if next.timeExtent, err = r.numbers.integer(field); err == nil && next.timeExtent < 0 {
+			err = fmt.Errorf("%d is negative", next.timeExtent)
+		}
+	case colGauge:
+		next.fingerprint = field
+	case colStudy:
+		next.study = field
+	}
+	return err
+}
+
+func (r *reader) store(next row) error {
+	if r.current == nil || next.seriesID != r.currentID {
+		r.current, r.currentID = r.seriesOf(next), next.seriesID
+	}
+	s := r.current
+	if slices.Contains(s.Times, next.t) {
+		hint := ""
+		if r.header.index[colSourceTime] < 0 {
+			hint = " (several sources on one configuration need a source_time column)"
+		}
+		return fmt.Errorf("duplicate sample: an earlier row has %s at t = %d on configuration %s%s", next.Key, next.t, next.config, hint)
+	}
+	s.Times, s.Values = append(s.Times, next.t), append(s.Values, complex(next.re, next.im))
+	return nil
+}
+
+func (r *reader) seriesOf(next row) *corr.Series {
+	at, seen := r.sampleAt[next.sampleID]
+	if !seen {
+		at = len(r.samples)
+		r.sampleAt[next.sampleID] = at
+		ref := gauge.Ref{Config: next.config, Fingerprint: gauge.Fingerprint(next.fingerprint)}
+		ref.Extents[lattice.T] = next.timeExtent
+		r.samples = append(r.samples, corr.Sample{Gauge: ref, Study: corr.StudyOfDigest(next.study)})
+	}
+	sample := &r.samples[at]
+	if at, seen = r.seriesAt[next.seriesID]; !seen {
+		at = len(sample.Series)
+		r.seriesAt[next.seriesID] = at
+		sample.Series = append(sample.Series, corr.Series{
+			Sink: next.Sink, Source: next.Source, Diagram: next.Diagram, Method: next.Method,
+			Best: next.best, SourceTime: next.sourceTime, Seconds: next.seconds, Solves: next.solves,
+		})
+	}
+	return &sample.Series[at]
+}

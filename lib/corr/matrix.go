@@ -1,0 +1,147 @@
+package corr
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// Element is the sum of the selected diagrams between two operators, each by one method.
+type Element struct {
+	Sink, Source string
+	Curve
+	// Diagrams names the terms of the sum.
+	Diagrams []string
+	// Parity is the sign in C(-t) = Parity * C(t).
+	Parity float64
+	// Mirrored says that the data also hold the whole element with sink and source exchanged.
+	Mirrored bool
+}
+
+// Name is like "C15".
+func (el *Element) Name() string { return ElementName(el.Sink, el.Source) }
+
+// Matrix is a correlation matrix on every configuration. It need not have every element.
+type Matrix struct {
+	Operators []string
+	// Elements are sorted. Unless the selection was ordered, Sink does not come after Source.
+	Elements []*Element
+	// TimeExtent is 0 if it is unknown.
+	TimeExtent int
+	// Notes tell the user what was chosen or left out.
+	Notes []string
+}
+
+// Element returns the element between two operators in either order, or nil.
+func (m *Matrix) Element(a, b string) *Element {
+	for _, el := range m.Elements {
+		if el.Sink == a && el.Source == b || el.Sink == b && el.Source == a {
+			return el
+		}
+	}
+	return nil
+}
+
+// remarks gathers the names that each note applies to.
+type remarks map[string][]string
+
+func (r remarks) add(note, name string) { r[note] = append(r[note], name) }
+
+func (r remarks) notes() (notes []string) {
+	for _, note := range slices.Sorted(maps.Keys(r)) {
+		notes = append(notes, note+": "+listed(r[note]))
+	}
+	return notes
+}
+
+// Matrix symmetrises diagram by diagram, and then adds the diagrams into elements.
+func (e *Ensemble) Matrix(s Selection) (*Matrix, error) {
+	groups, err := e.groups(s)
+	if err != nil {
+		return nil, err
+	}
+	said := remarks{}
+	var terms [][]Key
+	for i, methods := range groups {
+		key, reason := e.choose(methods, s)
+		if reason != "" {
+			said.add("of several methods, taking "+reason, key.spellings()[0])
+		}
+		if i == 0 || key.Sink != groups[i-1][0].Sink || key.Source != groups[i-1][0].Source {
+			terms = append(terms, nil)
+		}
+		terms[len(terms)-1] = append(terms[len(terms)-1], key)
+	}
+	m := &Matrix{TimeExtent: e.TimeExtent}
+	for _, keys := range terms {
+		el, err := e.element(keys, s, said)
+		if err != nil {
+			return nil, err
+		}
+		if s.Ordered && e.transposeHasMore(el, s) {
+			said.add("left out, since one of their diagrams exists only with sink and source exchanged", el.Name())
+		} else if len(el.Times) > 0 {
+			m.Elements, m.Operators = append(m.Elements, el), append(m.Operators, el.Sink, el.Source)
+		}
+	}
+	if m.Elements == nil {
+		return nil, errors.New("the selection leaves no whole element at any separation")
+	}
+	m.Operators = sortedNames(m.Operators)
+	m.remarkOnHalves(s, said)
+	m.Notes = said.notes()
+	return m, nil
+}
+
+func (e *Ensemble) element(keys []Key, s Selection, said remarks) (*Element, error) {
+	sink, source := keys[0].Sink, keys[0].Source
+	el := &Element{Sink: sink, Source: source, Parity: s.parity(sink, source), Mirrored: !s.Ordered && sink != source}
+	var curves []Curve
+	for _, key := range keys {
+		d, err := e.diagram(key, s)
+		if err != nil {
+			return nil, err
+		}
+		curves, el.Diagrams = append(curves, d.Curve), append(el.Diagrams, key.Diagram)
+		el.Mirrored = el.Mirrored && e.series[key.transposed()] != nil
+	}
+	var dropped bool
+	if el.Curve, dropped = totalOf(len(e.Configs), curves); dropped {
+		said.add("separations at which only some diagrams exist are left out", el.Name())
+	}
+	for i := range el.Times {
+		const rounding = 1e-6
+		if math.Abs(floats.Sum(el.Im[i])) > rounding*math.Abs(floats.Sum(el.Re[i])) && clearlyNonzero(el.Im[i]) {
+			said.add("only real parts are analysed, but the mean of these has a clear imaginary part", el.Name())
+			break
+		}
+	}
+	return el, nil
+}
+
+func (e *Ensemble) transposeHasMore(el *Element, s Selection) bool {
+	for key := range e.series {
+		selected := len(s.Diagrams) == 0 || slices.Contains(s.Diagrams, key.Diagram)
+		if key.Sink == el.Source && key.Source == el.Sink && selected && !slices.Contains(el.Diagrams, key.Diagram) {
+			return true
+		}
+	}
+	return false
+}
+
+// remarkOnHalves points out a0 elements between four-quark operators that have one diagram where others have two.
+func (m *Matrix) remarkOnHalves(s Selection, said remarks) {
+	whole := slices.ContainsFunc(m.Elements, func(el *Element) bool { return len(el.Diagrams) > 1 })
+	if !whole || len(s.Diagrams) > 0 || slices.ContainsFunc(m.Operators, func(name string) bool { return !isA0(name) }) {
+		return
+	}
+	for _, el := range m.Elements {
+		if el.Sink != "1" && el.Source != "1" && len(el.Diagrams) == 1 {
+			said.add("if these are the a0 operators, a 2x or 4x diagram is missing", fmt.Sprintf("%s has only %s", el.Name(), el.Diagrams[0]))
+		}
+	}
+}

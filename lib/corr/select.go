@@ -1,0 +1,210 @@
+package corr
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+)
+
+// Selection says which part of an ensemble to use, and how. The zero value takes all of it.
+type Selection struct {
+	Operators, Diagrams []string
+	// Methods are to be preferred, first come first: "b" wherever there is one, or "C15.2x=b".
+	Methods []string
+	// Times, unless nil, admits separations; after folding, if there is any.
+	Times func(t int) bool
+	// Fold averages t with -t and T - t. Odd lists the operators that change sign under time reversal.
+	Fold bool
+	Odd  []string
+	// Ordered keeps C_jk and C_kj apart.
+	Ordered bool
+}
+
+// parity is the sign in C_jk(-t) = parity * C_jk(t).
+func (s Selection) parity(sink, source string) float64 {
+	if slices.Contains(s.Odd, sink) != slices.Contains(s.Odd, source) {
+		return -1
+	}
+	return 1
+}
+
+// Diagram is one diagram by one method, averaged over source times and, unless the selection
+// is ordered, over the orientations in which it was computed.
+type Diagram struct {
+	Key
+	Curve
+	// Chosen marks the one method of its diagram that goes into the element.
+	Chosen bool
+	// Seconds and Solves are its cost on each configuration.
+	Seconds, Solves []float64
+}
+
+// Diagrams returns every method of the selected diagrams, sorted by element, diagram and method.
+func (e *Ensemble) Diagrams(s Selection) ([]Diagram, error) {
+	groups, err := e.groups(s)
+	if err != nil {
+		return nil, err
+	}
+	var all []Diagram
+	for _, methods := range groups {
+		chosen, _ := e.choose(methods, s)
+		for _, key := range methods {
+			d, err := e.diagram(key, s)
+			if err != nil {
+				return nil, err
+			}
+			d.Chosen = key == chosen
+			all = append(all, d)
+		}
+	}
+	return all, nil
+}
+
+// groups lists the selected diagrams, each as the keys of its methods.
+func (e *Ensemble) groups(s Selection) ([][]Key, error) {
+	if err := e.checkNames(s); err != nil {
+		return nil, err
+	}
+	admits := func(list []string, name string) bool { return len(list) == 0 || slices.Contains(list, name) }
+	var keys []Key
+	for key := range e.series {
+		if !s.Ordered {
+			key = key.ascending()
+		}
+		if admits(s.Operators, key.Sink) && admits(s.Operators, key.Source) && admits(s.Diagrams, key.Diagram) {
+			keys = append(keys, key)
+		}
+	}
+	slices.SortFunc(keys, compareKeys)
+	var groups [][]Key
+	var last Key
+	for i, key := range slices.Compact(keys) {
+		if last.Method = key.Method; i == 0 || key != last {
+			groups = append(groups, nil)
+		}
+		groups[len(groups)-1], last = append(groups[len(groups)-1], key), key
+	}
+	if groups == nil {
+		return nil, fmt.Errorf("the selected operators have no diagram %s", strings.Join(s.Diagrams, " or "))
+	}
+	return groups, nil
+}
+
+// checkNames refuses a selection that names what the data do not have.
+func (e *Ensemble) checkNames(s Selection) error {
+	var operators, diagrams, methods, spellings []string
+	for key := range maps.Keys(e.series) {
+		operators = append(operators, key.Sink, key.Source)
+		diagrams, methods = append(diagrams, key.Diagram), append(methods, key.Method)
+		spellings = append(spellings, key.spellings()...)
+	}
+	for _, kind := range []struct {
+		name            string
+		wanted, allowed []string
+		shown           []string
+	}{
+		{"operator", slices.Concat(s.Operators, s.Odd), operators, operators},
+		{"diagram", s.Diagrams, diagrams, diagrams},
+		{"method", s.Methods, spellings, methods},
+	} {
+		for _, name := range kind.wanted {
+			if !slices.Contains(kind.allowed, name) {
+				return fmt.Errorf("the data have no %s %q, only %s", kind.name, name, listed(sortedNames(slices.Clone(kind.shown))))
+			}
+		}
+	}
+	return nil
+}
+
+// spellings are the entries of Selection.Methods that ask for the key, the particular ones first.
+func (k Key) spellings() []string {
+	return []string{
+		DiagramName(k.Sink, k.Source, k.Diagram) + "=" + k.Method,
+		DiagramName(k.Source, k.Sink, k.Diagram) + "=" + k.Method,
+		k.Method,
+	}
+}
+
+// choose picks one of a diagram's methods. If the selection left the choice open, reason says how it was made.
+func (e *Ensemble) choose(methods []Key, s Selection) (chosen Key, reason string) {
+	if len(methods) == 1 {
+		return methods[0], ""
+	}
+	for _, particular := range []bool{true, false} {
+		for _, wanted := range s.Methods {
+			for _, key := range methods {
+				if (wanted != key.Method) == particular && slices.Contains(key.spellings(), wanted) {
+					return key, ""
+				}
+			}
+		}
+	}
+	if i := slices.IndexFunc(methods, e.markedBest); i >= 0 {
+		return methods[i], "the one marked best"
+	}
+	if best := paperBest(methods[0]); isA0(best.Sink) && isA0(best.Source) && slices.Contains(methods, best) {
+		return best, "the paper's best"
+	}
+	return methods[0], "the first by name"
+}
+
+func isA0(operator string) bool { return len(operator) == 1 && "1" <= operator && operator <= "6" }
+
+// paperBest gives the key the method that the paper found best for the a0 operators.
+func paperBest(key Key) Key {
+	key.Method = "a"
+	if key.ascending() == (Key{"4", "6", "2x", "a"}) {
+		key.Method = "b"
+	}
+	return key
+}
+
+func (e *Ensemble) markedBest(key Key) bool {
+	for _, list := range slices.Concat(e.series[key], e.series[key.transposed()]) {
+		if slices.ContainsFunc(list, func(s *Series) bool { return s.Best }) {
+			return true
+		}
+	}
+	return false
+}
+
+// diagram averages C_jk with the complex conjugate of C_kj.
+func (e *Ensemble) diagram(key Key, s Selection) (Diagram, error) {
+	n := len(e.Configs)
+	d := Diagram{Key: key, Seconds: make([]float64, n), Solves: make([]float64, n)}
+	orientations := []Key{key}
+	if !s.Ordered && key.Sink != key.Source {
+		orientations = append(orientations, key.transposed())
+	}
+	keep := func(t int) bool {
+		if s.Fold {
+			t, _ = mirror(t, e.TimeExtent)
+		}
+		return s.Times == nil || s.Times(t)
+	}
+	both := newAccumulator(n)
+	for o, oriented := range orientations {
+		c, err := e.overSources(oriented, keep)
+		if err != nil {
+			return d, err
+		}
+		for i, t := range c.Times {
+			both.add(t, c, i, 1, float64(1-2*o))
+		}
+		for config, list := range e.series[oriented] {
+			for _, series := range list {
+				d.Seconds[config] += series.Seconds
+				d.Solves[config] += float64(series.Solves)
+			}
+		}
+	}
+	d.Curve = both.mean()
+	if s.Fold {
+		var err error
+		if d.Curve, err = fold(d.Curve, e.TimeExtent, s.parity(key.Sink, key.Source)); err != nil {
+			return d, fmt.Errorf("%s: %w", key, err)
+		}
+	}
+	return d, nil
+}
