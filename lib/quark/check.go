@@ -10,8 +10,11 @@ import (
 	"quarkpipe/lib/lattice"
 )
 
-// MaxVectors is the largest number of vectors in a set.
-const MaxVectors = 1 << 20
+// Limits of size: the vectors in a set, and the sequential vertices of one vector.
+const (
+	MaxVectors = 1 << 20
+	MaxSteps   = 64
+)
 
 // ParseDilution reads the name of a dilution, in either spelling of colour.
 func ParseDilution(text string) (Dilution, error) {
@@ -81,6 +84,9 @@ func (v *Vector) check(e lattice.Extents) error {
 
 // Check refuses an origin that describes no source on the lattice.
 func (o Origin) Check(e lattice.Extents) error {
+	if len(o.Steps) > MaxSteps {
+		return fmt.Errorf("%d sequential vertices; the limit is %d", len(o.Steps), MaxSteps)
+	}
 	for _, step := range o.Steps {
 		_, err := gamma.Parse(step.Gamma)
 		if err = errors.Join(err, checkTime(step.Time, e)); err != nil {

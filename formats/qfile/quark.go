@@ -1,0 +1,183 @@
+package qfile
+
+import (
+	"fmt"
+	"math"
+	"math/cmplx"
+	"slices"
+	"sync"
+
+	"quarkpipe/formats/internal/hdf5"
+	"quarkpipe/lib/lattice"
+	"quarkpipe/lib/quark"
+)
+
+const (
+	quarkVersion = 1
+	// spinorsName is the dataset [vector, t, z, y, x, spin, colour], with a chunk for each stored vector and t.
+	spinorsName = "spinors"
+)
+
+func spinorDims(h *quark.Header) []int {
+	e := h.Gauge.Extents
+	return []int{len(h.Vectors), e[3], e[2], e[1], e[0], 4, 3}
+}
+
+func checkSlice(h *quark.Header, vector, t int, slice []lattice.Spinor) error {
+	e := h.Gauge.Extents
+	switch {
+	case vector < 0 || vector >= len(h.Vectors):
+		return fmt.Errorf("there is no vector %d among its %d", vector, len(h.Vectors))
+	case t < 0 || t >= e[lattice.T]:
+		return fmt.Errorf("lattice %v has no timeslice %d", e, t)
+	case len(slice) != e.SliceVolume():
+		return fmt.Errorf("%d sites are not a timeslice of lattice %v", len(slice), e)
+	}
+	return nil
+}
+
+// QuarkReader reads a source or a propagator, in any order and from several goroutines.
+type QuarkReader struct {
+	Header quark.Header
+
+	file    *file
+	spinors *hdf5.Array
+}
+
+// OpenQuark opens a file of one of the kinds, by default either KindSource or KindPropagator.
+func OpenQuark(path string, kinds ...Kind) (*QuarkReader, error) {
+	if len(kinds) == 0 {
+		kinds = []Kind{KindSource, KindPropagator}
+	}
+	f, err := openFile(path, quarkVersion, kinds...)
+	if err != nil {
+		return nil, err
+	}
+	r := &QuarkReader{file: f}
+	if r.spinors, err = f.OpenArray(spinorsName); err != nil {
+		return nil, f.abort(err)
+	}
+	if r.Header, err = f.readQuarkHeader(r.spinors.Precision); err != nil {
+		return nil, f.abort(err)
+	}
+	if want := spinorDims(&r.Header); !slices.Equal(r.spinors.Dims, want) {
+		return nil, f.abort(fmt.Errorf("dataset %q has the dimensions %v; want %v", spinorsName, r.spinors.Dims, want))
+	}
+	return r, nil
+}
+
+// ReadSlice fills dst with timeslice t of a vector, and verifies its checksum.
+// A timeslice that is not stored is zero in a source, and an error in a propagator.
+func (r *QuarkReader) ReadSlice(vector, t int, dst []lattice.Spinor) error {
+	if err := checkSlice(&r.Header, vector, t, dst); err != nil {
+		return r.file.wrap(err)
+	}
+	if v := &r.Header.Vectors[vector]; !v.Has(t) {
+		if r.Header.Kind == quark.Propagator {
+			return r.file.wrap(fmt.Errorf("timeslice %d of vector %d was not kept, only %v", t, vector, v.Times))
+		}
+		clear(dst)
+		return nil
+	}
+	stored, err := r.spinors.Read([]int{vector, t}, hdf5.Complexes(dst))
+	if err == nil && !stored {
+		err = fmt.Errorf("the file is damaged: timeslice %d of vector %d is listed, but not stored", t, vector)
+	}
+	return r.file.wrap(err)
+}
+
+// Close closes the file.
+func (r *QuarkReader) Close() error { return r.file.Close() }
+
+// QuarkWriter writes a source or a propagator, in any order and from several goroutines.
+type QuarkWriter struct {
+	// Header is the writer's own copy, and is stored on Close. Until then the caller
+	// may set each vector's Seconds, Residual and Iterations in it, and nothing else.
+	Header quark.Header
+
+	file    *file
+	spinors *hdf5.Array
+	mutex   sync.Mutex
+	written []bool // indexed [vector][t]
+	closed  bool
+}
+
+// CreateQuark starts a file that is to hold the timeslices which the header's vectors list.
+func CreateQuark(path string, header quark.Header) (*QuarkWriter, error) {
+	if err := header.Check(); err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	header.Vectors = slices.Clone(header.Vectors)
+	f, err := createFile(path, Kind(header.Kind), quarkVersion, header.History)
+	if err != nil {
+		return nil, err
+	}
+	layout := hdf5.Layout{Dims: spinorDims(&header), ChunkIndices: 2, Precision: header.Precision}
+	if header.Kind == quark.Propagator {
+		layout.Fill = cmplx.NaN()
+	}
+	spinors, err := f.CreateArray(spinorsName, layout)
+	if err != nil {
+		return nil, f.abort(err)
+	}
+	written := make([]bool, len(header.Vectors)*header.Gauge.Extents[lattice.T])
+	return &QuarkWriter{Header: header, file: f, spinors: spinors, written: written}, nil
+}
+
+// WriteSlice stores timeslice t of a vector. It refuses numbers that are not finite in the file's precision.
+func (w *QuarkWriter) WriteSlice(vector, t int, slice []lattice.Spinor) error {
+	h := &w.Header
+	if err := checkSlice(h, vector, t, slice); err != nil {
+		return w.file.wrap(err)
+	}
+	if !h.Vectors[vector].Has(t) {
+		return w.file.wrap(fmt.Errorf("the header does not list timeslice %d of vector %d", t, vector))
+	}
+	values := hdf5.Complexes(slice)
+	if i := firstUnstorable(values, h.Precision); i >= 0 {
+		return w.file.wrap(fmt.Errorf("timeslice %d of vector %d holds %v, which is no finite number of %d bits",
+			t, vector, values[i], h.Precision))
+	}
+	if err := w.spinors.Write([]int{vector, t}, values); err != nil {
+		return w.file.wrap(err)
+	}
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	w.written[vector*h.Gauge.Extents[lattice.T]+t] = true
+	return nil
+}
+
+func firstUnstorable(values []complex128, precision int) int {
+	limit := math.MaxFloat64
+	if precision == 32 {
+		limit = math.MaxFloat32
+	}
+	for i, z := range values {
+		if !(math.Abs(real(z)) <= limit && math.Abs(imag(z)) <= limit) {
+			return i
+		}
+	}
+	return -1
+}
+
+// Close stores the header and closes the file; closing again does nothing.
+// If a listed timeslice was not written it fails, and leaves a file that OpenQuark refuses.
+func (w *QuarkWriter) Close() error {
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	if w.closed {
+		return nil
+	}
+	w.closed = true
+	for i := range w.Header.Vectors {
+		for _, t := range w.Header.Vectors[i].Times {
+			if !w.written[i*w.Header.Gauge.Extents[lattice.T]+t] {
+				return w.file.abort(fmt.Errorf("timeslice %d of vector %d was never written", t, i))
+			}
+		}
+	}
+	if err := w.file.writeQuarkHeader(&w.Header); err != nil {
+		return w.file.abort(err)
+	}
+	return w.file.Close()
+}

@@ -1,0 +1,182 @@
+package qfile
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"quarkpipe/formats/internal/hdf5"
+	"quarkpipe/lib/lattice"
+	"quarkpipe/lib/quark"
+)
+
+// A quark header is attributes and two tables, with a dataset for each column.
+// The table "vectors" has a row for each vector. Its column "stored" is [vector, t], and is 1
+// on the stored timeslices; its column "steps" counts the vector's sequential vertices.
+// The table "steps" lists those vertices, vector after vector.
+const (
+	storedName     = "vectors/stored"
+	stepCountsName = "vectors/steps"
+)
+
+// part is one attribute or column, bound to the Go values that it writes and reads.
+type part struct {
+	write, read func(*hdf5.File) error
+}
+
+func attributePart[T hdf5.Value](name string, value *T) part {
+	return part{
+		write: func(f *hdf5.File) error { return hdf5.WriteAttr(f, name, *value) },
+		read:  func(f *hdf5.File) error { return hdf5.ReadAttr(f, name, value) },
+	}
+}
+
+// columnPart is the dataset [row] of one field.
+func columnPart[Row any, T hdf5.Value](name string, rows []Row, field func(*Row) *T) part {
+	return cellsPart(name, []int{len(rows)}, len(rows), func(i int) *T { return field(&rows[i]) })
+}
+
+// triplePart is the dataset [row, 3] of a position or a momentum.
+func triplePart[Row any](name string, rows []Row, field func(*Row) *[3]int) part {
+	return cellsPart(name, []int{len(rows), 3}, 3*len(rows), func(i int) *int { return &field(&rows[i/3])[i%3] })
+}
+
+func cellsPart[T hdf5.Value](name string, dims []int, count int, cell func(i int) *T) part {
+	write := func(f *hdf5.File) error {
+		values := make([]T, count)
+		for i := range values {
+			values[i] = *cell(i)
+		}
+		return hdf5.WriteDataset(f, name, values, dims...)
+	}
+	read := func(f *hdf5.File) error {
+		var values []T
+		if err := hdf5.ReadDataset(f, name, &values, dims...); err != nil {
+			return err
+		}
+		for i, value := range values {
+			*cell(i) = value
+		}
+		return nil
+	}
+	return part{write, read}
+}
+
+func quarkParts(h *quark.Header, sinkSmeared *int, steps []quark.Step) []part {
+	type vector = quark.Vector
+	parts := []part{
+		attributePart("ape_steps", &h.Smearing.APESteps),
+		attributePart("ape_alpha", &h.Smearing.APEAlpha),
+		attributePart("gauss_steps", &h.Smearing.GaussSteps),
+		attributePart("gauss_kappa", &h.Smearing.GaussKappa),
+		attributePart("sink_smeared", sinkSmeared),
+		attributePart("kappa", &h.Action.Kappa),
+		attributePart("csw", &h.Action.Csw),
+		attributePart("tolerance", &h.Tolerance),
+		columnPart("vectors/shape", h.Vectors, func(v *vector) *quark.Shape { return &v.Origin.Shape }),
+		columnPart("vectors/time", h.Vectors, func(v *vector) *int { return &v.Origin.Time }),
+		triplePart("vectors/at", h.Vectors, func(v *vector) *[3]int { return &v.Origin.At }),
+		columnPart("vectors/seed", h.Vectors, func(v *vector) *uint64 { return &v.Origin.Seed }),
+		columnPart("vectors/stream", h.Vectors, func(v *vector) *int { return &v.Origin.Stream }),
+		columnPart("vectors/index", h.Vectors, func(v *vector) *int { return &v.Origin.Index }),
+		columnPart("vectors/dilution", h.Vectors, func(v *vector) *quark.Dilution { return &v.Origin.Dilution }),
+		columnPart("vectors/component", h.Vectors, func(v *vector) *int { return &v.Origin.Component }),
+		columnPart("vectors/partner", h.Vectors, func(v *vector) *string { return &v.Origin.Partner }),
+		triplePart("vectors/momentum", h.Vectors, func(v *vector) *[3]int { return &v.Origin.Momentum }),
+		columnPart("vectors/seconds", h.Vectors, func(v *vector) *float64 { return &v.Seconds }),
+		columnPart("vectors/residual", h.Vectors, func(v *vector) *float64 { return &v.Residual }),
+		columnPart("vectors/iterations", h.Vectors, func(v *vector) *int { return &v.Iterations }),
+	}
+	if len(steps) == 0 {
+		return parts
+	}
+	return append(parts,
+		columnPart("steps/kappa", steps, func(s *quark.Step) *float64 { return &s.Action.Kappa }),
+		columnPart("steps/csw", steps, func(s *quark.Step) *float64 { return &s.Action.Csw }),
+		columnPart("steps/time", steps, func(s *quark.Step) *int { return &s.Time }),
+		columnPart("steps/gamma", steps, func(s *quark.Step) *string { return &s.Gamma }),
+		triplePart("steps/momentum", steps, func(s *quark.Step) *[3]int { return &s.Momentum }),
+	)
+}
+
+func (f *file) writeQuarkHeader(h *quark.Header) error {
+	times := h.Gauge.Extents[lattice.T]
+	stored, counts := make([]uint8, len(h.Vectors)*times), make([]int, len(h.Vectors))
+	var steps []quark.Step
+	for i, v := range h.Vectors {
+		for _, t := range v.Times {
+			stored[i*times+t] = 1
+		}
+		counts[i], steps = len(v.Origin.Steps), append(steps, v.Origin.Steps...)
+	}
+	sinkSmeared := 0
+	if h.SinkSmeared {
+		sinkSmeared = 1
+	}
+	err := cmp.Or(
+		f.writeRef(h.Gauge),
+		hdf5.WriteDataset(f.File, storedName, stored, len(h.Vectors), times),
+		hdf5.WriteDataset(f.File, stepCountsName, counts),
+	)
+	for _, p := range quarkParts(h, &sinkSmeared, steps) {
+		err = cmp.Or(err, p.write(f.File))
+	}
+	return err
+}
+
+func (f *file) readQuarkHeader(precision int) (quark.Header, error) {
+	h := quark.Header{Kind: quark.Kind(f.kind), Precision: precision, History: f.history}
+	if err := f.readRef(&h.Gauge); err != nil {
+		return h, err
+	}
+	steps, err := f.readVectorRows(&h)
+	if err != nil {
+		return h, err
+	}
+	var sinkSmeared int
+	for _, p := range quarkParts(&h, &sinkSmeared, steps) {
+		if err := p.read(f.File); err != nil {
+			return h, err
+		}
+	}
+	h.SinkSmeared = sinkSmeared != 0
+	return h, h.Check()
+}
+
+// readVectorRows gives h its vectors, with their Times and with Steps that are parts of the blank table it returns.
+func (f *file) readVectorRows(h *quark.Header) ([]quark.Step, error) {
+	var counts []int
+	if err := hdf5.ReadDataset(f.File, stepCountsName, &counts); err != nil {
+		return nil, err
+	}
+	if len(counts) == 0 || len(counts) > quark.MaxVectors {
+		return nil, fmt.Errorf("%d vectors: want 1 to %d", len(counts), quark.MaxVectors)
+	}
+	var stored []uint8
+	times := h.Gauge.Extents[lattice.T]
+	if err := hdf5.ReadDataset(f.File, storedName, &stored, len(counts), times); err != nil {
+		return nil, err
+	}
+	total := 0
+	for _, n := range counts {
+		if n < 0 || n > quark.MaxSteps {
+			return nil, fmt.Errorf("a vector has %d sequential vertices; want 0 to %d", n, quark.MaxSteps)
+		}
+		total += n
+	}
+	steps := make([]quark.Step, total)
+	h.Vectors = make([]quark.Vector, len(counts))
+	rest := steps
+	for i, n := range counts {
+		v := &h.Vectors[i]
+		if n > 0 {
+			v.Origin.Steps, rest = slices.Clip(rest[:n]), rest[n:]
+		}
+		for t, flag := range stored[i*times:][:times] {
+			if flag != 0 {
+				v.Times = append(v.Times, t)
+			}
+		}
+	}
+	return steps, nil
+}
