@@ -31,6 +31,22 @@ func Points(e lattice.Extents, points ...lattice.Coord) ([]quark.Origin, error) 
 	return origins, nil
 }
 
+// EverySite is Points on all sites of the timeslices, each in natural order.
+func EverySite(e lattice.Extents, times []int) ([]quark.Origin, error) {
+	if err := checkCount(len(times), e.SliceVolume(), 12); err != nil {
+		return nil, err
+	}
+	var points []lattice.Coord
+	for _, t := range times {
+		for site := range e.SliceVolume() {
+			x := e.Coord(site)
+			x[lattice.T] = t
+			points = append(points, x)
+		}
+	}
+	return Points(e, points...)
+}
+
 // Noises lists count noise vectors like first, numbered on from first.Index, on each timeslice.
 // The order is (time, index, component), with the last running fastest.
 func Noises(e lattice.Extents, first quark.Origin, times []int, count int) ([]quark.Origin, error) {
