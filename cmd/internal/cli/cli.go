@@ -13,11 +13,14 @@ import (
 	"os"
 	"regexp"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
 
 	"github.com/alecthomas/kong"
+
+	"quarkpipe/cmd/internal/manual"
 )
 
 // Exit codes. A signal gives 128 plus its number, and a kong.ExitCoder its own code.
@@ -37,6 +40,21 @@ var program = "quarkpipe"
 type commonFlags struct {
 	Threads int              `help:"Number of threads (default: the processors that the job was given)." placeholder:"N"`
 	Version kong.VersionFlag `help:"Print the version and exit."`
+	Manual  manualFlag       `hidden:""`
+}
+
+// manualFlag prints the command's reference in a format of package manual, for the build.
+type manualFlag string
+
+func (manualFlag) BeforeReset(parser *kong.Kong, ctx *kong.Context, trace *kong.Path) error {
+	text, err := manual.Render(fmt.Sprint(ctx.FlagValue(trace.Flag)), parser.Model, Version)
+	if err == nil {
+		_, err = os.Stdout.WriteString(text)
+	}
+	if err == nil {
+		exit(0)
+	}
+	return err
 }
 
 // Main parses the command line into grammar, calls the selected Run method and exits.
@@ -47,14 +65,14 @@ func Main(name, description string, grammar any, options ...kong.Option) {
 	watchSignals()
 	defer removeTemporaries() // reached only by a panic
 	var common commonFlags
-	parser := kong.Must(grammar, append([]kong.Option{
+	parser := kong.Must(grammar, slices.Concat(decimalIntegers(), []kong.Option{
 		kong.Name(name),
 		kong.Description(description),
 		kong.Vars{"version": fmt.Sprintf("%s (quarkpipe) %s", name, Version)},
 		kong.Embed(&common),
 		kong.ConfigureHelp(kong.HelpOptions{WrapUpperBound: 100}),
 		kong.Exit(exit),
-	}, options...)...)
+	}, options)...)
 	exit(run(parser, &common))
 }
 

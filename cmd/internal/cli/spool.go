@@ -3,10 +3,12 @@ package cli
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"math"
 )
 
@@ -32,7 +34,7 @@ func spool(stream *bufio.Reader, name string) ([]*Input, error) {
 		case !isHDF5(head) && len(inputs) > 0:
 			return nil, fmt.Errorf("%s: HDF5 file %d is followed by data that is not HDF5", name, len(inputs))
 		case !isHDF5(head):
-			input, _, err := spoolPart(stream, name, math.MaxInt64)
+			input, err := Spool(stream, name)
 			return []*Input{input}, err
 		}
 		partName := name
@@ -59,6 +61,12 @@ func spoolHDF5(stream io.Reader, name string, head []byte) (*Input, error) {
 	return input, err
 }
 
+// Spool copies all of stream to a temporary file.
+func Spool(stream io.Reader, name string) (*Input, error) {
+	input, _, err := spoolPart(stream, name, math.MaxInt64)
+	return input, err
+}
+
 // spoolPart copies up to limit bytes.
 func spoolPart(stream io.Reader, name string, limit int64) (*Input, int64, error) {
 	file, err := createSpool(name)
@@ -67,8 +75,11 @@ func spoolPart(stream io.Reader, name string, limit int64) (*Input, int64, error
 	}
 	// The wrapper hides File.ReadFrom, which would copy through a small buffer of its own.
 	copied, err := io.CopyBuffer(struct{ io.Writer }{file}, io.LimitReader(stream, limit), make([]byte, spoolBuffer))
-	if err = errors.Join(err, file.Close()); err != nil {
-		return nil, 0, spoolError(name, err)
+	if err = cmp.Or(err, file.Close()); err != nil {
+		if failure, ok := errors.AsType[*fs.PathError](err); ok && failure.Path == file.Name() {
+			return nil, 0, spoolError(name, err)
+		}
+		return nil, 0, fmt.Errorf("cannot read %s: %w", name, cause(err))
 	}
 	return &Input{Path: file.Name(), Name: name, Spooled: true}, copied, nil
 }
