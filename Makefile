@@ -1,0 +1,66 @@
+# make            the commands, in bin/
+# make demo       a small ensemble, its 6x6 matrix and a plot
+# make test       the tests; TESTFLAGS go to go test
+# make lint       go vet, golangci-lint and shellcheck
+# make bench      the benchmarks
+# make generate   the assembly kernels and docs/commands.md
+# make install    under PREFIX, staged in DESTDIR; make uninstall takes it away
+# make dist       a tarball and a .deb, in dist/
+
+PREFIX ?= /usr/local
+export PREFIX DESTDIR
+
+# With -trimpath everywhere, builds, tests and linters of any clone share Go's cache.
+export GOFLAGS := -trimpath $(GOFLAGS)
+export CGO_ENABLED := 1
+# scripts/deps.sh describes an HDF5 here that pkg-config does not know.
+export PKG_CONFIG_PATH := $(if $(PKG_CONFIG_PATH),$(PKG_CONFIG_PATH):)$(CURDIR)/build/pkgconfig
+
+.PHONY: all deps demo test test-portable lint bench generate commands-page check-generated install uninstall dist clean
+.NOTPARALLEL:
+
+all: deps
+	go build -buildvcs=false -o bin/ ./cmd/...
+
+deps:
+	@scripts/deps.sh build
+
+demo: all
+	@PATH="$$PWD/bin:$$PATH" scripts/demo.sh build/demo
+
+test: deps
+	@scripts/deps.sh test || echo "The tests that need these are skipped."
+	go test $(TESTFLAGS) ./...
+
+# The plain Go kernels, which serve processors without AVX2.
+test-portable:
+	go test $(TESTFLAGS) -tags purego ./lib/internal/simd ./lib/internal/dirac ./lib/smear ./lib/solver
+	GOARCH=arm64 CGO_ENABLED=0 go build ./lib/...
+
+lint: deps
+	@scripts/lint.sh
+
+bench: all
+	@scripts/bench.sh
+
+generate: commands-page
+	cd lib/internal/simd/gen && go run .
+
+commands-page: all
+	scripts/commands-page.sh bin > build/commands.md
+	mv build/commands.md docs/commands.md
+
+check-generated:
+	@scripts/check-generated.sh
+
+install: all
+	@scripts/install.sh install
+
+uninstall:
+	@scripts/install.sh uninstall
+
+dist: all
+	@scripts/dist.sh
+
+clean:
+	rm -rf bin build dist
