@@ -29,6 +29,36 @@ func axpyAVX2F64(dst *byte, a *byte, x *byte, y *byte, size int)
 func dotAVX2F64(sums *byte, x *byte, y *byte, size int)
 
 //go:noescape
+func sumLoopsAVX512F64(w *[3][3]complex128, u *[3][3]complex128, site *[3][3]complex128, hops *int, factors *byte, count int)
+
+//go:noescape
+func sumLoopsAVX2F64(w *[3][3]complex128, u *[3][3]complex128, site *[3][3]complex128, hops *int, factors *byte, count int)
+
+//go:noescape
+func matVecAVX512F32(out *byte, matrix *byte, in *byte, outGroups int, inGroups int, outStep int, inStep int, row int, tileOutStep int, tileInStep int, ahead int, add int)
+
+//go:noescape
+func matAdjVecAVX512F32(out *byte, matrix *byte, in *byte, outGroups int, inGroups int, outStep int, inStep int, row int, tileOutStep int, tileInStep int, ahead int, add int)
+
+//go:noescape
+func matVecAVX2F32(out *byte, matrix *byte, in *byte, outGroups int, inGroups int, outStep int, inStep int, row int, tileOutStep int, tileInStep int, ahead int, add int)
+
+//go:noescape
+func matAdjVecAVX2F32(out *byte, matrix *byte, in *byte, outGroups int, inGroups int, outStep int, inStep int, row int, tileOutStep int, tileInStep int, ahead int, add int)
+
+//go:noescape
+func siteProductAVX512F64(dst *byte, a *byte, b *byte, rows int, columns int, depth int, aRow int, aColumn int, bRow int, bColumn int, aSign uint64, bSign uint64)
+
+//go:noescape
+func siteSparseAVX512F64(dst *byte, a *byte, b *byte, terms *byte, count int, rows int, dstRow int, aRow int, bRow int, aSign uint64, bSign uint64)
+
+//go:noescape
+func siteProductAVX2F64(dst *byte, a *byte, b *byte, rows int, columns int, depth int, aRow int, aColumn int, bRow int, bColumn int, aSign uint64, bSign uint64)
+
+//go:noescape
+func siteSparseAVX2F64(dst *byte, a *byte, b *byte, terms *byte, count int, rows int, dstRow int, aRow int, bRow int, aSign uint64, bSign uint64)
+
+//go:noescape
 func stencilAVX512F32(out *byte, in *byte, add *byte, links *byte, backLinks *byte, clover *byte, sites *byte, count int, stream int, factor float64)
 
 //go:noescape
@@ -48,3 +78,9 @@ func su3MulAdjAVX2F64(dst *[3][3]complex128, a *[3][3]complex128, b *[3][3]compl
 
 //go:noescape
 func su3AdjMulAVX2F64(dst *[3][3]complex128, a *[3][3]complex128, b *[3][3]complex128)
+
+//go:noescape
+func su2RotateAVX2F64(u0 *[3]complex128, u1 *[3]complex128, w0 *[3]complex128, w1 *[3]complex128, r *[2]complex128)
+
+//go:noescape
+func overrelaxAVX2F64(u *[3][3]complex128, w *[3][3]complex128, smallestNorm float64, one float64)

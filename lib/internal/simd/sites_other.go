@@ -1,0 +1,5 @@
+//go:build !amd64 || purego
+
+package simd
+
+func siteAssemblyFor(Path) siteAssembly { return siteAssembly{} }
