@@ -29,10 +29,10 @@ func axpyAVX2F64(dst *byte, a *byte, x *byte, y *byte, size int)
 func dotAVX2F64(sums *byte, x *byte, y *byte, size int)
 
 //go:noescape
-func sumLoopsAVX512F64(w *[3][3]complex128, u *[3][3]complex128, site *[3][3]complex128, hops *int, factors *byte, count int)
+func sumLoopsAVX512F64(w *[3][3]complex128, u *[3][3]complex128, site *[3][3]complex128, soon *[3][3]complex128, hops *int, factors *byte, count int)
 
 //go:noescape
-func sumLoopsAVX2F64(w *[3][3]complex128, u *[3][3]complex128, site *[3][3]complex128, hops *int, factors *byte, count int)
+func sumLoopsAVX2F64(w *[3][3]complex128, u *[3][3]complex128, site *[3][3]complex128, soon *[3][3]complex128, hops *int, factors *byte, count int)
 
 //go:noescape
 func matVecAVX512F32(out *byte, matrix *byte, in *byte, outGroups int, inGroups int, outStep int, inStep int, row int, tileOutStep int, tileInStep int, ahead int, add int)
@@ -59,6 +59,12 @@ func siteProductAVX2F64(dst *byte, a *byte, b *byte, rows int, columns int, dept
 func siteSparseAVX2F64(dst *byte, a *byte, b *byte, terms *byte, count int, rows int, dstRow int, aRow int, bRow int, aSign uint64, bSign uint64)
 
 //go:noescape
+func gaussAVX512F64(out *byte, in *byte, links *byte, sites *byte, count int, stay float64, one float64)
+
+//go:noescape
+func gaussAVX2F64(out *byte, in *byte, links *byte, sites *byte, count int, stay float64, one float64)
+
+//go:noescape
 func stencilAVX512F32(out *byte, in *byte, add *byte, links *byte, backLinks *byte, clover *byte, sites *byte, count int, stream int, factor float64)
 
 //go:noescape
@@ -83,4 +89,4 @@ func su3AdjMulAVX2F64(dst *[3][3]complex128, a *[3][3]complex128, b *[3][3]compl
 func su2RotateAVX2F64(u0 *[3]complex128, u1 *[3]complex128, w0 *[3]complex128, w1 *[3]complex128, r *[2]complex128)
 
 //go:noescape
-func overrelaxAVX2F64(u *[3][3]complex128, w *[3][3]complex128, smallestNorm float64, one float64)
+func overrelaxAVX2F64(us **[3][3]complex128, ws *[3][3]complex128, count int, smallestNorm float64, one float64)
