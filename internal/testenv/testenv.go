@@ -3,6 +3,7 @@ package testenv
 
 import (
 	"os"
+	"os/exec"
 	"path/filepath"
 	"testing"
 )
@@ -55,3 +56,36 @@ func dataFolder(tb testing.TB) (dir string, found bool) {
 }
 
 func underCI() bool { return os.Getenv("CI") == "true" }
+
+// Tool returns the path of an outside program. Without it the test is skipped, or fails if CI=true.
+func Tool(tb testing.TB, name string) string {
+	tb.Helper()
+	for _, candidate := range []string{name, "/usr/sbin/" + name} {
+		if path, err := exec.LookPath(candidate); err == nil {
+			return path
+		}
+	}
+	Lacks(tb, name)
+	return ""
+}
+
+// Python is Tool for a Python that has h5py.
+func Python(tb testing.TB) string {
+	tb.Helper()
+	for _, python := range []string{"/usr/bin/python3", "python3"} {
+		if exec.Command(python, "-c", "import h5py").Run() == nil {
+			return python
+		}
+	}
+	Lacks(tb, "Python with h5py")
+	return ""
+}
+
+// Lacks skips a test for want of something on this machine, or fails it if CI=true.
+func Lacks(tb testing.TB, what string) {
+	tb.Helper()
+	if underCI() {
+		tb.Fatalf("CI needs %s", what)
+	}
+	tb.Skipf("this test needs %s", what)
+}
