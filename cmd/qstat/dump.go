@@ -1,21 +1,25 @@
 package main
 
 import (
+	"fmt"
 	"io"
 	"slices"
 
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/formats/qfile"
 	"quarkpipe/formats/table"
+	"quarkpipe/internal/analysis/chart"
+	"quarkpipe/lib/corr"
 )
 
 type dumpCommand struct {
 	inputFlags
-	Output string `short:"o" placeholder:"PATH" help:"Write here instead of standard output."`
+	plotFlags
+	JSON bool `group:"Output" help:"Print JSON."`
 }
 
 func (*dumpCommand) Help() string {
-	return `Values are printed as computed: nothing is averaged or symmetrised. Every qstat command reads the table back.
+	return `Values are printed as computed: nothing is averaged or symmetrised. Every qstat command reads the table back. The plot follows each diagram along the configurations, or along t if there is only one.
 
 Example:
 
@@ -23,17 +27,23 @@ Example:
 }
 
 func (c *dumpCommand) Run() error {
-	ensemble, err := c.load()
-	if err != nil {
-		return err
-	}
-	logNotes(ensemble.Notes)
-	return cli.WriteText(c.Output, func(w io.Writer) error { return table.WriteSamples(w, ensemble.Samples) })
+	out := outputFlags{plotFlags: c.plotFlags, JSON: c.JSON}
+	return out.run(func() (*result, error) {
+		samples, notes, err := c.extract()
+		if err != nil {
+			return nil, err
+		}
+		r := &result{notes: notes, figure: rawFigure(samples), text: func(w io.Writer) error { return table.WriteSamples(w, samples) }}
+		if c.JSON {
+			r.tables = []*table.Table{table.OfSamples(samples)}
+		}
+		return r, nil
+	})
 }
 
 type mergeCommand struct {
 	inputFlags
-	Output string `short:"o" placeholder:"PATH" help:"Write here instead of standard output."`
+	plotFlags
 }
 
 func (*mergeCommand) Help() string {
@@ -45,27 +55,84 @@ Example:
 }
 
 func (c *mergeCommand) Run() error {
+	draw, err := c.preparePlot()
+	if err != nil {
+		return err
+	}
 	out, err := cli.CreateOutput(c.Output)
 	if err != nil {
 		return err
 	}
-	ensemble, err := c.load()
+	samples, notes, err := c.extract()
 	if err != nil {
 		return err
 	}
-	logNotes(ensemble.Notes)
+	logNotes(notes)
 	command := cli.History()
-	for i, sample := range ensemble.Samples {
-		ensemble.Samples[i].History = append(slices.Clip(sample.History), command)
+	for i, sample := range samples {
+		samples[i].History = append(slices.Clip(sample.History), command)
 	}
-	if err := qfile.WriteCorrelators(out.Path, ensemble.Samples...); err != nil {
+	if err := qfile.WriteCorrelators(out.Path, samples...); err != nil {
+		return err
+	}
+	if err := draw(rawFigure(samples)); err != nil {
 		return err
 	}
 	return out.Commit()
 }
 
-func logNotes(notes []string) {
-	for _, note := range notes {
-		cli.Logf("%s", note)
+func (f *inputFlags) extract() (samples []corr.Sample, notes []string, err error) {
+	ensemble, err := f.load()
+	if err != nil {
+		return nil, nil, err
 	}
+	samples, err = ensemble.Extract(f.selection())
+	return samples, ensemble.Notes, err
+}
+
+// rawFigure has a panel for each element: its first separation above 0 along the configurations, where
+// thermalisation and outliers show, or all separations if there is one configuration.
+func rawFigure(samples []corr.Sample) chart.Figure {
+	labels := make([]string, len(samples))
+	for i, sample := range samples {
+		labels[i] = sample.Gauge.Config
+	}
+	numbers, single := corr.ConfigNumbers(labels), labels[0] == labels[len(labels)-1]
+	figure := chart.Figure{Title: "Real parts along the configurations"}
+	if single {
+		figure.Title = "Real parts on configuration " + labels[0] + " (open symbols: negative)"
+	}
+	type place struct{ panel, t int }
+	places, seriesAt := map[string]place{}, map[corr.Key]int{}
+	for i, sample := range samples {
+		if numbers != nil {
+			i = numbers[i]
+		}
+		for _, s := range sample.Series {
+			name := corr.ElementName(s.Sink, s.Source)
+			at, seen := places[name]
+			if !seen {
+				at = place{len(figure.Panels), s.Times[max(0, slices.IndexFunc(s.Times, func(t int) bool { return t > 0 }))]}
+				panel := chart.Panel{Title: fmt.Sprintf("%s at t = %d", name, at.t), X: "configuration"}
+				if single {
+					panel = chart.Panel{Title: name, X: "t / a", Log: true}
+				}
+				places[name], figure.Panels = at, append(figure.Panels, panel)
+			}
+			panel := &figure.Panels[at.panel]
+			if _, seen := seriesAt[s.Key()]; !seen {
+				seriesAt[s.Key()] = len(panel.Series)
+				panel.Series = append(panel.Series, chart.Series{Name: s.Diagram + " (" + s.Method + ")"})
+			}
+			points := &panel.Series[seriesAt[s.Key()]].Points
+			for k, t := range s.Times {
+				if single {
+					*points = append(*points, chart.Point{X: float64(t), Y: real(s.Values[k])})
+				} else if t == at.t {
+					*points = append(*points, chart.Point{X: float64(i), Y: real(s.Values[k])})
+				}
+			}
+		}
+	}
+	return figure
 }

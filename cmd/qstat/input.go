@@ -4,10 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"io"
-	"math"
 	"os"
-	"strconv"
-	"strings"
 
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/formats/qfile"
@@ -16,38 +13,19 @@ import (
 	"quarkpipe/lib/lattice"
 )
 
-// span is a flag like "2:10", with both ends included. Either end may be left open.
-type span struct {
-	from, to int
-	given    bool
-}
-
-func (s *span) UnmarshalText(text []byte) error {
-	from, to, both := strings.Cut(strings.Replace(string(text), "..", ":", 1), ":")
-	if !both {
-		to = from
-	}
-	*s = span{math.MinInt, math.MaxInt, true}
-	var errFrom, errTo error
-	if from != "" || !both {
-		s.from, errFrom = strconv.Atoi(from)
-	}
-	if to != "" {
-		s.to, errTo = strconv.Atoi(to)
-	}
-	if errFrom != nil || errTo != nil || s.from > s.to {
-		return fmt.Errorf("%q is not a range like 2:10, 2: or 5", text)
-	}
-	return nil
-}
-
-func (s span) has(n int) bool { return !s.given || s.from <= n && n <= s.to }
-
 // inputFlags name the correlators to read.
 type inputFlags struct {
 	Files      []string `arg:"" optional:"" help:"Correlator files, or tables as qstat dump prints them. Standard input if omitted."`
 	Configs    span     `placeholder:"A:B" group:"Input" help:"Use only the configurations with these numbers."`
 	TimeExtent int      `placeholder:"T" group:"Input" help:"Time extent of the lattice, for tables that do not give it."`
+	Operators  list     `placeholder:"LIST" group:"Input" help:"Use only these operators, such as 1,5,6."`
+	Diagrams   list     `placeholder:"LIST" group:"Input" help:"Use only these diagrams: 4x leaves out the 2x diagrams."`
+	Methods    list     `placeholder:"LIST" group:"Input" help:"Methods to prefer where a diagram has several, such as b or C15.2x=b (default: the best)."`
+	Times      span     `placeholder:"A:B" group:"Input" help:"Use only these separations."`
+}
+
+func (f *inputFlags) selection() corr.Selection {
+	return corr.Selection{Operators: f.Operators, Diagrams: f.Diagrams, Methods: f.Methods, Times: f.Times.has}
 }
 
 func (f *inputFlags) load() (*corr.Ensemble, error) {

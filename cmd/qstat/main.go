@@ -4,8 +4,10 @@ package main
 import "quarkpipe/cmd/internal/cli"
 
 type commands struct {
-	Dump  dumpCommand  `cmd:"" help:"Print correlators as a table, one value a row."`
-	Merge mergeCommand `cmd:"" help:"Put the correlators of many configurations into one file."`
+	Dump    dumpCommand    `cmd:"" help:"Print correlators as a table, one value a row."`
+	Merge   mergeCommand   `cmd:"" help:"Put the correlators of many configurations into one file."`
+	Mean    meanCommand    `cmd:"" help:"Average the correlation matrix over configurations."`
+	Effmass effmassCommand `cmd:"" help:"Effective masses and their plateaus."`
 }
 
 func (*commands) Help() string {

@@ -74,6 +74,21 @@ func WriteSamples(w io.Writer, samples []corr.Sample) error {
 	return nil
 }
 
+// OfSamples has the rows that WriteSamples writes. An unknown time extent is 0, and an unknown digest empty.
+func OfSamples(samples []corr.Sample) *Table {
+	all := &Table{Name: "samples", Columns: columnNames[:]}
+	for _, sample := range samples {
+		ref, study := sample.Gauge, corr.StudyDigest(sample.Study)
+		for _, s := range sample.Series {
+			for i, t := range s.Times {
+				all.Add(ref.Config, s.Sink, s.Source, s.Diagram, s.Method, t, real(s.Values[i]), imag(s.Values[i]),
+					s.SourceTime, s.Best, s.Seconds, s.Solves, ref.Extents[lattice.T], ref.Fingerprint.Short(), study)
+			}
+		}
+	}
+	return all
+}
+
 func join(fields ...string) string {
 	quoted := make([]string, len(fields))
 	for i, field := range fields {

@@ -18,8 +18,8 @@ type Element struct {
 	Diagrams []string
 	// Parity is the sign in C(-t) = Parity * C(t).
 	Parity float64
-	// Mirrored says that the data also hold the whole element with sink and source exchanged.
-	Mirrored bool
+	// Direct and Exchanged say whether the data hold all its diagrams this way round, and the other way.
+	Direct, Exchanged bool
 }
 
 // Name is like "C15".
@@ -36,14 +36,36 @@ type Matrix struct {
 	Notes []string
 }
 
-// Element returns the element between two operators in either order, or nil.
-func (m *Matrix) Element(a, b string) *Element {
+// Element returns the element between two operators: the one in that order, or else its transpose, or nil.
+func (m *Matrix) Element(sink, source string) (transposed *Element) {
 	for _, el := range m.Elements {
-		if el.Sink == a && el.Source == b || el.Sink == b && el.Source == a {
+		if el.Sink == sink && el.Source == source {
 			return el
 		}
+		if el.Sink == source && el.Source == sink {
+			transposed = el
+		}
 	}
-	return nil
+	return transposed
+}
+
+// Named returns the element that a name like "C15" or "C(pi,rho)" stands for: the one in that order, or else its transpose.
+func (m *Matrix) Named(name string) (*Element, error) {
+	var names []string
+	var transposed *Element
+	for _, el := range m.Elements {
+		if name == el.Name() || name == "C("+el.Sink+","+el.Source+")" {
+			return el, nil
+		}
+		if name == ElementName(el.Source, el.Sink) || name == "C("+el.Source+","+el.Sink+")" {
+			transposed = el
+		}
+		names = append(names, el.Name())
+	}
+	if transposed == nil {
+		return nil, fmt.Errorf("the selected data have no element %q, only %s", name, listed(names))
+	}
+	return transposed, nil
 }
 
 // remarks gathers the names that each note applies to.
@@ -99,7 +121,7 @@ func (e *Ensemble) Matrix(s Selection) (*Matrix, error) {
 
 func (e *Ensemble) element(keys []Key, s Selection, said remarks) (*Element, error) {
 	sink, source := keys[0].Sink, keys[0].Source
-	el := &Element{Sink: sink, Source: source, Parity: s.parity(sink, source), Mirrored: !s.Ordered && sink != source}
+	el := &Element{Sink: sink, Source: source, Parity: s.parity(sink, source), Direct: true, Exchanged: !s.Ordered && sink != source}
 	var curves []Curve
 	for _, key := range keys {
 		d, err := e.diagram(key, s)
@@ -107,7 +129,7 @@ func (e *Ensemble) element(keys []Key, s Selection, said remarks) (*Element, err
 			return nil, err
 		}
 		curves, el.Diagrams = append(curves, d.Curve), append(el.Diagrams, key.Diagram)
-		el.Mirrored = el.Mirrored && e.series[key.transposed()] != nil
+		el.Direct, el.Exchanged = el.Direct && e.series[key] != nil, el.Exchanged && e.series[key.transposed()] != nil
 	}
 	var dropped bool
 	if el.Curve, dropped = totalOf(len(e.Configs), curves); dropped {

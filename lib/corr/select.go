@@ -1,6 +1,7 @@
 package corr
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -59,6 +60,53 @@ func (e *Ensemble) Diagrams(s Selection) ([]Diagram, error) {
 		}
 	}
 	return all, nil
+}
+
+// Extract returns the samples with only the selected operators, diagrams and times, as they were computed.
+// A diagram keeps all its methods unless the selection asks for one of them.
+func (e *Ensemble) Extract(s Selection) ([]Sample, error) {
+	s.Ordered = false
+	groups, err := e.groups(s)
+	if err != nil {
+		return nil, err
+	}
+	wanted := map[Key]bool{}
+	for _, methods := range groups {
+		chosen, reason := e.choose(methods, s)
+		for _, key := range methods {
+			wanted[key] = key == chosen || reason != ""
+		}
+	}
+	var samples []Sample
+	for _, sample := range e.Samples {
+		all := sample.Series
+		sample.Series = nil
+		for _, series := range all {
+			if series = series.within(s.Times); wanted[series.Key().ascending()] && len(series.Times) > 0 {
+				sample.Series = append(sample.Series, series)
+			}
+		}
+		if sample.Series != nil {
+			samples = append(samples, sample)
+		}
+	}
+	if samples == nil {
+		return nil, errors.New("the selection leaves no value")
+	}
+	return samples, nil
+}
+
+func (s *Series) within(admits func(t int) bool) Series {
+	part := *s
+	if admits != nil {
+		part.Times, part.Values = nil, nil
+		for i, t := range s.Times {
+			if admits(t) {
+				part.Times, part.Values = append(part.Times, t), append(part.Values, s.Values[i])
+			}
+		}
+	}
+	return part
 }
 
 // groups lists the selected diagrams, each as the keys of its methods.

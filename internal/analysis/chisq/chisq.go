@@ -1,0 +1,190 @@
+// Package chisq holds what correlated fits share: the weights from an estimated covariance,
+// the statistics that allow for its being estimated, and averages over fits.
+package chisq
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"quarkpipe/lib/stats"
+)
+
+// AutoCut asks for an SVD cut where the samples are too few, and only there.
+const AutoCut = -1
+
+const (
+	maxPoints  = 2000
+	minSamples = 8
+	// A covariance is inverted as it is if there are this many samples for each point.
+	samplesPerPoint = 1.5
+	// roundingCut is the relative size below which an eigenvalue is rounding error.
+	roundingCut = 1e-13
+)
+
+// Metric turns residuals into independent modes of unit variance, whose squares add up to chi^2.
+type Metric struct {
+	// Errors are those of the points.
+	Errors []float64
+	// Added is the share of each mode's variance that is due to the cut.
+	Added []float64
+	// Raised eigenvalues of the correlation matrix were set to Cut times the largest.
+	Raised int
+	Cut    float64
+	// Samples counts the independent samples behind the covariance.
+	Samples float64
+	// modes[i] is what a unit residual of point i adds to the modes.
+	modes [][]float64
+}
+
+// NewMetric estimates the covariance of the points; name(i) is what a message calls one.
+// A cut of 0 refuses a covariance that would need one.
+func NewMetric(r *stats.Resampling, points []stats.Value, name func(i int) string, cut float64) (*Metric, error) {
+	n := len(points)
+	if n > maxPoints {
+		return nil, fmt.Errorf("%d points are past the limit of %d for one fit", n, maxPoints)
+	}
+	rows, samples := r.Fluctuations(points)
+	if samples < minSamples {
+		return nil, fmt.Errorf("a correlated fit needs at least %d independent samples, and there are %.0f", minSamples, math.Floor(samples))
+	}
+	m := &Metric{Samples: samples, Errors: make([]float64, n), Added: make([]float64, n)}
+	unit := mat.NewDense(n, r.Bins(), nil)
+	for i, row := range rows {
+		if m.Errors[i] = floats.Norm(row, 2); !(m.Errors[i] > 0) {
+			return nil, fmt.Errorf("%s is the same on every configuration, so it has no error to weight it by", name(i))
+		}
+		floats.ScaleTo(unit.RawRowView(i), 1/m.Errors[i], row)
+	}
+	var correlation mat.SymDense
+	correlation.SymOuterK(1, unit)
+	var eigen mat.EigenSym
+	if !eigen.Factorize(&correlation, true) {
+		return nil, errors.New("the covariance matrix has no eigenvalues")
+	}
+	values := eigen.Values(nil)
+	if err := m.chooseCut(values, cut); err != nil {
+		return nil, err
+	}
+	floor, weights := m.Cut*values[n-1], make([]float64, n)
+	for k, value := range values {
+		if weights[k] = 1 / math.Sqrt(max(value, floor)); value < floor*(1-1e-9) {
+			m.Raised, m.Added[k] = m.Raised+1, 1-max(value, 0)/floor
+		}
+	}
+	var vectors mat.Dense
+	eigen.VectorsTo(&vectors)
+	for i := range n {
+		row := vectors.RawRowView(i)
+		floats.Mul(row, weights)
+		floats.Scale(1/m.Errors[i], row)
+		m.modes = append(m.modes, row)
+	}
+	return m, nil
+}
+
+// chooseCut takes ascending eigenvalues. Of too few samples, it trusts as many as half their number.
+func (m *Metric) chooseCut(values []float64, asked float64) error {
+	n := len(values)
+	few, singular := m.Samples-1 < samplesPerPoint*float64(n), values[0] < roundingCut*values[n-1]
+	switch {
+	case asked == 0 && few:
+		return fmt.Errorf("%.0f independent samples are too few for the covariance of %d points: fit fewer points or allow an SVD cut", m.Samples, n)
+	case asked == 0 && singular:
+		return errors.New("the covariance is singular, as when points repeat one another: fit fewer points or allow an SVD cut")
+	case asked == AutoCut && few:
+		asked = values[n-int((m.Samples-1)/2)] / values[n-1]
+	case asked > 0 && float64(n-floats.Count(func(x float64) bool { return x < asked*values[n-1] }, values)) > (m.Samples-1)/samplesPerPoint:
+		return fmt.Errorf("an SVD cut of %g leaves more modes than %.0f independent samples determine: raise it, or leave it automatic", asked, m.Samples)
+	}
+	m.Cut = max(asked, roundingCut)
+	return nil
+}
+
+// Describe states the cut, or returns "" if it changed nothing.
+func (m *Metric) Describe() string {
+	if m.Raised == 0 {
+		return ""
+	}
+	return fmt.Sprintf("SVD cut %.3g: with %.0f independent samples, %d of the %d eigenvalues of the correlation matrix are raised to that fraction "+
+		"of the largest; errors include the added variance, and chi^2 and p are only a guide", m.Cut, m.Samples, m.Raised, len(m.Errors))
+}
+
+// Add adds to modes what a residual of point i contributes.
+func (m *Metric) Add(modes []float64, i int, residual float64) {
+	floats.AddScaled(modes, residual, m.modes[i])
+}
+
+// Goodness judges a fit.
+type Goodness struct {
+	Chi2 float64
+	Dof  int
+	// P is NaN without degrees of freedom.
+	P float64
+	// Widening is the factor by which the noise of the covariance enlarges the errors of the parameters.
+	Widening float64
+	// AIC compares fits to different points of the same data: each point left out costs as much as a parameter.
+	AIC float64
+}
+
+// Judge allows for the covariance being estimated with nu = samples - 1 degrees of freedom. For Gaussian data
+// and a linear model chi^2 is then Hotelling's T^2, and errors at fixed weights are too small
+// by sqrt((nu + chi^2) / (nu - dof)). Modes under the cut have fixed weights and do not count in that.
+func (m *Metric) Judge(chi2 float64, parameters, priors int) Goodness {
+	free := len(m.Errors) - parameters
+	g := Goodness{Chi2: chi2, Dof: free + priors, P: math.NaN(), Widening: 1, AIC: chi2 - 2*float64(free)}
+	if g.Dof <= 0 {
+		return g
+	}
+	nu, dof := m.Samples-1, float64(g.Dof)
+	if m.Raised > 0 || dof >= nu {
+		g.P = distuv.ChiSquared{K: dof}.Survival(chi2)
+		estimated := float64(max(0, free-m.Raised))
+		g.Widening = math.Sqrt((nu + chi2*estimated/dof) / (nu - estimated))
+		return g
+	}
+	g.P = distuv.Beta{Alpha: (nu - dof + 1) / 2, Beta: dof / 2}.CDF(nu / (nu + chi2))
+	g.Widening = math.Sqrt((nu + chi2) / (nu - dof))
+	// Bartlett's form of T^2 is distributed as chi^2 is for a known covariance.
+	g.AIC += (nu-dof/2)*math.Log1p(chi2/nu) - chi2
+	return g
+}
+
+// Widen completes an error from replicas at fixed weights. added is the variance due to priors and the cut.
+func (g Goodness) Widen(e stats.Estimate, added float64) stats.Estimate {
+	e.Error = math.Hypot(g.Widening*e.Error, math.Sqrt(added))
+	return e
+}
+
+// Weights are exp(-AIC/2), normalised.
+func Weights(aic []float64) []float64 {
+	weights := floats.ScaleTo(make([]float64, len(aic)), -0.5, aic)
+	total := floats.LogSumExp(weights)
+	for i, w := range weights {
+		weights[i] = math.Exp(w - total)
+	}
+	return weights
+}
+
+// Average adds the spread between fits to their mean variance. The autocorrelation is that of the heaviest.
+func Average(estimates []stats.Estimate, weights []float64) (average stats.Estimate, spread float64) {
+	average = estimates[floats.MaxIdx(weights)]
+	if len(estimates) == 1 {
+		return average, 0
+	}
+	total := floats.Sum(weights)
+	var mean, variance float64
+	for i, e := range estimates {
+		mean += weights[i] / total * e.Value
+		variance += weights[i] / total * e.Error * e.Error
+	}
+	for i, e := range estimates {
+		spread += weights[i] / total * (e.Value - mean) * (e.Value - mean)
+	}
+	average.Value, average.Error = mean, math.Sqrt(variance+spread)
+	return average, math.Sqrt(spread)
+}

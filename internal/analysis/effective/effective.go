@@ -1,0 +1,103 @@
+// Package effective turns a correlator into effective energies, and fits their plateau.
+package effective
+
+import (
+	"math"
+	"slices"
+
+	"quarkpipe/lib/corr"
+	"quarkpipe/lib/stats"
+)
+
+// Curve is a resampled quantity at ascending separations.
+type Curve struct {
+	Times  []int
+	Values []stats.Value
+}
+
+// Mean averages the real part of a correlator.
+func Mean(r *stats.Resampling, c corr.Curve) Curve {
+	mean := Curve{Times: c.Times}
+	for _, values := range c.Re {
+		mean.Values = append(mean.Values, r.Mean(values))
+	}
+	return mean
+}
+
+// At returns the value at separation t, or nil.
+func (c Curve) At(t int) stats.Value {
+	if i, found := slices.BinarySearch(c.Times, t); found {
+		return c.Values[i]
+	}
+	return nil
+}
+
+// Add appends a later separation.
+func (c *Curve) Add(t int, v stats.Value) {
+	c.Times, c.Values = append(c.Times, t), append(c.Values, v)
+}
+
+// Estimates gives each value its error.
+func (c Curve) Estimates(r *stats.Resampling) []stats.Estimate {
+	estimates := make([]stats.Estimate, len(c.Values))
+	for i, v := range c.Values {
+		estimates[i] = r.Estimate(v)
+	}
+	return estimates
+}
+
+// Shape is the form that one state is taken to have.
+type Shape struct {
+	// Periodic chooses cosh(E (T/2 - t)) over exp(-E t), or sinh if Odd. TimeExtent is T, or 0 if unknown.
+	Periodic, Odd bool
+	TimeExtent    int
+}
+
+// Energies solves C(t) / C(t+1) for E, or C(t) / C(t-1) at negative t. For a periodic shape without T it
+// solves cosh E = (C(t-1) + C(t+1)) / 2 C(t). Separations that lack a neighbour are left out.
+func (s Shape) Energies(c Curve) (energies Curve) {
+	for i, t := range c.Times {
+		inner, outer := c.At(t-1), c.At(t+1)
+		if t < 0 {
+			inner, outer = outer, inner
+		}
+		switch threePoint := s.Periodic && s.TimeExtent == 0; {
+		case outer == nil || threePoint && inner == nil:
+		case threePoint:
+			energies.Add(t, stats.Apply(func(x []float64) float64 { return math.Acosh((x[0] + x[2]) / (2 * x[1])) }, inner, c.Values[i], outer))
+		default:
+			energies.Add(t, stats.Apply(func(x []float64) float64 { return s.solve(x[0]/x[1], max(t, -t)) }, c.Values[i], outer))
+		}
+	}
+	return energies
+}
+
+func (s Shape) solve(ratio float64, t int) float64 {
+	target := math.Log(ratio)
+	if !s.Periodic {
+		return target
+	}
+	// far and near are the distances of the two separations from T/2.
+	far := float64(s.TimeExtent)/2 - float64(t%s.TimeExtent)
+	near := far - 1
+	if far <= 0 {
+		far, near, target = -near, -far, -target
+	}
+	image, atZero := 1.0, 0.0
+	if s.Odd {
+		image, atZero = -1, math.Log(far/near)
+	}
+	if near < 0 || !(target > atZero) || math.IsInf(target, 0) {
+		return math.NaN()
+	}
+	// log f(far) / f(near) is convex in E, so Newton's method descends from above without overshooting.
+	energy := target + math.Ln2
+	for range 200 {
+		a, b := image*math.Exp(-2*energy*far), image*math.Exp(-2*energy*near)
+		step := (energy + math.Log1p(a) - math.Log1p(b) - target) / (far*(1-a)/(1+a) - near*(1-b)/(1+b))
+		if energy -= step; step < 1e-13*energy {
+			break
+		}
+	}
+	return energy
+}

@@ -1,0 +1,102 @@
+package effective
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"quarkpipe/internal/analysis/chisq"
+	"quarkpipe/lib/stats"
+)
+
+// Plateau is a constant fitted to the separations From to To.
+type Plateau struct {
+	stats.Estimate
+	chisq.Goodness
+	From, To int
+	// Cut states the SVD cut, if one was applied.
+	Cut string
+}
+
+// FitPlateau is a correlated fit to all separations of the curve from one to another, which must all be defined.
+func FitPlateau(r *stats.Resampling, c Curve, from, to int, cut float64) (Plateau, error) {
+	var part Curve
+	for i, t := range c.Times {
+		if t < from || t > to {
+			continue
+		}
+		if !r.Estimate(c.Values[i]).Defined() {
+			return Plateau{}, fmt.Errorf("the effective energy is undefined at t = %d", t)
+		}
+		part.Add(t, c.Values[i])
+	}
+	n := len(part.Times)
+	if n == 0 {
+		return Plateau{}, errors.New("the range holds no effective energy")
+	}
+	metric, err := chisq.NewMetric(r, part.Values, func(i int) string { return fmt.Sprintf("t = %d", part.Times[i]) }, cut)
+	if err != nil {
+		return Plateau{}, err
+	}
+	constant, modes := make([]float64, n), make([]float64, n)
+	for i := range n {
+		metric.Add(constant, i, 1)
+	}
+	norm, weights := floats.Dot(constant, constant), make([]float64, n)
+	var added float64
+	for i := range n {
+		clear(modes)
+		metric.Add(modes, i, 1)
+		weights[i] = floats.Dot(modes, constant) / norm
+		added += metric.Added[i] * math.Pow(constant[i]/norm, 2)
+	}
+	level := stats.Apply(func(x []float64) float64 { return floats.Dot(weights, x) }, part.Values...)
+	clear(modes)
+	for i, v := range part.Values {
+		metric.Add(modes, i, v[0]-level[0])
+	}
+	g := metric.Judge(floats.Dot(modes, modes), 1, 0)
+	return Plateau{g.Widen(r.Estimate(level), added), g, part.Times[0], part.Times[n-1], metric.Describe()}, nil
+}
+
+const (
+	// An effective energy counts as signal while its relative error is below this.
+	signalError = 0.3
+	// A plateau that is found has at least shortestPlateau points, and at most longestPlateau.
+	shortestPlateau, longestPlateau = 2, 64
+)
+
+// FindPlateau averages by AIC over the plateaus that end where the signal does, and at last at the latest.
+// The range and goodness that it returns are those of the heaviest.
+func FindPlateau(r *stats.Resampling, c Curve, last int, cut float64) (Plateau, error) {
+	var signal []int
+	for i, e := range c.Estimates(r) {
+		if t := c.Times[i]; t > 0 && t <= last && e.Error < signalError*e.Value {
+			signal = append(signal, t)
+		} else if len(signal) >= shortestPlateau {
+			break
+		} else {
+			signal = nil
+		}
+	}
+	if len(signal) < shortestPlateau {
+		return Plateau{}, fmt.Errorf("no %d separations in a row have a relative error below %g", shortestPlateau, signalError)
+	}
+	// More points than half the samples would need an SVD cut, which biases the AIC.
+	signal = signal[:min(len(signal), max(shortestPlateau, min(r.Bins()/2, longestPlateau)))]
+	var fits []Plateau
+	var estimates []stats.Estimate
+	var aic []float64
+	for _, from := range signal[:len(signal)-shortestPlateau+1] {
+		fit, err := FitPlateau(r, c, from, signal[len(signal)-1], cut)
+		if err != nil {
+			return Plateau{}, err
+		}
+		fits, estimates, aic = append(fits, fit), append(estimates, fit.Estimate), append(aic, fit.AIC)
+	}
+	best := fits[floats.MinIdx(aic)]
+	best.Estimate, _ = chisq.Average(estimates, chisq.Weights(aic))
+	return best, nil
+}
