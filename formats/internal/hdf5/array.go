@@ -164,3 +164,21 @@ func (a *Array) inspectStorage(c *call, native bool) {
 	ours := []C.H5Z_filter_t{C.QP_FILTER_ZSTD, C.H5Z_FILTER_FLETCHER32}
 	a.direct = native && a.ChunkIndices > 0 && (slices.Equal(filters, ours) || slices.Equal(filters, ours[1:]))
 }
+
+// CheckComplete refuses an array whose file is too small to hold all of it,
+// so that callers allocate nothing for dimensions that the file only claims.
+func (a *Array) CheckComplete() error {
+	const bestCompression = 1 << 16 // zstd's limit is 2^15
+	return about("dataset", a.name, a.file.read(func(c *call) {
+		stored, room := int(C.H5Dget_storage_size(a.id)), 1
+		if C.H5Pget_nfilters(c.own(C.H5Dget_create_plist(a.id))) > 1 || !a.Checksummed {
+			room = bestCompression
+		}
+		var fileSize C.hsize_t
+		c.check(C.H5Fget_filesize(a.file.id, &fileSize))
+		stored = min(stored, int(fileSize))
+		if _, ok := product(a.Dims, stored*room/(a.Precision/4)); !ok {
+			c.fail(fmt.Errorf("the file is incomplete: %d bytes are stored for the dimensions %v", stored, a.Dims))
+		}
+	}))
+}

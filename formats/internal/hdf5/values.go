@@ -67,7 +67,8 @@ func (c *call) numberType(kind reflect.Kind) C.hid_t {
 // encode returns the type and the bytes that stand for values.
 func encode[T Value](c *call, values []T) (C.hid_t, []byte) {
 	if kindOf[T]() != reflect.String {
-		return c.numberType(kindOf[T]()), bytesOf(values)
+		// A copy, since cgo refuses a pointer into a struct that holds other pointers.
+		return c.numberType(kindOf[T]()), bytes.Clone(bytesOf(values))
 	}
 	width := 1
 	for _, s := range asStrings(values) {

@@ -1,0 +1,238 @@
+package gaugefile
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"quarkpipe/formats/internal/payload"
+	"quarkpipe/internal/parallel"
+	"quarkpipe/lib/gauge"
+	"quarkpipe/lib/lattice"
+)
+
+// The states of a file's checksum.
+const (
+	ChecksumOK       = "ok"
+	ChecksumAbsent   = "absent"
+	ChecksumMismatch = "mismatch"
+)
+
+// Report is what reading all of a file has shown.
+type Report struct {
+	// Checksum is one of the states. StatedSum and ComputedSum are its values, where one covers the whole field.
+	Checksum               string
+	StatedSum, ComputedSum string
+	Class                  gauge.Class
+	// Overridden lists the mismatches that Options.IgnoreChecksum let pass.
+	Overridden []string
+	// Fingerprint is set by Read. It, Plaquette, LinkTrace and Unitarity are set by a Pass with Measure.
+	Fingerprint          gauge.Fingerprint
+	Plaquette, LinkTrace float64
+	// Unitarity is the largest modulus of an entry of U U^+ - 1.
+	Unitarity float64
+}
+
+// Pass says what Scan does beside checking the file.
+type Pass struct {
+	// Measure asks for every figure of the Report.
+	Measure bool
+	// Visit gets the timeslices in order, while the next is read. It may neither change nor keep them.
+	// They are known to be sound only when Scan returns no error.
+	Visit func(t int, slice []gauge.Links) error
+
+	plaquette bool
+}
+
+// findings gathers the results of each timeslice.
+type findings struct {
+	sums                              []payload.Sum
+	tallies                           []gauge.Tally
+	digests                           []gauge.SliceDigest
+	plaquettes, linkTraces, unitarity []float64
+}
+
+func newFindings(times int, fingerprint bool) *findings {
+	f := &findings{
+		sums: make([]payload.Sum, times), tallies: make([]gauge.Tally, times),
+		plaquettes: make([]float64, times), linkTraces: make([]float64, times), unitarity: make([]float64, times),
+	}
+	if fingerprint {
+		f.digests = make([]gauge.SliceDigest, times)
+	}
+	return f
+}
+
+// examine takes from timeslice t all that needs no other.
+func (f *findings) examine(t int, slice []gauge.Links, unitarity bool) {
+	const step = 1024
+	parts := (len(slice) + step - 1) / step
+	tallies, worst := make([]gauge.Tally, parts), make([]float64, parts)
+	parallel.For(1+parts, func(task int) {
+		if task == 0 { // the longest comes first
+			if f.digests != nil {
+				f.digests[t] = gauge.DigestSlice(slice)
+			}
+			return
+		}
+		part := slice[(task-1)*step : min(task*step, len(slice))]
+		tallies[task-1] = gauge.TallyOf(part)
+		if unitarity {
+			worst[task-1] = gauge.Unitarity(part)
+		}
+	})
+	for _, tally := range tallies {
+		f.tallies[t].Add(tally)
+	}
+	f.unitarity[t] = slices.Max(worst)
+}
+
+func (s statements) needPlaquette() bool { return s.plaquette != nil || s.linkTrace != nil }
+
+// Scan reads and checks the whole file, holding three timeslices at most.
+func (r *Reader) Scan(pass Pass) (Report, error) {
+	e := r.Header.Extents
+	times := e[lattice.T]
+	measure := pass.Measure || pass.plaquette || r.stated.needPlaquette()
+	found := newFindings(times, pass.Measure)
+	var buffers [3][]gauge.Links // timeslice 0, which the last plaquettes need, and two that take turns
+	sliceAt := func(t int) []gauge.Links { return buffers[min(t, 2-t%2)] }
+	for t := range min(times, len(buffers)) {
+		var err error
+		if buffers[min(t, 2-t%2)], err = allocate(e.SliceVolume()); err != nil {
+			return Report{}, r.wrap(err)
+		}
+	}
+	for t := range times + 1 {
+		visited := make(chan error, 1)
+		go func() {
+			if t > 0 && pass.Visit != nil {
+				visited <- pass.Visit(t-1, sliceAt(t-1))
+			}
+			close(visited)
+		}()
+		var err error
+		if t < times {
+			found.sums[t], err = r.read(t, sliceAt(t))
+			found.examine(t, sliceAt(t), pass.Measure)
+		}
+		if t > 0 && measure {
+			found.plaquettes[t-1], found.linkTraces[t-1] = gauge.MeasureSlice(e, sliceAt(t-1), sliceAt(t%times))
+		}
+		if err = cmp.Or(r.readError(err), <-visited); err != nil {
+			return Report{}, err
+		}
+	}
+	return r.judge(found)
+}
+
+// readError names the file, unless the error does.
+func (r *Reader) readError(err error) error {
+	if r.Header.Format == HDF5 {
+		return err
+	}
+	return r.wrap(err)
+}
+
+// Read reads and checks a whole file.
+func Read(path string, options Options) (*gauge.Field, Header, Report, error) {
+	r, err := open(path, options)
+	if err != nil {
+		return nil, Header{}, Report{}, err
+	}
+	defer func() { _ = r.Close() }() // it was only read
+	links, err := allocate(r.Header.Extents.Volume())
+	if err != nil {
+		return nil, Header{}, Report{}, r.wrap(err)
+	}
+	field := &gauge.Field{U: links}
+	var report Report
+	if err := r.identify(func() (err error) {
+		field.Extents = r.Header.Extents
+		report, err = r.load(field)
+		return err
+	}); err != nil {
+		return nil, Header{}, Report{}, err
+	}
+	return field, r.Header, report, nil
+}
+
+func (r *Reader) load(field *gauge.Field) (Report, error) {
+	times := field.Extents[lattice.T]
+	found := newFindings(times, true)
+	if err := parallel.Try(times, func(t int) (err error) {
+		found.sums[t], err = r.read(t, field.Slice(t))
+		found.tallies[t], found.digests[t] = gauge.TallyOf(field.Slice(t)), gauge.DigestSlice(field.Slice(t))
+		return err
+	}); err != nil {
+		return Report{}, r.readError(err)
+	}
+	if r.stated.needPlaquette() {
+		parallel.For(times, func(t int) {
+			found.plaquettes[t], found.linkTraces[t] = gauge.MeasureSlice(field.Extents, field.Slice(t), field.Slice((t+1)%times))
+		})
+	}
+	return r.judge(found)
+}
+
+// judge holds the findings against the file's statements.
+func (r *Reader) judge(found *findings) (Report, error) {
+	s := r.stated
+	report := Report{
+		Checksum: ChecksumAbsent, Class: gauge.ClassOf(found.tallies),
+		Plaquette: mean(found.plaquettes), LinkTrace: mean(found.linkTraces), Unitarity: slices.Max(found.unitarity),
+	}
+	if found.digests != nil {
+		report.Fingerprint = gauge.FingerprintOf(r.Header.Extents, found.digests)
+	}
+	var mismatches []error
+	if s.selfChecking || s.sum != nil {
+		report.Checksum = ChecksumOK
+	}
+	if s.sum != nil {
+		var sum payload.Sum
+		for _, part := range found.sums {
+			sum = s.checksum.Add(sum, part)
+		}
+		if report.StatedSum, report.ComputedSum = s.checksum.Text(*s.sum), s.checksum.Text(sum); sum != *s.sum {
+			report.Checksum = ChecksumMismatch
+			mismatches = append(mismatches,
+				fmt.Errorf("checksum %w: the file states %s, and the data give %s", ErrMismatch, report.StatedSum, report.ComputedSum))
+		}
+	}
+	if report.Class.Kind == gauge.NotFinite && (r.ignore || mismatches == nil) {
+		return report, r.wrap(fmt.Errorf("%v (checksum: %s)", report.Class, report.Checksum))
+	}
+	mismatches = append(mismatches,
+		s.compare("plaquette", s.plaquette, report.Plaquette), s.compare("link trace", s.linkTrace, report.LinkTrace))
+	for _, err := range mismatches {
+		if err != nil && (!r.ignore || r.rival != nil) {
+			return report, r.wrap(err)
+		} else if err != nil {
+			report.Overridden = append(report.Overridden, err.Error())
+		}
+	}
+	return report, nil
+}
+
+func (s statements) compare(what string, stated *float64, computed float64) error {
+	if stated == nil || math.Abs(*stated-computed) <= s.tolerance {
+		return nil
+	}
+	return fmt.Errorf("%s %w: the header states %.12g, and the links give %.12g", what, ErrMismatch, *stated, computed)
+}
+
+// mean adds with Kahan's compensation, since openQCD checks a plaquette to 130 epsilons.
+func mean(values []float64) float64 {
+	var sum, lost float64
+	for _, value := range values {
+		term := value - lost
+		next := sum + term
+		sum, lost = next, (next-sum)-term
+	}
+	return sum / float64(len(values))
+}
+
+var errChanged = errors.New("the file changed while it was read")
