@@ -37,13 +37,18 @@ func ForWorker(n int, task func(worker, i int)) {
 // Try is For with tasks that can fail. It starts no new task after a failure,
 // and returns the error of the lowest task that failed.
 func Try(n int, task func(i int) error) error {
+	return TryWorker(n, func(_, i int) error { return task(i) })
+}
+
+// TryWorker is Try with the caller's number, as in ForWorker.
+func TryWorker(n int, task func(worker, i int) error) error {
 	errs := make([]error, n)
 	var failed atomic.Bool
-	For(n, func(i int) {
+	ForWorker(n, func(worker, i int) {
 		if failed.Load() {
 			return
 		}
-		if errs[i] = task(i); errs[i] != nil {
+		if errs[i] = task(worker, i); errs[i] != nil {
 			failed.Store(true)
 		}
 	})

@@ -6,6 +6,7 @@ import (
 	"math/cmplx"
 	"sync/atomic"
 
+	"quarkpipe/internal/parallel"
 	"quarkpipe/lib/gauge"
 	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/su3"
@@ -13,6 +14,20 @@ import (
 
 // spatialLinks are the links that leave a site along x, y and z.
 type spatialLinks = [3]su3.Matrix
+
+// sitesPerTask is large enough that a small timeslice starts no thread.
+const sitesPerTask = 128
+
+// forSites calls visit on every site of a timeslice, with the steps to its neighbours.
+func forSites(e lattice.Extents, visit func(site int, ahead, behind [4]int)) {
+	n := e.SliceVolume()
+	parallel.For((n+sitesPerTask-1)/sitesPerTask, func(task int) {
+		for site := task * sitesPerTask; site < min(n, (task+1)*sitesPerTask); site++ {
+			ahead, behind := e.Steps(e.Coord(site))
+			visit(site, ahead, behind)
+		}
+	})
+}
 
 // apeLinks returns the spatial links of a timeslice after the steps U' = P(U + alpha * staples).
 func apeLinks(e lattice.Extents, slice []gauge.Links, p Params) ([]spatialLinks, error) {

@@ -1,52 +1,65 @@
 package smear
 
 import (
-	"quarkpipe/internal/parallel"
+	"quarkpipe/lib/internal/simd"
 	"quarkpipe/lib/lattice"
-	"quarkpipe/lib/su3"
 )
 
-// sitesPerTask is large enough that a small timeslice starts no thread.
-const sitesPerTask = 128
+// gaussLinks are the APE links of a timeslice times kappa / (1 + 6 kappa).
+type gaussLinks = [][3]simd.Colour
 
-// forSites calls visit on every site of a timeslice, with the steps to its neighbours.
-func forSites(e lattice.Extents, visit func(site int, ahead, behind [4]int)) {
-	n := e.SliceVolume()
-	parallel.For((n+sitesPerTask-1)/sitesPerTask, func(task int) {
-		for site := task * sitesPerTask; site < min(n, (task+1)*sitesPerTask); site++ {
-			ahead, behind := e.Steps(e.Coord(site))
-			visit(site, ahead, behind)
-		}
-	})
-}
-
-// gaussStep sets dst = (src + kappa H src) / (1 + 6 kappa), where
-// H src(x) = sum_j U_j(x) src(x+j) + U_j(x-j)^+ src(x-j). The two must not overlap.
-func gaussStep(dst, src []lattice.Spinor, e lattice.Extents, links []spatialLinks, kappa float64) {
-	stay, hop := 1/(1+6*kappa), kappa/(1+6*kappa)
-	forSites(e, func(site int, ahead, behind [4]int) {
-		var sum lattice.Spinor
-		var back su3.Matrix
-		for j := range 3 {
-			addProduct(&sum, &links[site][j], &src[site+ahead[j]])
-			back.Adjoint(&links[site+behind[j]][j])
-			addProduct(&sum, &back, &src[site+behind[j]])
-		}
-		for spin := range 4 {
-			for c := range 3 {
-				own, near := src[site][spin][c], sum[spin][c]
-				dst[site][spin][c] = complex(stay*real(own)+hop*real(near), stay*imag(own)+hop*imag(near))
-			}
-		}
-	})
-}
-
-// addProduct adds u psi to sum.
-func addProduct(sum *lattice.Spinor, u *su3.Matrix, psi *lattice.Spinor) {
-	for spin := range 4 {
-		v := &psi[spin]
-		for c := range 3 {
-			sum[spin][c] += u[c][0]*v[0] + u[c][1]*v[1] + u[c][2]*v[2]
+func newGaussLinks(links []spatialLinks, kappa float64) gaussLinks {
+	scaled := make(gaussLinks, len(links))
+	for site := range links {
+		for j, u := range links[site] {
+			u.Scale(complex(kappa/(1+6*kappa), 0))
+			scaled[site][j] = u
 		}
 	}
+	return scaled
+}
+
+// neighbours is the table of a timeslice.
+func neighbours(e lattice.Extents) simd.Table {
+	sites := make([]simd.Site, e.SliceVolume())
+	for n := range sites {
+		ahead, behind := e.Steps(e.Coord(n))
+		sites[n].At = int32(n)
+		for j := range 3 {
+			sites[n].Ahead[j], sites[n].Behind[j] = int32(n+ahead[j]), int32(n+behind[j])
+		}
+	}
+	return simd.NewTable(sites)
+}
+
+// perPack is the number of timeslices whose spins fill the columns of a kernel.
+func perPack(path simd.Path) int { return simd.For[complex128](path).Lanes / 2 }
+
+// gauss applies all steps psi' = (psi + kappa H psi) / (1 + 6 kappa) to a pack of timeslices.
+func (s *Smearer) gauss(links gaussLinks, pack [][]lattice.Spinor) {
+	path := simd.Best()
+	if len(pack) < perPack(path) {
+		path = simd.AVX2 // whose arithmetic is the same
+	}
+	columns := 4 * len(pack)
+	size := 3 * columns * len(links)
+	scratch, _ := s.scratch.Get().(*[]complex128)
+	defer s.scratch.Put(scratch)
+	from, to := (*scratch)[:size], (*scratch)[size:2*size]
+	exchange := func(move func(own, packed *complex128)) {
+		for site := range links {
+			for v, slice := range pack {
+				for i := range 12 {
+					spin, colour := i&3, i>>2
+					move(&slice[site][spin][colour], &from[(3*site+colour)*columns+4*v+spin])
+				}
+			}
+		}
+	}
+	exchange(func(own, packed *complex128) { *packed = *own })
+	for range s.params.GaussSteps {
+		simd.Gauss(simd.For[complex128](path), to, from, links, 1/(1+6*s.params.GaussKappa), s.table)
+		from, to = to, from
+	}
+	exchange(func(own, packed *complex128) { *own = *packed })
 }

@@ -4,7 +4,9 @@ import (
 	"fmt"
 	"sync"
 
+	"quarkpipe/internal/parallel"
 	"quarkpipe/lib/gauge"
+	"quarkpipe/lib/internal/simd"
 	"quarkpipe/lib/lattice"
 )
 
@@ -12,8 +14,10 @@ import (
 type Smearer struct {
 	extents lattice.Extents
 	params  Params
-	// links[t] gives the APE links of timeslice t, and computes them on its first call.
-	links []func() ([]spatialLinks, error)
+	table   simd.Table
+	// links[t] gives the links of timeslice t, and computes them on its first call.
+	links   []func() (gaussLinks, error)
+	scratch sync.Pool
 }
 
 // New prepares smearing on f, which must not change while the Smearer is in use.
@@ -21,19 +25,54 @@ func New(f *gauge.Field, p Params) (*Smearer, error) {
 	if err := p.Check(); err != nil {
 		return nil, err
 	}
-	s := &Smearer{extents: f.Extents, params: p}
-	for t := range f.Extents[lattice.T] {
-		s.links = append(s.links, sync.OnceValues(func() ([]spatialLinks, error) {
-			return apeLinks(f.Extents, f.Slice(t), p)
+	e := f.Extents
+	s := &Smearer{extents: e, params: p, table: neighbours(e)}
+	s.scratch.New = func() any { return new(simd.Alloc[complex128](2 * 12 * perPack(simd.Best()) * e.SliceVolume())) }
+	for t := range e[lattice.T] {
+		s.links = append(s.links, sync.OnceValues(func() (gaussLinks, error) {
+			links, err := apeLinks(e, f.Slice(t), p)
+			if err != nil {
+				return nil, fmt.Errorf("smearing timeslice %d: %w", t, err)
+			}
+			return newGaussLinks(links, p.GaussKappa), nil
 		}))
 	}
 	return s, nil
 }
 
+func (s *Smearer) linksOf(t int) (func() (gaussLinks, error), error) {
+	if t < 0 || t >= len(s.links) {
+		return nil, fmt.Errorf("smearing: lattice %v has no timeslice %d", s.extents, t)
+	}
+	if s.links[t] == nil {
+		return nil, fmt.Errorf("smearing: timeslice %d was given up", t)
+	}
+	return s.links[t], nil
+}
+
+// Restrict prepares these timeslices and gives up the others, and with them the gauge field.
+// It must not run beside Apply.
+func (s *Smearer) Restrict(times []int) error {
+	kept := make([]func() (gaussLinks, error), len(s.links))
+	for _, t := range times {
+		compute, err := s.linksOf(t)
+		if err != nil {
+			return err
+		}
+		kept[t] = compute
+	}
+	s.links = kept
+	return parallel.Try(len(times), func(i int) error {
+		_, err := kept[times[i]]()
+		return err
+	})
+}
+
 // Apply replaces each slice, which is timeslice t of a quark field, by S times itself.
 func (s *Smearer) Apply(t int, slices ...[]lattice.Spinor) error {
-	if t < 0 || t >= len(s.links) {
-		return fmt.Errorf("smearing: lattice %v has no timeslice %d", s.extents, t)
+	compute, err := s.linksOf(t)
+	if err != nil {
+		return err
 	}
 	for _, slice := range slices {
 		if len(slice) != s.extents.SliceVolume() {
@@ -43,18 +82,11 @@ func (s *Smearer) Apply(t int, slices ...[]lattice.Spinor) error {
 	if !s.params.Active() || len(slices) == 0 {
 		return nil
 	}
-	links, err := s.links[t]()
+	links, err := compute()
 	if err != nil {
-		return fmt.Errorf("smearing timeslice %d: %w", t, err)
+		return err
 	}
-	scratch := make([]lattice.Spinor, s.extents.SliceVolume())
-	for _, slice := range slices {
-		from, to := slice, scratch
-		for range s.params.GaussSteps {
-			gaussStep(to, from, s.extents, links, s.params.GaussKappa)
-			from, to = to, from
-		}
-		copy(slice, from)
-	}
+	n := perPack(simd.Best())
+	parallel.For((len(slices)+n-1)/n, func(i int) { s.gauss(links, slices[i*n:min((i+1)*n, len(slices))]) })
 	return nil
 }

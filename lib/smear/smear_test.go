@@ -163,7 +163,10 @@ func TestGaugeCovariance(t *testing.T) {
 	rotate := func(slice []lattice.Spinor) []lattice.Spinor {
 		result := make([]lattice.Spinor, len(slice))
 		for site := range slice {
-			addProduct(&result[site], &g.Slice(time)[site][0], &slice[site])
+			for i := range 36 {
+				spin, a, b := i/9, i/3%3, i%3
+				result[site][spin][a] += g.Slice(time)[site][0][a][b] * slice[site][spin][b]
+			}
 		}
 		return result
 	}
@@ -214,6 +217,9 @@ func TestBadArguments(t *testing.T) {
 	s := must(New(f, example))
 	if s.Apply(2, make([]lattice.Spinor, 8)) == nil || s.Apply(0, make([]lattice.Spinor, 7)) == nil {
 		t.Error("a slice that is not on the lattice is accepted")
+	}
+	if s.Restrict([]int{1}) != nil || s.Apply(1, make([]lattice.Spinor, 8)) != nil || s.Apply(0, make([]lattice.Spinor, 8)) == nil {
+		t.Error("a smearer restricted to timeslice 1 does not serve just that")
 	}
 }
 

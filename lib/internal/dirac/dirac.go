@@ -31,16 +31,14 @@ type sweeper[C simd.Complex] struct {
 	links [2][]C
 }
 
-func newSweeper[C simd.Complex](b *Board, k simd.Kernels[C]) sweeper[C] {
-	return sweeper[C]{Board: b, Space: lanes.NewSpace(k, 12*b.chunkSites, b.order), links: perSite[C](b)}
+func (s sweeper[C]) with(k simd.Kernels[C]) sweeper[C] {
+	s.Space = lanes.NewSpace(k, 12*s.chunkSites, s.order)
+	return s
 }
 
 func perSite[C simd.Complex](b *Board) [2][]C {
 	return [2][]C{simd.Alloc[C](b.Half * simd.PerSite), simd.Alloc[C](b.Half * simd.PerSite)}
 }
-
-// NewField returns a field of zeros.
-func (s *sweeper[C]) NewField() Field[C] { return Field[C]{s.Space.New(), s.Space.New()} }
 
 // part returns the sites of a chunk.
 func (s *sweeper[C]) part(parity int, c *lanes.Chunk[C]) simd.Table {
@@ -56,7 +54,7 @@ type Operator struct {
 // New builds the operator on a field with even extents.
 func New(f *gauge.Field, p Params, k simd.Kernels[complex128]) *Operator {
 	b := NewBoard(f.Extents)
-	d := &Operator{sweeper: newSweeper(b, k), clover: perSite[complex128](b)}
+	d := &Operator{sweeper[complex128]{Board: b, links: perSite[complex128](b)}.with(k), perSite[complex128](b)}
 	parallel.For(f.Extents[lattice.T], func(t int) {
 		links := f.Slice(t)
 		factors := [4]float64{p.Kappa, p.Kappa, p.Kappa, p.Kappa}
@@ -77,6 +75,14 @@ func New(f *gauge.Field, p Params, k simd.Kernels[complex128]) *Operator {
 		})
 	})
 	return d
+}
+
+// With returns the same operator on other kernels.
+func (d *Operator) With(k simd.Kernels[complex128]) *Operator { return &Operator{d.with(k), d.clover} }
+
+// Site returns the links, with kappa and the boundary sign, and the packed clover term of site i of a parity.
+func (d *Operator) Site(parity, i int) (links, clover []complex128) {
+	return d.links[parity][i*simd.PerSite:][:simd.PerSite], d.clover[parity][i*simd.PerSite:][:simd.PerSite]
 }
 
 // Apply sets dst to one parity of D src. It runs then as lanes.Operator does.

@@ -15,18 +15,22 @@ import (
 type Schur[C simd.Complex] struct {
 	sweeper[C]
 	inverse [2][]C
-	// odd holds H src between the two halves of M.
-	odd []C
+	// Odd holds H src between the two halves of M. At other times anyone may use it.
+	Odd []C
 }
 
 // NewSchur derives the even-odd form of d, in the precision of C.
 func NewSchur[C simd.Complex](d *Operator, k simd.Kernels[C]) (*Schur[C], error) {
-	m := &Schur[C]{sweeper: newSweeper(d.Board, k), inverse: perSite[C](d.Board)}
-	m.odd = m.Space.New()
+	m := &Schur[C]{sweeper: sweeper[C]{Board: d.Board}.with(k), inverse: perSite[C](d.Board)}
+	m.Odd = m.Space.New()
+	var shared bool
+	if m.links, shared = any(d.links).([2][]C); !shared {
+		m.links = perSite[C](d.Board)
+	}
 	slice := d.Extents.SliceVolume() / 2
 	return m, parallel.Try(2*d.Extents[lattice.T], func(task int) error {
 		parity, first := task%2, task/2*slice
-		for n := first * simd.PerSite; n < (first+slice)*simd.PerSite; n++ {
+		for n := first * simd.PerSite; !shared && n < (first+slice)*simd.PerSite; n++ {
 			m.links[parity][n] = C(d.links[parity][n])
 		}
 		for i := first; i < first+slice; i++ {
@@ -38,6 +42,11 @@ func NewSchur[C simd.Complex](d *Operator, k simd.Kernels[C]) (*Schur[C], error)
 		}
 		return nil
 	})
+}
+
+// With returns the same operator on kernels with no more lanes. The two share Odd.
+func (m *Schur[C]) With(k simd.Kernels[C]) *Schur[C] {
+	return &Schur[C]{m.with(k), m.inverse, m.Odd[:12*m.Half*k.Lanes]}
 }
 
 // HopStencil is dst = add + factor H src, onto the sites of one parity.
@@ -53,9 +62,9 @@ func (m *Schur[C]) Hop(parity int, dst, add []C, factor float64, src []C) {
 	m.sweep(parity, m.HopStencil(parity, dst, add, factor, src), nil)
 }
 
-// Divide sets x = A^-1 x on the sites of one parity.
-func (m *Schur[C]) Divide(parity int, x []C) {
-	m.sweep(parity, &simd.Stencil[C]{Out: x, In: x, Clover: m.inverse[parity], Factor: 1}, nil)
+// Divide sets x = A^-1 x on the sites of one parity. It runs then as lanes.Operator does.
+func (m *Schur[C]) Divide(parity int, x []C, then func(*lanes.Chunk[C])) {
+	m.sweep(parity, &simd.Stencil[C]{Out: x, In: x, Clover: m.inverse[parity], Factor: 1}, then)
 }
 
 func (m *Schur[C]) sweep(parity int, s *simd.Stencil[C], then func(*lanes.Chunk[C])) []lanes.Scalars {
@@ -71,8 +80,8 @@ func (m *Schur[C]) sweep(parity int, s *simd.Stencil[C], then func(*lanes.Chunk[
 
 // Apply sets dst = M src, as lanes.Operator.
 func (m *Schur[C]) Apply(dst, src []C, then func(*lanes.Chunk[C])) []lanes.Scalars {
-	m.Hop(Odd, m.odd, nil, 1, src)
-	return m.sweep(Even, m.HopStencil(Even, dst, src, -1, m.odd), then)
+	m.Hop(Odd, m.Odd, nil, 1, src)
+	return m.sweep(Even, m.HopStencil(Even, dst, src, -1, m.Odd), then)
 }
 
 // ApplyAdjoint sets dst = M^+ src = g5 (1 - K A^-1 K A^-1) g5 src, which gamma5-hermiticity gives.
@@ -81,9 +90,9 @@ func (m *Schur[C]) ApplyAdjoint(dst, src []C) {
 		c.Copy(dst, src)
 		m.gamma5(c.Of(dst))
 	})
-	m.Divide(Even, dst)
-	m.Hop(Odd, m.odd, nil, 1, dst)
-	hop := m.HopStencil(Even, dst, nil, 1, m.odd)
+	m.Divide(Even, dst, nil)
+	m.Hop(Odd, m.Odd, nil, 1, dst)
+	hop := m.HopStencil(Even, dst, nil, 1, m.Odd)
 	hop.Clover = nil
 	minus := m.Space.Same(-1)
 	m.sweep(Even, hop, func(c *lanes.Chunk[C]) {

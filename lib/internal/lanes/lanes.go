@@ -21,8 +21,8 @@ type Space[C simd.Complex] struct {
 	// chunks are in the order of their visit.
 	chunks []Chunk[C]
 	length int
-	// Serial keeps the work on one thread, where waking another would cost more than it gains.
-	Serial bool
+	// serial keeps the work on one thread, where waking another would cost more than it gains.
+	serial bool
 }
 
 // NewSpace returns the space of fields with len(order) chunks of chunkVectors vectors each.
@@ -30,7 +30,7 @@ type Space[C simd.Complex] struct {
 func NewSpace[C simd.Complex](k simd.Kernels[C], chunkVectors int, order []int) *Space[C] {
 	const smallestThreaded = 8192 // vectors
 	size := chunkVectors * k.Lanes
-	s := &Space[C]{Kernels: k, length: len(order) * size, Serial: len(order)*chunkVectors < smallestThreaded}
+	s := &Space[C]{Kernels: k, length: len(order) * size, serial: len(order)*chunkVectors < smallestThreaded}
 	s.chunks = make([]Chunk[C], len(order))
 	for i, place := range order {
 		s.chunks[i] = Chunk[C]{Visit: i, First: place * size, End: (place + 1) * size, kernels: k}
@@ -50,20 +50,45 @@ func InOrder(n int) []int {
 // New returns a field of zeros.
 func (s *Space[C]) New() []C { return simd.Alloc[C](s.length) }
 
-// Each runs body on every chunk. It returns the sums of the chunks' first Dot, of their second, and so on.
-func (s *Space[C]) Each(body func(c *Chunk[C])) []Scalars {
-	// A few long runs of chunks keep each thread's neighbours in its own cache, and still balance the load.
+// Pool keeps fields for reuse, also by spaces with fewer lanes.
+type Pool[C simd.Complex] [][]C
+
+// Fields returns the first n fields of the pool, with whatever they hold, and makes those that are missing.
+func (p *Pool[C]) Fields(s *Space[C], n int) [][]C {
+	fields := make([][]C, n)
+	for i := range fields {
+		if i == len(*p) {
+			*p = append(*p, nil)
+		}
+		if len((*p)[i]) < s.length {
+			(*p)[i] = s.New()
+		}
+		fields[i] = (*p)[i][:s.length]
+	}
+	return fields
+}
+
+// Spread runs n tasks that together sweep a field of the space, and in which neighbours share data.
+func (s *Space[C]) Spread(n int, task func(i int)) {
+	// A few long runs keep each thread's neighbours in its own cache, and still balance the load.
 	const runsPerWorker = 4
-	runs := min(len(s.chunks), runsPerWorker*parallel.Workers())
-	if s.Serial {
+	runs := min(n, runsPerWorker*parallel.Workers())
+	if s.serial {
 		runs = 1
 	}
 	parallel.For(runs, func(run int) {
-		for i := run * len(s.chunks) / runs; i < (run+1)*len(s.chunks)/runs; i++ {
-			c := &s.chunks[i]
-			c.sums = c.sums[:0]
-			body(c)
+		for i := run * n / runs; i < (run+1)*n/runs; i++ {
+			task(i)
 		}
+	})
+}
+
+// Each runs body on every chunk. It returns the sums of the chunks' first Dot, of their second, and so on.
+func (s *Space[C]) Each(body func(c *Chunk[C])) []Scalars {
+	s.Spread(len(s.chunks), func(i int) {
+		c := &s.chunks[i]
+		c.sums = c.sums[:0]
+		body(c)
 	})
 	totals := make([]Scalars, len(s.chunks[0].sums))
 	for i := range s.chunks {

@@ -12,3 +12,8 @@ func Alloc[C Complex](n int) []C {
 	adviseHugePages(unsafe.Slice(address(field), n*SizeOf[C]()))
 	return field
 }
+
+// AsDouble returns the memory of x, for use as scratch in double precision.
+func AsDouble[C Complex](x []C) []complex128 {
+	return unsafe.Slice((*complex128)(unsafe.Pointer(address(x))), len(x)*SizeOf[C]()/16)
+}

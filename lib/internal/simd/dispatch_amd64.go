@@ -20,13 +20,13 @@ func detect() Path {
 func assemblyFor(p Path, double bool) *assembly {
 	switch {
 	case p == AVX512 && double:
-		return &assembly{stencilAVX512F64, axpyAVX512F64, dotAVX512F64}
+		return &assembly{stencilAVX512F64, axpyAVX512F64, dotAVX512F64, nil, nil, gaussAVX512F64}
 	case p == AVX512:
-		return &assembly{stencilAVX512F32, axpyAVX512F32, dotAVX512F32}
+		return &assembly{stencilAVX512F32, axpyAVX512F32, dotAVX512F32, matVecAVX512F32, matAdjVecAVX512F32, nil}
 	case p == AVX2 && double:
-		return &assembly{stencilAVX2F64, axpyAVX2F64, dotAVX2F64}
+		return &assembly{stencilAVX2F64, axpyAVX2F64, dotAVX2F64, nil, nil, gaussAVX2F64}
 	case p == AVX2:
-		return &assembly{stencilAVX2F32, axpyAVX2F32, dotAVX2F32}
+		return &assembly{stencilAVX2F32, axpyAVX2F32, dotAVX2F32, matVecAVX2F32, matAdjVecAVX2F32, nil}
 	default:
 		return nil
 	}

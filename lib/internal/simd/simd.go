@@ -78,6 +78,10 @@ type assembly struct {
 	stencil func(out, in, add, links, backLinks, clover, sites *byte, count, stream int, factor float64)
 	axpy    func(dst, a, x, y *byte, size int)
 	dot     func(sums, x, y *byte, size int)
+	// These two exist in single precision only.
+	matVec, matAdjVec func(out, matrix, in *byte, outGroups, inGroups, outStep, inStep, row, tileOutStep, tileInStep, ahead, add int)
+	// This one exists in double precision only.
+	gauss func(out, in, links, sites *byte, count int, stay, one float64)
 }
 
 // SizeOf is the number of bytes of a C.

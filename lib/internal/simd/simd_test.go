@@ -152,3 +152,43 @@ func TestStencilRefusesShortField(t *testing.T) {
 	field := Alloc[complex64](3 * 12 * k.Lanes)
 	k.Apply(&Stencil[complex64]{Out: field, In: field}, NewTable([]Site{{At: 3}}))
 }
+
+func checkMatrix(t *testing.T, k Kernels[complex64]) {
+	rng := rand.New(rand.NewPCG(9, 10))
+	for _, chiral := range []bool{false, true} {
+		m := Matrix{Data: randomField[complex64](rng, 30*24), Rows: 18, Columns: 24, Chiral: chiral, Ahead: 1 << 20}
+		x, start := randomField[complex64](rng, 30*k.Lanes), randomField[complex64](rng, 30*k.Lanes)
+		for _, apply := range []func(k Kernels[complex64], dst []complex64){
+			func(k Kernels[complex64], dst []complex64) { m.MulVec(k, dst, x, false) },
+			func(k Kernels[complex64], dst []complex64) { m.MulVec(k, dst, x, true) },
+			func(k Kernels[complex64], dst []complex64) { m.MulAdjVec(k, dst, x) },
+		} {
+			got, want := slices.Clone(start), slices.Clone(start)
+			apply(k, got)
+			apply(k.Twin(), want)
+			requireClose(t, got, want, 5)
+		}
+	}
+}
+
+func checkGauss(t *testing.T, k Kernels[complex128]) {
+	const n = 11
+	rng := rand.New(rand.NewPCG(11, 12))
+	sites, links := make([]Site, n), make([][3]Colour, n)
+	for i, at := range rng.Perm(n) {
+		sites[i].At = int32(at)
+		for mu := range 3 {
+			sites[i].Ahead[mu], sites[i].Behind[mu] = rng.Int32N(n), rng.Int32N(n)
+			for row := range 3 {
+				links[i][mu][row] = [3]complex128(randomField[complex128](rng, 3))
+			}
+		}
+	}
+	in := randomField[complex128](rng, n*6*k.Lanes)
+	got, want := make([]complex128, len(in)), make([]complex128, len(in))
+	Gauss(k, got, in, links, 0.3, NewTable(sites))
+	Gauss(k.Twin(), want, in, links, 0.3, NewTable(sites))
+	requireClose(t, got, want, 5)
+}
+
+func TestMatrixAndGaussMatchTwins(t *testing.T) { onEveryAssembly(t, checkMatrix, checkGauss) }

@@ -51,6 +51,9 @@ func (t Table) Part(first, end int) Table {
 	return Table{t.sites[first:end], t.extent}
 }
 
+// Prefix returns the first n entries of a table whose entry i is site i, with no neighbour past it.
+func (t Table) Prefix(n int) Table { return Table{t.sites[:n:len(t.sites)], n} }
+
 // PerSite is the number of complex numbers in a site's four links, and in its packed clover term.
 const PerSite = 36
 

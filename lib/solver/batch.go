@@ -1,0 +1,208 @@
+package solver
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"quarkpipe/lib/internal/dirac"
+	"quarkpipe/lib/internal/lanes"
+	"quarkpipe/lib/internal/simd"
+	"quarkpipe/lib/lattice"
+)
+
+// batch is the double-precision state of the solves that run together.
+type batch struct {
+	options *Options
+	path    simd.Path
+	d       *dirac.Operator
+	// A pack is a field with as many solves as double precision has lanes.
+	packs  []dirac.Field[complex128]
+	solves []solve
+}
+
+// solve is D x = scale b, where the power of two makes the largest entry of b about 1.
+type solve struct {
+	source Source
+	scale  float64
+	// norm is |scale b|, and residual is |scale b - D x| / norm.
+	norm, residual float64
+	iterations     int
+}
+
+func (s *Solver) newBatch(sources []Source) (*batch, error) {
+	b := &batch{options: &s.options, path: s.layout.pathFor(len(sources))}
+	b.d = s.d.With(simd.For[complex128](b.path))
+	for i, source := range sources {
+		one, err := newSolve(source, b.d.Extents)
+		if err != nil {
+			return nil, fmt.Errorf("source %d of the batch: %w", i, err)
+		}
+		b.solves = append(b.solves, one)
+	}
+	space := b.d.Space
+	fields := s.double.Fields(space, 2*((len(sources)+space.Lanes-1)/space.Lanes))
+	for pair := range slices.Chunk(fields, 2) {
+		b.packs = append(b.packs, dirac.Field[complex128](pair))
+	}
+	space.Each(func(c *lanes.Chunk[complex128]) {
+		for _, x := range fields {
+			c.Clear(x)
+		}
+	})
+	return b, nil
+}
+
+func newSolve(source Source, e lattice.Extents) (solve, error) {
+	var largest float64
+	for t, slice := range source {
+		if t < 0 || t >= e[lattice.T] || len(slice) != e.SliceVolume() {
+			return solve{}, fmt.Errorf("%d sites at t = %d are not a timeslice of lattice %v", len(slice), t, e)
+		}
+		eachNumber(slice, func(z complex128) { largest = max(largest, math.Abs(real(z)), math.Abs(imag(z))) })
+	}
+	if !(largest <= math.MaxFloat64) {
+		return solve{}, errors.New("it holds NaN or infinity")
+	}
+	one := solve{source: source, scale: 1}
+	if largest == 0 {
+		return one, nil
+	}
+	// Below this the solution would lose digits among the denormal numbers.
+	const smallest = 1e-280
+	if largest < smallest {
+		return solve{}, fmt.Errorf("its largest entry is %g; the least that can be solved for is %g", largest, smallest)
+	}
+	one.scale, one.residual = math.Ldexp(1, -math.Ilogb(largest)), 1
+	for t := range e[lattice.T] {
+		eachNumber(source[t], func(z complex128) {
+			z = times(one.scale, z)
+			one.norm += real(z)*real(z) + imag(z)*imag(z)
+		})
+	}
+	one.norm = math.Sqrt(one.norm)
+	return one, nil
+}
+
+func eachNumber(slice []lattice.Spinor, visit func(complex128)) {
+	for site := range slice {
+		for i := range 12 {
+			visit(slice[site][i/3][i%3])
+		}
+	}
+}
+
+func times(a float64, z complex128) complex128 { return complex(a*real(z), a*imag(z)) }
+
+func (b *batch) done(one *solve) bool { return one.residual <= b.options.Tolerance }
+
+func (b *batch) solved() bool { return b.worst() <= b.options.Tolerance }
+
+func (b *batch) worst() (residual float64) {
+	for i := range b.solves {
+		residual = max(residual, b.solves[i].residual)
+	}
+	return residual
+}
+
+// exhausted says whether an unfinished solve has used up its iterations.
+func (b *batch) exhausted() bool {
+	return slices.ContainsFunc(b.solves, func(one solve) bool {
+		return !b.done(&one) && one.iterations >= b.options.MaxIterations
+	})
+}
+
+// inPack returns the solves in the lanes of a pack.
+func (b *batch) inPack(pack int) []solve {
+	n := b.d.Space.Lanes
+	return b.solves[pack*n : min((pack+1)*n, len(b.solves))]
+}
+
+// measure updates the residuals of a pack. It hands each chunk of D x - b to keep, in scratch.
+func (b *batch) measure(pack int, scratch []complex128, keep func(parity int, c *lanes.Chunk[complex128])) error {
+	solves := b.inPack(pack)
+	// Before the first iteration x is zero.
+	started := slices.ContainsFunc(solves, func(one solve) bool { return one.iterations > 0 })
+	var norm2 lanes.Reals
+	for parity := range 2 {
+		finish := func(c *lanes.Chunk[complex128]) {
+			b.subtractSources(solves, parity, c.First, c.Of(scratch))
+			c.Dot(scratch, scratch)
+			keep(parity, c)
+		}
+		var sums []lanes.Scalars
+		if started {
+			sums = b.d.Apply(parity, scratch, b.packs[pack], finish)
+		} else {
+			sums = b.d.Space.Each(func(c *lanes.Chunk[complex128]) {
+				c.Clear(scratch)
+				finish(c)
+			})
+		}
+		for lane := range solves {
+			norm2[lane] += real(sums[0][lane])
+		}
+	}
+	for lane := range solves {
+		if !(norm2[lane] <= math.MaxFloat64) {
+			return errors.New("the solve met NaN or infinity; check kappa, csw and the gauge field")
+		}
+		if one := &solves[lane]; one.norm > 0 {
+			one.residual = math.Sqrt(norm2[lane]) / one.norm
+		}
+	}
+	return nil
+}
+
+// subtractSources acts on the piece of a field that begins at its number first, and lies in one timeslice.
+func (b *batch) subtractSources(solves []solve, parity, first int, piece []complex128) {
+	e, n := b.d.Extents, b.d.Space.Lanes
+	firstSite := first / (12 * n)
+	t := 2 * firstSite / e.SliceVolume()
+	for lane := range solves {
+		slice := solves[lane].source[t]
+		if slice == nil {
+			continue
+		}
+		for i := range len(piece) / (12 * n) {
+			psi := &slice[e.Site(b.d.Coord(parity, firstSite+i))-t*e.SliceVolume()]
+			for k := range 12 {
+				piece[(12*i+k)*n+lane] -= times(solves[lane].scale, psi[k/3][k%3])
+			}
+		}
+	}
+}
+
+// Solution is one solved source.
+type Solution struct {
+	// Residual is the true |b - D x| / |b|, or 0 for b = 0.
+	Residual   float64
+	Iterations int
+
+	d     *dirac.Operator
+	pack  dirac.Field[complex128]
+	lane  int
+	scale float64
+}
+
+func (b *batch) solutions() []Solution {
+	solutions, n := make([]Solution, len(b.solves)), b.d.Space.Lanes
+	for i, one := range b.solves {
+		solutions[i] = Solution{one.residual, one.iterations, b.d, b.packs[i/n], i % n, 1 / one.scale}
+	}
+	return solutions
+}
+
+// Slice fills dst, which has the sites of a timeslice, with timeslice t. It is safe from several goroutines.
+func (x *Solution) Slice(t int, dst []lattice.Spinor) {
+	n := x.d.Space.Lanes
+	x.d.EachOfSlice(t, func(site, parity, i int) {
+		from := x.pack[parity][12*i*n+x.lane:]
+		for spin := range 4 {
+			for colour := range 3 {
+				dst[site][spin][colour] = times(x.scale, from[(3*spin+colour)*n])
+			}
+		}
+	})
+}

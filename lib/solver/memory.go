@@ -1,0 +1,119 @@
+package solver
+
+import (
+	"fmt"
+
+	"quarkpipe/lib/internal/krylov"
+	"quarkpipe/lib/internal/multigrid"
+	"quarkpipe/lib/internal/simd"
+	"quarkpipe/lib/lattice"
+)
+
+// maxVolume keeps the numbers of the sites within the kernels' 32 bits.
+const maxVolume = 1 << 31
+
+// layout is how a solver spends its memory.
+type layout struct {
+	path  simd.Path
+	batch int
+	// restart is the number of directions that multigrid's GCR keeps, or 0 without room for multigrid.
+	restart int
+	// patience, unless 0, is the number of iterations after which BiCGStab gives way to multigrid.
+	patience int
+}
+
+// pathFor returns the kernels for a batch. Half the lanes of AVX-512 are AVX2, in little over half the time.
+func (l layout) pathFor(sources int) simd.Path {
+	if sources <= simd.For[complex64](simd.Plain).Lanes {
+		return min(l.path, simd.AVX2)
+	}
+	return l.path
+}
+
+// bytes estimates the peak memory of a process that holds the gauge field, or its smeared links, and one solver.
+func (l layout) bytes(e lattice.Extents) int64 {
+	const (
+		process = 100 << 20
+		// Per site: the gauge field, the links and clover terms in both precisions, and the neighbour tables.
+		operator = 576 + 2*576 + 2*288 + 36
+		// Per site: the even prolongator and clover term, the coarse operator, and the smoother's tables.
+		cycle = 48*multigrid.Vectors + 144 + 9*48*48*8/256 + 60
+		// While it sets up, multigrid holds the even test vectors and the odd prolongator too.
+		setUp = 2 * 48 * multigrid.Vectors
+	)
+	field := 48 * simd.For[complex64](l.path).Lanes // one parity, in single precision
+	solution := 4 * field
+	perSite := operator + solution + (1+refineFields+krylov.BiCGStabFields)*field
+	if l.restart > 0 {
+		perSite = operator + cycle + max(setUp+2*field, solution+(1+refineFields+2*l.restart)*field)
+	}
+	return process + int64(e.Volume())*int64(perSite)
+}
+
+// layouts lists the choices, fastest first.
+func layouts(widest simd.Path, o *Options) (all []layout) {
+	restarts := []int{4, 3, 2, 0}
+	switch o.Method {
+	case Multigrid:
+		restarts = restarts[:3]
+	case BiCGStab, CG:
+		restarts = restarts[3:]
+	}
+	for _, withMultigrid := range []bool{true, false} {
+		for _, path := range []simd.Path{widest, min(widest, simd.AVX2)} {
+			for _, restart := range restarts {
+				if restart > 0 == withMultigrid {
+					all = append(all, layout{path: path, batch: simd.For[complex64](path).Lanes, restart: restart})
+				}
+			}
+		}
+	}
+	return all
+}
+
+func planLayout(e lattice.Extents, o *Options) (layout, error) {
+	if err := o.check(); err != nil {
+		return layout{}, err
+	}
+	if err := e.CheckEven(); err != nil {
+		return layout{}, err
+	}
+	if e.Volume() > maxVolume {
+		return layout{}, fmt.Errorf("lattice %v has %d sites; the solver's limit is %d", e, e.Volume(), maxVolume)
+	}
+	path, _ := o.path() // checked above
+	limit := simd.MaxLanes
+	for _, bound := range []int{o.Batch, o.Count} {
+		if bound > 0 {
+			limit = min(limit, bound)
+		}
+	}
+	choices := layouts(layout{path: path}.pathFor(limit), o)
+	for _, l := range choices {
+		if o.Memory == 0 || l.bytes(e) <= o.Memory {
+			l.batch = min(l.batch, limit)
+			return l, nil
+		}
+	}
+	return layout{}, fmt.Errorf("a solve on lattice %v needs at least %s of memory, and %s is allowed",
+		e, size(choices[len(choices)-1].bytes(e)), size(o.Memory))
+}
+
+func size(bytes int64) string {
+	if bytes < 1e9 {
+		return fmt.Sprintf("%.0f MB", float64(bytes)/1e6)
+	}
+	return fmt.Sprintf("%.2f GB", float64(bytes)/1e9)
+}
+
+// Check refuses what New would refuse before it looks at the links: bad options, odd extents and too little memory.
+func Check(e lattice.Extents, o Options) error {
+	_, err := planLayout(e, &o)
+	return err
+}
+
+// Memory returns the bytes that a process needs to solve on a lattice at all, and at full speed.
+func Memory(e lattice.Extents) (least, best int64) {
+	choices := layouts(simd.AVX512, &Options{})
+	return choices[len(choices)-1].bytes(e), choices[0].bytes(e)
+}

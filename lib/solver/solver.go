@@ -1,0 +1,172 @@
+// Package solver solves the Wilson-clover equation D x = b for batches of right-hand sides.
+//
+// It iterates in single precision inside a double-precision correction loop, and accepts a solution
+// only on its true residual. No result depends on the thread count, or on the other sources of its batch.
+package solver
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"quarkpipe/lib/gauge"
+	"quarkpipe/lib/internal/dirac"
+	"quarkpipe/lib/internal/lanes"
+	"quarkpipe/lib/internal/multigrid"
+	"quarkpipe/lib/internal/simd"
+	"quarkpipe/lib/lattice"
+	"quarkpipe/lib/quark"
+)
+
+// Method is the iteration that is tried first. Each falls back on those after it.
+type Method string
+
+// The methods. Auto chooses between Multigrid and BiCGStab.
+const (
+	Auto      Method = "auto"
+	Multigrid Method = "multigrid"
+	BiCGStab  Method = "bicgstab"
+	CG        Method = "cg"
+)
+
+// Options say what to solve and how. Only Action and Tolerance need to be set.
+type Options struct {
+	Action quark.Action
+	// Tolerance bounds |b - D x| / |b|.
+	Tolerance float64
+	// Periodic leaves out the sign that makes quarks antiperiodic in time, as for links that carry it already.
+	Periodic bool
+	// Count is the number of solves to come, from which Auto and the batch size are chosen.
+	Count  int
+	Method Method
+	// Kernels is "go", "avx2" or "avx512"; by default the fastest that runs here.
+	Kernels string
+	// Batch bounds the number of sources solved at once, and Memory the bytes used.
+	Batch  int
+	Memory int64
+	// MaxIterations bounds the iterations of one solve.
+	MaxIterations int
+	// Setup keeps the multigrid set-up between runs.
+	Setup Store
+	// Notify hears of the choice of method and of each fall-back.
+	Notify func(message string)
+	// Progress and SetupProgress hear how much is done, from 0 to 1, of the current batch and of the set-up.
+	Progress, SetupProgress func(fraction float64)
+}
+
+const defaultMaxIterations = 100_000
+
+func (o *Options) check() error {
+	switch {
+	case !(o.Action.Kappa > 0) || math.IsInf(o.Action.Kappa, 0):
+		return fmt.Errorf("kappa is %v; want a positive number", o.Action.Kappa)
+	case math.IsNaN(o.Action.Csw) || math.IsInf(o.Action.Csw, 0):
+		return fmt.Errorf("csw is %v; want a finite number", o.Action.Csw)
+	case !(o.Tolerance > 0 && o.Tolerance < 1):
+		return fmt.Errorf("the tolerance is %v; want a number between 0 and 1", o.Tolerance)
+	case o.Batch < 0 || o.MaxIterations < 0 || o.Memory < 0:
+		return errors.New("the batch size, the memory and the number of iterations cannot be negative")
+	}
+	switch o.Method {
+	case "", Auto, Multigrid, BiCGStab, CG:
+	default:
+		return fmt.Errorf("unknown solver %q: want auto, multigrid, bicgstab or cg", o.Method)
+	}
+	_, err := o.path()
+	return err
+}
+
+func (o *Options) path() (simd.Path, error) {
+	if o.Kernels == "" {
+		return simd.Best(), nil
+	}
+	return simd.ParsePath(o.Kernels)
+}
+
+// Solver solves on one gauge field with one action, a batch at a time.
+type Solver struct {
+	options Options
+	layout  layout
+	d       *dirac.Operator
+	m       *dirac.Schur[complex64]
+	// cycle is nil until multigrid is first used.
+	cycle  *multigrid.Cycle
+	single lanes.Pool[complex64]
+	double lanes.Pool[complex128]
+}
+
+// New prepares the operator. It does not keep f.
+func New(f *gauge.Field, o Options) (*Solver, error) {
+	l, err := planLayout(f.Extents, &o)
+	if err != nil {
+		return nil, err
+	}
+	if o.MaxIterations == 0 {
+		o.MaxIterations = defaultMaxIterations
+	}
+	params := dirac.Params{Kappa: o.Action.Kappa, Csw: o.Action.Csw, TimeSign: -1}
+	if o.Periodic {
+		params.TimeSign = 1
+	}
+	s := &Solver{options: o, layout: l, d: dirac.New(f, params, simd.For[complex128](l.path))}
+	if s.m, err = dirac.NewSchur(s.d, simd.For[complex64](l.path)); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+// Batch is the largest number of sources that Solve takes.
+func (s *Solver) Batch() int { return s.layout.batch }
+
+// Prepare chooses the method and sets it up, unless that is done. Solve calls it too.
+func (s *Solver) Prepare() error {
+	if s.options.Method == "" || s.options.Method == Auto {
+		s.choose()
+	}
+	if s.options.Method == Multigrid {
+		return s.setUp()
+	}
+	return nil
+}
+
+// Source is a right-hand side: its timeslices by t. On the others it is zero.
+type Source map[int][]lattice.Spinor
+
+// Solve solves a batch. The solutions are valid until the next call.
+func (s *Solver) Solve(sources []Source) ([]Solution, error) {
+	if len(sources) == 0 || len(sources) > s.Batch() {
+		return nil, fmt.Errorf("a batch of %d sources; want 1 to %d", len(sources), s.Batch())
+	}
+	if err := s.Prepare(); err != nil {
+		return nil, err
+	}
+	stages := s.stages(len(sources))
+	b, err := s.newBatch(sources)
+	if err != nil {
+		return nil, err
+	}
+	for i, stage := range stages {
+		if i > 0 {
+			s.notify("%s stopped at the residual %.2g; going on with %s", stages[i-1].name, b.worst(), stage.name)
+		}
+		if err := stage.run(b); err != nil {
+			return nil, err
+		}
+		if b.solved() {
+			return b.solutions(), nil
+		}
+		if b.exhausted() {
+			return nil, fmt.Errorf("the solve did not converge in %d iterations: its residual is %.2g, and the tolerance %g",
+				s.options.MaxIterations, b.worst(), s.options.Tolerance)
+		}
+	}
+	return nil, fmt.Errorf("the solve stalled at the residual %.2g, above the tolerance %g; "+
+		"either rounding allows no less, or the operator has almost no inverse at kappa %v",
+		b.worst(), s.options.Tolerance, s.options.Action.Kappa)
+}
+
+func (s *Solver) notify(format string, args ...any) {
+	if s.options.Notify != nil {
+		s.options.Notify(fmt.Sprintf(format, args...))
+	}
+}
