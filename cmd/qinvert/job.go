@@ -1,0 +1,149 @@
+package main
+
+import (
+	"fmt"
+	"path/filepath"
+	"slices"
+
+	"quarkpipe/cmd/internal/cli"
+	"quarkpipe/formats/qfile"
+	"quarkpipe/lib/gauge"
+	"quarkpipe/lib/lattice"
+	"quarkpipe/lib/quark"
+	"quarkpipe/lib/smear"
+	"quarkpipe/lib/solver"
+)
+
+// keep is the flag that says which timeslices of a solution to store. Its zero value is all of them.
+type keep struct {
+	source bool
+	times  cli.Times
+}
+
+func (k *keep) UnmarshalText(text []byte) error {
+	switch string(text) {
+	case "all":
+	case "source":
+		k.source = true
+	default:
+		return k.times.UnmarshalText(text)
+	}
+	return nil
+}
+
+func (k keep) of(v *quark.Vector, e lattice.Extents) []int {
+	switch {
+	case k.source:
+		return v.Times
+	case k.times != nil:
+		return slices.Sorted(slices.Values(k.times.On(e)))
+	}
+	all := make([]int, e[lattice.T])
+	for t := range all {
+		all[t] = t
+	}
+	return all
+}
+
+// job is one source file and its propagator.
+type job struct {
+	name   string
+	source *qfile.QuarkReader
+	keep   keep
+	out    *cli.Output
+	writer *qfile.QuarkWriter
+	// smearer is nil if the sink is not smeared.
+	smearer *smear.Smearer
+}
+
+func (c *command) createOutputs() ([]*cli.Output, error) {
+	targets := c.Output
+	if len(targets) == 0 {
+		targets = []string{"-"}
+	}
+	outputs := make([]*cli.Output, len(targets))
+	for i, target := range targets {
+		same := func(other string) bool { return filepath.Clean(other) == filepath.Clean(target) }
+		if target != "-" && (slices.ContainsFunc(targets[:i], same) || same(c.Setup)) {
+			return nil, fmt.Errorf("%s is named for two outputs", target)
+		}
+		var err error
+		if outputs[i], err = cli.CreateOutput(target); err != nil {
+			return nil, err
+		}
+	}
+	return outputs, nil
+}
+
+func (c *command) openJobs(outputs []*cli.Output) ([]*job, error) {
+	inputs, err := cli.OpenInputs(c.Sources...)
+	switch {
+	case err != nil:
+		return nil, err
+	case len(inputs) != len(outputs):
+		return nil, fmt.Errorf("there are %d sources and %d outputs; each source needs its own -o", len(inputs), len(outputs))
+	case len(c.Keep) > 1 && len(c.Keep) != len(inputs):
+		return nil, fmt.Errorf("there are %d sources and %d lists to --keep; give one, or one for each", len(inputs), len(c.Keep))
+	}
+	jobs := make([]*job, len(inputs))
+	for i, in := range inputs {
+		j := &job{name: in.Name, out: outputs[i]}
+		if len(c.Keep) > 0 {
+			j.keep = c.Keep[i%len(c.Keep)]
+		}
+		if j.source, err = qfile.OpenQuark(in.Path, qfile.KindSource); err != nil {
+			return nil, err
+		}
+		jobs[i] = j
+		if own, first := j.source.Header.Gauge.Fingerprint, jobs[0].source.Header.Gauge.Fingerprint; own != first {
+			return nil, fmt.Errorf("%s is from another gauge field than %s: their fingerprints are %s and %s",
+				j.name, jobs[0].name, own.Short(), first.Short())
+		}
+	}
+	return jobs, nil
+}
+
+// begin starts the propagator file.
+func (j *job) begin(c *command, ref gauge.Ref) (err error) {
+	h := j.source.Header
+	if c.Config != "" {
+		h.Gauge.Config = ref.Config
+	}
+	h.Kind, h.Gauge.Path, h.Precision, h.SinkSmeared = quark.Propagator, ref.Path, c.Precision, !c.NoSinkSmearing
+	h.Action, h.Tolerance = quark.Action{Kappa: c.Kappa, Csw: c.Csw}, c.Tol
+	h.History, h.Vectors = append(slices.Clip(h.History), cli.History()), slices.Clone(h.Vectors)
+	for i := range h.Vectors {
+		h.Vectors[i].Times = j.keep.of(&h.Vectors[i], h.Gauge.Extents)
+	}
+	j.writer, err = qfile.CreateQuark(j.out.Path, h)
+	return err
+}
+
+// vector is one solve.
+type vector struct {
+	*job
+	index int
+}
+
+func listVectors(jobs []*job) (vectors []vector) {
+	for _, j := range jobs {
+		for i := range j.source.Header.Vectors {
+			vectors = append(vectors, vector{j, i})
+		}
+	}
+	return vectors
+}
+
+// result is the vector's entry in the propagator's header.
+func (v vector) result() *quark.Vector { return &v.writer.Header.Vectors[v.index] }
+
+func (v vector) read() (solver.Source, error) {
+	source := solver.Source{}
+	for _, t := range v.source.Header.Vectors[v.index].Times {
+		source[t] = make([]lattice.Spinor, v.source.Header.Gauge.Extents.SliceVolume())
+		if err := v.source.ReadSlice(v.index, t, source[t]); err != nil {
+			return nil, err
+		}
+	}
+	return source, nil
+}

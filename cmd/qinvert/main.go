@@ -1,0 +1,102 @@
+// Qinvert solves the Wilson-clover equation for every vector of its sources.
+package main
+
+import (
+	"fmt"
+	"runtime/debug"
+
+	"quarkpipe/cmd/internal/cli"
+	"quarkpipe/cmd/internal/gaugeflag"
+	"quarkpipe/cmd/internal/memory"
+	"quarkpipe/lib/gauge"
+	"quarkpipe/lib/quark"
+	"quarkpipe/lib/solver"
+)
+
+type command struct {
+	Sources []string `arg:"" optional:"" sep:"none" name:"source" help:"Sources (default: standard input, where several may follow one another)."`
+	Kappa   float64  `required:"" placeholder:"K" help:"Hopping parameter."`
+	Csw     float64  `required:"" placeholder:"C" help:"Clover coefficient; 0 is the Wilson action."`
+	Tol     float64  `default:"1e-10" placeholder:"T" help:"Bound on the true residual |b - D x| / |b| (default: ${default})."`
+	gaugeflag.Flags
+	TimeBoundary string `default:"auto" enum:"auto,apply,none" placeholder:"HOW" help:"The sign that makes quarks antiperiodic in time: apply it, none, or auto, which applies it unless the links carry it (default: auto)."`
+
+	Output         []string `short:"o" sep:"none" group:"Output" placeholder:"PATH" help:"Write here instead of standard output; give one for each source."`
+	Keep           []keep   `sep:"none" group:"Output" placeholder:"LIST" help:"Timeslices to store: all (the default), source, or a list such as 0,4,6..9. Give one for all sources, or one for each."`
+	Precision      int      `default:"64" enum:"32,64" group:"Output" placeholder:"BITS" help:"Store numbers of 32 or 64 bits (default: 64)."`
+	NoSinkSmearing bool     `group:"Output" help:"Store G source. By default the source's smearing S is applied at the sink too."`
+	NoResume       bool     `group:"Output" help:"Do not keep finished batches beside the output, from which an interrupted run goes on."`
+
+	Solver        string      `default:"auto" enum:"auto,multigrid,bicgstab,cg" group:"Solver" placeholder:"NAME" help:"First method to try: multigrid, bicgstab, cg or auto (default: auto)."`
+	Setup         string      `group:"Solver" placeholder:"PATH" help:"File of the gauge field's multigrid set-up: read if it is there, written if one is made. It serves every mass."`
+	Batch         int         `group:"Solver" placeholder:"N" help:"Solve at most this many vectors at once (default: as many as the kernels have lanes)."`
+	Memory        memory.Size `group:"Solver" placeholder:"SIZE" help:"Use at most this much, such as 20G (default: the limit of Slurm, the cgroup or the machine)."`
+	Kernels       string      `env:"QUARKPIPE_KERNELS" group:"Solver" placeholder:"NAME" help:"avx512, avx2 or go (default: the fastest that runs here)."`
+	MaxIterations int         `default:"100000" group:"Solver" placeholder:"N" help:"Give up on a solve after this many iterations (default: ${default})."`
+	Verbose       bool        `short:"v" group:"Solver" help:"Report the choice of solver, and each batch."`
+}
+
+func (*command) Help() string {
+	return `The propagator of the n-th source goes to the n-th -o. Vectors of all sources fill the batches together.
+
+Example:
+
+  qsource point --gauge conf.ildg --at 0,0,0,0 | qinvert --kappa 0.125 --csw 1.715 --tol 1e-12 > light.h5`
+}
+
+func main() {
+	// The heap is a few huge arrays without pointers: collecting costs little, and waiting would double it.
+	debug.SetGCPercent(5)
+	cli.Main("qinvert", "Solve the Wilson-clover equation: from sources to propagators.", &command{})
+}
+
+func (c *command) Run() error {
+	if c.Setup != "" {
+		if err := checkSetup(c.Setup); err != nil {
+			return err
+		}
+	}
+	targets, err := c.createOutputs()
+	if err != nil {
+		return err
+	}
+	jobs, err := c.openJobs(targets)
+	if err != nil {
+		return err
+	}
+	r := &run{command: c, jobs: jobs, vectors: listVectors(jobs)}
+	options, err := c.options(jobs[0].source.Header.Gauge, len(r.vectors))
+	if err != nil {
+		return err
+	}
+	if err := r.start(options); err != nil {
+		return err
+	}
+	return r.solveAll()
+}
+
+// options refuses work that cannot be done, before the gauge field is read.
+func (c *command) options(ref gauge.Ref, count int) (solver.Options, error) {
+	o := solver.Options{
+		Action: quark.Action{Kappa: c.Kappa, Csw: c.Csw}, Tolerance: c.Tol, Count: count, Method: solver.Method(c.Solver),
+		Kernels: c.Kernels, Batch: c.Batch, MaxIterations: c.MaxIterations,
+		Notify: func(message string) { c.verbosef("%s", message) },
+	}
+	if err := solver.Check(ref.Extents, o); err != nil {
+		return o, err
+	}
+	origin := "--memory"
+	if o.Memory = int64(c.Memory); o.Memory == 0 {
+		o.Memory, origin = memory.Limit()
+	}
+	if err := solver.Check(ref.Extents, o); err != nil {
+		return o, fmt.Errorf("%w by %s", err, origin)
+	}
+	return o, nil
+}
+
+func (c *command) verbosef(format string, args ...any) {
+	if c.Verbose {
+		cli.Logf(format, args...)
+	}
+}

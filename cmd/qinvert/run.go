@@ -1,0 +1,134 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"quarkpipe/internal/parallel"
+	"quarkpipe/lib/lattice"
+	"quarkpipe/lib/solver"
+)
+
+// run is the solving of all jobs.
+type run struct {
+	*command
+	jobs     []*job
+	vectors  []vector
+	solver   *solver.Solver
+	resume   *resumer
+	progress progress
+	// buffers holds timeslices for each worker.
+	buffers [][][]lattice.Spinor
+}
+
+func (r *run) solveAll() error {
+	defer r.progress.end()
+	r.buffers = make([][][]lattice.Spinor, parallel.Workers())
+	for batch := range slices.Chunk(r.vectors, r.solver.Batch()) {
+		r.progress.batch = len(batch)
+		if err := r.solve(batch); err != nil {
+			return err
+		}
+		r.progress.solving(1)
+		r.progress.done += len(batch)
+	}
+	for _, j := range r.jobs {
+		if err := j.writer.Close(); err != nil {
+			return err
+		}
+	}
+	for _, j := range r.jobs {
+		if err := j.out.Commit(); err != nil {
+			return err
+		}
+	}
+	r.resume.forget()
+	return nil
+}
+
+func (r *run) solve(batch []vector) (err error) {
+	label := fmt.Sprintf("vectors %d to %d", r.progress.done, r.progress.done+len(batch)-1)
+	sources := make([]solver.Source, len(batch))
+	for i, v := range batch {
+		if sources[i], err = v.read(); err != nil {
+			return err
+		}
+	}
+	if r.resume.restore(batch, sources) {
+		r.verbosef("%s: kept from an earlier run", label)
+		return nil
+	}
+	if err := r.solver.Prepare(); err != nil {
+		return err
+	}
+	began := time.Now()
+	solutions, err := r.solver.Solve(sources)
+	if err != nil {
+		return fmt.Errorf("%s: %w", label, err)
+	}
+	solving := time.Since(began)
+	var part *part
+	if last := r.progress.done+len(batch) == len(r.vectors); !last {
+		part = r.resume.begin(batch, sources, solving)
+	}
+	if err := r.store(batch, solutions, part); err != nil {
+		return err
+	}
+	var iterations int
+	var residual float64
+	for i, v := range batch {
+		result := v.result()
+		result.Residual, result.Iterations = solutions[i].Residual, solutions[i].Iterations
+		result.Seconds += time.Since(began).Seconds() / float64(len(batch))
+		iterations, residual = max(iterations, result.Iterations), max(residual, result.Residual)
+	}
+	part.finish(batch)
+	r.verbosef("%s: %d iterations, residual %.2g, solved in %.2f s, smeared and stored in %.2f s",
+		label, iterations, residual, solving.Seconds(), (time.Since(began) - solving).Seconds())
+	return nil
+}
+
+// store smears and writes the kept timeslices. A task is one timeslice of the vectors of one job.
+func (r *run) store(batch []vector, solutions []solver.Solution, part *part) error {
+	type task struct {
+		t       int
+		members []int
+	}
+	var tasks []task
+	e := batch[0].source.Header.Gauge.Extents
+	for t := range e[lattice.T] {
+		for i, v := range batch {
+			if !v.result().Has(t) {
+				continue
+			}
+			if n := len(tasks) - 1; n < 0 || tasks[n].t != t || batch[tasks[n].members[0]].smearer != v.smearer {
+				tasks = append(tasks, task{t: t})
+			}
+			last := &tasks[len(tasks)-1]
+			last.members = append(last.members, i)
+		}
+	}
+	return parallel.TryWorker(len(tasks), func(worker, n int) error {
+		t, members := tasks[n].t, tasks[n].members
+		for len(r.buffers[worker]) < len(members) {
+			r.buffers[worker] = append(r.buffers[worker], make([]lattice.Spinor, e.SliceVolume()))
+		}
+		buffers := r.buffers[worker][:len(members)]
+		for k, i := range members {
+			solutions[i].Slice(t, buffers[k])
+		}
+		if smearer := batch[members[0]].smearer; smearer != nil {
+			if err := smearer.Apply(t, buffers...); err != nil {
+				return err
+			}
+		}
+		for k, i := range members {
+			if err := batch[i].writer.WriteSlice(batch[i].index, t, buffers[k]); err != nil {
+				return err
+			}
+			part.write(i, t, buffers[k])
+		}
+		return nil
+	})
+}

@@ -1,0 +1,85 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+
+	"quarkpipe/cmd/internal/cli"
+	"quarkpipe/formats/qfile"
+	"quarkpipe/lib/gauge"
+	"quarkpipe/lib/quark"
+	"quarkpipe/lib/solver"
+)
+
+// setupFile is the solver's store of test vectors. They only speed a solve up, so a
+// set-up that is damaged, or belongs to another gauge field, is made again.
+type setupFile struct {
+	path   string
+	gauge  gauge.Ref
+	action quark.Action
+	notify func(format string, args ...any)
+}
+
+// checkSetup refuses a path at which a set-up could not be written, or would destroy another kind of file.
+func checkSetup(path string) error {
+	if path == "-" {
+		return errors.New("--setup needs a file, not a pipe")
+	}
+	if info, err := os.Stat(path); err == nil {
+		if !info.Mode().IsRegular() {
+			return fmt.Errorf("--setup %s is not a regular file", path)
+		}
+		if kind, err := qfile.KindOf(path); err != nil {
+			return fmt.Errorf("--setup: %w; remove it to have a new set-up made", err)
+		} else if kind != qfile.KindSetup {
+			return fmt.Errorf("--setup %s is a %s file, not a multigrid set-up", path, kind)
+		}
+		return nil
+	}
+	out, err := cli.CreateOutput(path)
+	if err == nil {
+		out.Discard()
+	}
+	return err
+}
+
+func (s *setupFile) Load(count int, use func(solver.TestVectors) error) bool {
+	if _, err := os.Stat(s.path); errors.Is(err, fs.ErrNotExist) {
+		return false
+	}
+	if err := s.load(count, use); err != nil {
+		cli.Warnf("%v; making the set-up again", err)
+		return false
+	}
+	s.notify("read the multigrid set-up from %s", s.path)
+	return true
+}
+
+func (s *setupFile) load(count int, use func(solver.TestVectors) error) error {
+	r, err := qfile.OpenSetup(s.path)
+	if err != nil {
+		return err
+	}
+	defer r.Close() //nolint:errcheck // it was only read
+	switch {
+	case r.Gauge.Fingerprint != s.gauge.Fingerprint:
+		return fmt.Errorf("%s is from another gauge field", s.path)
+	case r.Count < count:
+		return fmt.Errorf("%s has %d test vectors, not %d", s.path, r.Count, count)
+	}
+	return use(r.ReadSlice)
+}
+
+func (s *setupFile) Save(count int, vectors solver.TestVectors) error {
+	out, err := cli.CreateOutput(s.path)
+	if err != nil {
+		return err
+	}
+	setup := qfile.Setup{Gauge: s.gauge, Action: s.action, Count: count, History: []string{cli.History()}}
+	if err := qfile.WriteSetup(out.Path, setup, vectors); err != nil {
+		return err
+	}
+	return out.Commit()
+}

@@ -1,0 +1,121 @@
+package main
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"quarkpipe/cmd/internal/cli"
+	"quarkpipe/lib/gauge"
+	"quarkpipe/lib/smear"
+	"quarkpipe/lib/solver"
+)
+
+// start reads the gauge field and makes all that depends on it. The field itself is not kept.
+func (r *run) start(options solver.Options) error {
+	field, ref, err := r.LoadFor(r.jobs[0].source.Header.Gauge)
+	if err != nil {
+		return err
+	}
+	for _, j := range r.jobs {
+		if err := j.begin(r.command, ref); err != nil {
+			return err
+		}
+	}
+	if options.Periodic, err = r.periodic(r.Class()); err != nil {
+		return err
+	}
+	if r.Setup != "" {
+		options.Setup = &setupFile{path: r.Setup, gauge: ref, action: options.Action, notify: r.verbosef}
+	}
+	r.resume = newResumer(r.command, ref, options)
+	r.progress.attach(&options)
+	if r.solver, err = solver.New(field, options); err != nil {
+		return err
+	}
+	return r.prepareSmearing(field)
+}
+
+// periodic says whether to leave out the sign of the time boundary, and reports links outside SU(3).
+func (c *command) periodic(class gauge.Class) (bool, error) {
+	switch {
+	case class.Kind == gauge.NotFinite:
+		return false, fmt.Errorf("the gauge field cannot be used: %v", class)
+	case c.TimeBoundary != "auto":
+	case class.Kind == gauge.SignApplied:
+		cli.Logf("%v, and is not applied again", class)
+		return true, nil
+	case class.Negated > 0:
+		return false, fmt.Errorf("%v. It is unclear whether they carry the time boundary: give --time-boundary apply or none", class)
+	}
+	switch class.Kind {
+	case gauge.OpenBoundary:
+		cli.Warnf("%v. The operator has no boundary terms, and is not that of openQCD", class)
+	case gauge.Other:
+		cli.Warnf("%v. They are used as they are", class)
+	}
+	return c.TimeBoundary == "none", nil
+}
+
+func (r *run) prepareSmearing(field *gauge.Field) (err error) {
+	smearers, times := map[smear.Params]*smear.Smearer{}, map[smear.Params]map[int]bool{}
+	for _, j := range r.jobs {
+		p := j.source.Header.Smearing
+		if !p.Active() || r.NoSinkSmearing {
+			continue
+		}
+		if smearers[p] == nil {
+			times[p] = map[int]bool{}
+			if smearers[p], err = smear.New(field, p); err != nil {
+				return err
+			}
+		}
+		j.smearer = smearers[p]
+		for _, v := range j.writer.Header.Vectors {
+			for _, t := range v.Times {
+				times[p][t] = true
+			}
+		}
+	}
+	for p, s := range smearers {
+		if err := s.Restrict(slices.Sorted(maps.Keys(times[p]))); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// progress shows the set-up and the solves, each counted in per cent.
+type progress struct {
+	bar         *cli.Progress
+	label       string
+	shown       int
+	done, batch int
+	total       int
+}
+
+func (p *progress) attach(o *solver.Options) {
+	p.total = o.Count
+	o.SetupProgress = func(fraction float64) { p.show("multigrid set-up, per cent", fraction) }
+	o.Progress = p.solving
+}
+
+func (p *progress) solving(fraction float64) {
+	p.show("solving, per cent", (float64(p.done)+fraction*float64(p.batch))/float64(p.total))
+}
+
+func (p *progress) show(label string, fraction float64) {
+	if label != p.label {
+		p.end()
+		p.bar, p.label, p.shown = cli.StartProgress(label, 100), label, 0
+	}
+	gain := max(0, int(100*fraction)-p.shown)
+	p.bar.Add(gain)
+	p.shown += gain
+}
+
+func (p *progress) end() {
+	if p.bar != nil {
+		p.bar.Done()
+	}
+}
