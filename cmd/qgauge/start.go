@@ -1,0 +1,71 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"unsafe"
+
+	"quarkpipe/cmd/internal/gaugeflag"
+	"quarkpipe/cmd/internal/memory"
+	"quarkpipe/formats/gaugefile"
+	"quarkpipe/lib/gauge"
+	"quarkpipe/lib/heatbath"
+	"quarkpipe/lib/lattice"
+)
+
+// start is where a chain begins: hot, cold, or at a field from a file.
+type start struct {
+	extents lattice.Extents
+	cold    bool
+
+	field        *gauge.Field
+	path, config string
+	history      []string
+}
+
+func (c *command) readStart() (start, error) {
+	if c.Continue == "" && (c.Start == "" || c.Start == "hot" || c.Start == "cold") {
+		if c.Lattice == (lattice.Extents{}) {
+			return start{}, errors.New("no lattice is given: use --lattice XxYxZxT, or start from a file")
+		}
+		return start{extents: c.Lattice, cold: c.Start == "cold"}, nil
+	}
+	in, err := gaugeflag.Open(cmp.Or(c.Continue, c.Start))
+	if err != nil {
+		return start{}, err
+	}
+	defer in.Close()
+	field, header, report, err := gaugefile.Read(in.Path, gaugefile.Options{Fallback: c.Lattice})
+	if err != nil {
+		return start{}, err
+	}
+	if report.Class.Kind != gauge.InSU3 {
+		return start{}, fmt.Errorf("cannot start from %s: %v", in.Name, report.Class)
+	}
+	from := start{
+		extents: cmp.Or(c.Lattice, field.Extents), field: field, path: in.Origin,
+		config: cmp.Or(gaugeflag.Number(in.Origin), header.Config), history: header.History,
+	}
+	if c.Continue != "" && from.extents != field.Extents {
+		return from, fmt.Errorf("%s has the lattice %v, not %v; --start repeats a smaller field", in.Name, field.Extents, c.Lattice)
+	}
+	return from, nil
+}
+
+// fill returns the starting field on the whole lattice, unless it cannot fit in memory.
+func (s start) fill(chain heatbath.Chain) (*gauge.Field, error) {
+	const slicesOfWriter = 4
+	need := float64(s.extents.Volume()+slicesOfWriter*s.extents.SliceVolume()) * float64(unsafe.Sizeof(gauge.Links{}))
+	if limit, origin := memory.Limit(); limit > 0 && need > float64(limit) {
+		return nil, fmt.Errorf("lattice %v needs %.2f GB of memory, and %s allows %.2f GB", s.extents, need/1e9, origin, float64(limit)/1e9)
+	}
+	switch {
+	case s.field != nil:
+		return heatbath.Repeat(s.field, s.extents)
+	case s.cold:
+		return gauge.Unit(s.extents), nil
+	default:
+		return chain.Hot(s.extents), nil
+	}
+}
