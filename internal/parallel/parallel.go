@@ -6,8 +6,8 @@ package parallel
 
 import (
 	"runtime"
-	"sync"
 	"sync/atomic"
+	"time"
 )
 
 // Workers is the number of tasks that run at once.
@@ -20,18 +20,33 @@ func For(n int, task func(i int)) {
 
 // ForWorker is For with the caller's number in [0, Workers()), to index scratch space.
 func ForWorker(n int, task func(worker, i int)) {
-	var next atomic.Int64
+	workers := min(n, Workers())
+	if workers <= 1 {
+		for i := range n {
+			task(0, i)
+		}
+		return
+	}
+	var next, done atomic.Int64
+	finished := make(chan struct{})
 	drain := func(worker int) {
 		for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
 			task(worker, i)
+			if done.Add(1) == int64(n) {
+				close(finished)
+			}
 		}
 	}
-	var running sync.WaitGroup
-	for worker := 1; worker < min(n, Workers()); worker++ {
-		running.Go(func() { drain(worker) })
+	for worker := 1; worker < workers; worker++ {
+		startHelper(func() { drain(worker) })
 	}
 	drain(0)
-	running.Wait()
+	for start := time.Now(); time.Since(start) < patience; {
+		if done.Load() == int64(n) {
+			return
+		}
+	}
+	<-finished
 }
 
 // Try is For with tasks that can fail. It starts no new task after a failure,
