@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"quarkpipe/formats/table"
 	"quarkpipe/internal/analysis/effective"
 	"quarkpipe/lib/corr"
 	"quarkpipe/lib/stats"
@@ -111,16 +110,8 @@ func (a *analysis) needBins(least int, what string) error {
 	return nil
 }
 
-// newTable starts a table of estimates. With a spacing they are energies, named by the column before "error".
 func (a *analysis) newTable(name, columns string, unit spacing) *estimates {
-	t := &estimates{Table: table.New(name, columns), gamma: a.options.Method == stats.Gamma, spacing: unit}
-	if unit.value > 0 {
-		t.Columns = append(t.Columns, t.Columns[slices.Index(t.Columns, "error")-1]+"_mev", "error_mev")
-	}
-	if t.gamma {
-		t.Columns = append(t.Columns, "tau_int", "tau_int_error", "window")
-	}
-	return t
+	return newEstimates(name, columns, unit, a.options.Method == stats.Gamma)
 }
 
 // analyse is the Run of a command that computes from an analysis.

@@ -8,6 +8,10 @@ type commands struct {
 	Merge   mergeCommand   `cmd:"" help:"Put the correlators of many configurations into one file."`
 	Mean    meanCommand    `cmd:"" help:"Average the correlation matrix over configurations."`
 	Effmass effmassCommand `cmd:"" help:"Effective masses and their plateaus."`
+	Quality qualityCommand `cmd:"" help:"Compare methods and diagrams by their errors at equal cost."`
+	Gevp    gevpCommand    `cmd:"" help:"Energies and operator content from the generalised eigenvalue problem."`
+	Fit     fitCommand     `cmd:"" help:"Energies from correlated fits of sums of exponentials."`
+	Amias   amiasCommand   `cmd:"" help:"Distributions of the energies, AMIAS-style."`
 }
 
 func (*commands) Help() string {

@@ -139,6 +139,18 @@ type estimates struct {
 	undefined int
 }
 
+// newEstimates takes the estimates as energies if it is given a spacing.
+func newEstimates(name, columns string, unit spacing, gamma bool) *estimates {
+	t := &estimates{Table: table.New(name, columns), gamma: gamma, spacing: unit}
+	if unit.value > 0 {
+		t.Columns = append(t.Columns, t.Columns[slices.Index(t.Columns, "error")-1]+"_mev", "error_mev")
+	}
+	if gamma {
+		t.Columns = append(t.Columns, "tau_int", "tau_int_error", "window")
+	}
+	return t
+}
+
 // add appends the keys, the value, its error, and any further cells.
 func (t *estimates) add(keys []table.Cell, e stats.Estimate, further ...table.Cell) {
 	row := append(append(keys, e.Value, e.Error), further...)

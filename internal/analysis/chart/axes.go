@@ -58,6 +58,21 @@ func (p Panel) bar(y, err float64) (low, middle, high float64) {
 	return p.height(y - err), p.height(y), p.height(y + err)
 }
 
+// withoutUnsure drops the points that lack an error if others have one: without a bar they would look exact.
+func (p Panel) withoutUnsure() Panel {
+	unsure := func(point Point) bool { return !finite(point.Error) }
+	p.Series = slices.Clone(p.Series)
+	anySure := slices.ContainsFunc(p.Series, func(s Series) bool {
+		return slices.ContainsFunc(s.Points, func(point Point) bool { return !unsure(point) })
+	})
+	for i, s := range p.Series {
+		if anySure {
+			p.Series[i].Points = slices.DeleteFunc(slices.Clone(s.Points), unsure)
+		}
+	}
+	return p
+}
+
 // extent leaves out points that are mere noise, which would flatten the others.
 func (p Panel) extent() (x, y interval) {
 	var errs, sizes []float64
@@ -75,7 +90,9 @@ func (p Panel) extent() (x, y interval) {
 	}
 	for _, s := range p.Series {
 		for _, point := range slices.Concat(s.Points, s.Outline) {
-			if x.hold(point.X); !(point.Error > noise) {
+			if x.hold(point.X); p.Log && point.Error > 0.8*math.Abs(point.Y) {
+				y.hold(p.height(math.Abs(point.Y) + point.Error))
+			} else if !(point.Error > noise) {
 				y.hold(p.bar(point.Y, point.Error))
 			}
 		}

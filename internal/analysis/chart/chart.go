@@ -20,7 +20,7 @@ import (
 	"gonum.org/v1/plot/vg/vgsvg"
 )
 
-// Point is left out if Y is not finite. An Error that is not finite draws no bar.
+// Point is left out if Y is not finite, or if it lacks an error that others in its panel have.
 type Point struct{ X, Y, Error float64 }
 
 // Band is a value with its error, drawn from one x to another.
@@ -92,8 +92,8 @@ func (f Figure) Write(w io.Writer, format Format) error {
 		columns = int(math.Ceil(math.Sqrt(float64(len(f.Panels)))))
 	}
 	rows := (len(f.Panels) + columns - 1) / columns
-	width := max(210, 760/vg.Length(max(columns, 1)+1)+140/vg.Length(columns))
-	size := vg.Point{X: width, Y: 0.72 * width}
+	width := max(210, 220+280/vg.Length(columns)-10*vg.Length(columns))
+	size := vg.Point{X: width, Y: 0.75 * width}
 	names := f.names()
 	total := max(vg.Length(columns)*size.X, textStyle(13).Width(printable(f.Title))) + 2*margin
 	legend := placeLegend(names, total-2*margin)
@@ -117,7 +117,7 @@ func (f Figure) Write(w io.Writer, format Format) error {
 		if len(panel.Series) > 0 {
 			corner := vg.Point{X: margin + vg.Length(i%columns)*size.X, Y: height - head - vg.Length(i/columns+1)*size.Y}
 			cell := draw.Canvas{Canvas: canvas, Rectangle: vg.Rectangle{Min: corner, Max: corner.Add(size)}}
-			panel.plot(names).Draw(draw.Crop(cell, 2, -margin, 2, -margin))
+			panel.withoutUnsure().plot(names).Draw(draw.Crop(cell, 2, -margin, 2, -margin))
 		}
 	}
 	_, err := canvas.WriteTo(w)

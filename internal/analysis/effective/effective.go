@@ -37,6 +37,16 @@ func (c *Curve) Add(t int, v stats.Value) {
 	c.Times, c.Values = append(c.Times, t), append(c.Values, v)
 }
 
+// Between returns the part from one separation to another.
+func (c Curve) Between(from, to int) (part Curve) {
+	for i, t := range c.Times {
+		if from <= t && t <= to {
+			part.Add(t, c.Values[i])
+		}
+	}
+	return part
+}
+
 // Estimates gives each value its error.
 func (c Curve) Estimates(r *stats.Resampling) []stats.Estimate {
 	estimates := make([]stats.Estimate, len(c.Values))

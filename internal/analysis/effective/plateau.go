@@ -22,15 +22,11 @@ type Plateau struct {
 
 // FitPlateau is a correlated fit to all separations of the curve from one to another, which must all be defined.
 func FitPlateau(r *stats.Resampling, c Curve, from, to int, cut float64) (Plateau, error) {
-	var part Curve
-	for i, t := range c.Times {
-		if t < from || t > to {
-			continue
+	part := c.Between(from, to)
+	for i, e := range part.Estimates(r) {
+		if !e.Defined() {
+			return Plateau{}, fmt.Errorf("the effective energy is undefined at t = %d", part.Times[i])
 		}
-		if !r.Estimate(c.Values[i]).Defined() {
-			return Plateau{}, fmt.Errorf("the effective energy is undefined at t = %d", t)
-		}
-		part.Add(t, c.Values[i])
 	}
 	n := len(part.Times)
 	if n == 0 {

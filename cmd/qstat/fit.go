@@ -1,0 +1,131 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+
+	"quarkpipe/cmd/internal/cli"
+	"quarkpipe/formats/table"
+	"quarkpipe/internal/analysis/chart"
+	"quarkpipe/internal/analysis/multiexp"
+)
+
+type fitCommand struct {
+	States span `placeholder:"N|A:B" help:"Number of states, or numbers to average over (default: as many as the data need)."`
+	modelFlags
+	ScanStart int `placeholder:"N" help:"Also start all ranges up to N timeslices later, and average."`
+	ScanEnd   int `placeholder:"N" help:"Also end all ranges up to N timeslices earlier, and average."`
+	cutFlags
+	analysisFlags
+	unitFlags
+	outputFlags
+}
+
+func (*fitCommand) Help() string {
+	return `A correlated fit of sum_n A_jn A_kn exp(-E_n t), repeated on every replica. Several fits are averaged by AIC. The table energies has the columns state, energy and error, then chi2, dof and p of the heaviest fit. The other tables are amplitudes, models and residuals.
+
+Example:
+
+  qstat fit all.h5 --states 2 --range 2:10
+  qstat fit all.h5 --states 2:4 --range 1:12,C66=1:6 --exclude C26,C36 --scan-start 3 --plot fit.png`
+}
+
+func (c *fitCommand) Run() error { return analyse(&c.analysisFlags, &c.outputFlags, c.compute) }
+
+func (c *fitCommand) compute(a *analysis) (*result, error) {
+	r := &result{}
+	setup, err := c.setup(a, c.SVDCut, r)
+	if err != nil {
+		return nil, err
+	}
+	progress := cli.StartProgress("fitting", (c.ScanStart+1)*(c.ScanEnd+1))
+	defer progress.Done()
+	scan := multiexp.Scan{Later: c.ScanStart, Earlier: c.ScanEnd, Progress: func() { progress.Add(1) }}
+	if scan.LeastStates, scan.MostStates = c.States.or(1, 0); !c.States.has(max(scan.LeastStates, 1)) || scan.LeastStates < 1 {
+		return nil, errors.New("--states: a fit has at least one state")
+	}
+	average, err := scan.Run(a.Resampling, setup)
+	if err != nil {
+		return nil, err
+	}
+	best := average.Best
+	judge(a, r, best.Goodness, best.Cut)
+	if best.Unconverged > 0 {
+		r.warnf("%d of %d minimisations did not converge, so the errors are unsure: take fewer states or add priors", best.Unconverged, a.Len())
+	}
+	if len(average.Models) > 1 {
+		r.notef("average of %d fits by AIC; the heaviest has %d states (see --table models)", len(average.Models), len(best.States))
+	}
+	amplitudes := a.newTable("amplitudes", "state operator amplitude error", spacing{})
+	for n, state := range best.States {
+		for j, operator := range best.Operators {
+			amplitudes.add(keys(n, operator), state.Amplitudes[j])
+		}
+	}
+	residuals := table.New("residuals", "sink source t mean error model")
+	for _, p := range best.Residuals {
+		residuals.Add(p.Element.Sink, p.Element.Source, p.T, p.Mean, p.Error, p.Model)
+	}
+	r.tables = []*table.Table{c.energies(a, r, average), amplitudes.Table, modelTable(average.Models), residuals}
+	r.figure = fitFigure(average)
+	return r, nil
+}
+
+func (c *fitCommand) energies(a *analysis, r *result, average *multiexp.Average) *table.Table {
+	t := a.newTable("energies", "state energy error chi2 dof p spread weight needed", c.Spacing)
+	for n, level := range average.Levels {
+		t.add(keys(n), level.Estimate, average.Best.Chi2, average.Best.Dof, average.Best.P, level.Spread, level.Weight, level.Needed)
+		switch {
+		case !level.Defined():
+			r.warnf("the energy of state %d ran to zero or to infinity, and is nan", n)
+		case !level.Needed && level.Anchored:
+			r.notef("the data do not need state %d; its prior holds it", n)
+		case !level.Needed:
+			r.warnf("the data do not need state %d: it may be noise, and shifts the numbers of the states above it", n)
+		case level.Weight < 0.5:
+			r.warnf("state %d occurs only in fits of total weight %.2g", n, level.Weight)
+		}
+	}
+	return t.Table
+}
+
+func modelTable(models []multiexp.Model) *table.Table {
+	t := table.New("models", "states start_shift end_shift chi2 dof p aic weight surplus")
+	most := 0
+	for _, m := range models {
+		most = max(most, m.States)
+	}
+	for n := range most {
+		t.Columns = append(t.Columns, "energy_"+strconv.Itoa(n))
+	}
+	for _, m := range models {
+		row := keys(m.States, m.Later, -m.Earlier, m.Chi2, m.Dof, m.P, m.AIC, m.Weight, m.Surplus)
+		for n := range most {
+			if row = append(row, math.NaN()); n < m.States {
+				row[len(row)-1] = m.Energies[n]
+			}
+		}
+		t.Add(row...)
+	}
+	return t
+}
+
+// fitFigure shows the levels, and how far each point lies from the heaviest fit.
+func fitFigure(average *multiexp.Average) chart.Figure {
+	best := average.Best
+	spectrum := chart.Panel{Title: "Levels", X: "state", Y: "a E", Series: []chart.Series{{}}}
+	for n, level := range average.Levels {
+		spectrum.Series[0].Points = append(spectrum.Series[0].Points, chart.Point{X: float64(n), Y: level.Value, Error: level.Error})
+	}
+	panels := []chart.Panel{spectrum}
+	for i, p := range best.Residuals {
+		if i == 0 || p.Element != best.Residuals[i-1].Element {
+			panels = append(panels, chart.Panel{Title: p.Element.Name(), X: "t / a", Y: "(data - fit) / error", Guides: []float64{0}, Series: []chart.Series{{}}})
+		}
+		series := &panels[len(panels)-1].Series[0]
+		series.Points = append(series.Points, chart.Point{X: float64(p.T), Y: (p.Mean - p.Model) / p.Error, Error: 1})
+	}
+	return chart.Figure{Title: fmt.Sprintf("%d-state fit: χ² = %.1f, %d degrees of freedom, p = %.2g", len(best.States), best.Chi2, best.Dof, best.P), Panels: panels}
+}

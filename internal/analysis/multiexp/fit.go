@@ -1,0 +1,134 @@
+package multiexp
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"quarkpipe/internal/analysis/chisq"
+	"quarkpipe/internal/parallel"
+	"quarkpipe/lib/corr"
+	"quarkpipe/lib/stats"
+)
+
+// State is one term of the model.
+type State struct {
+	Energy stats.Estimate
+	// Amplitudes belong to the operators of the fit. Their common sign is a convention.
+	Amplitudes []stats.Estimate
+	// Needed says that the data are significantly worse described without the state.
+	// Anchored says that a prior holds its energy.
+	Needed, Anchored bool
+}
+
+// Residual compares the model with one point.
+type Residual struct {
+	Element            *corr.Element
+	T                  int
+	Mean, Error, Model float64
+}
+
+// Fit is one model in one set of windows.
+type Fit struct {
+	chisq.Goodness
+	Operators []string
+	States    []State
+	Residuals []Residual
+	// Cut states the SVD cut, if one was applied.
+	Cut string
+	// Unconverged counts the minimisations, on the ensemble or a replica, that ran out of steps.
+	Unconverged int
+}
+
+// resample repeats the fit on every replica, at the weights of the ensemble.
+func (s *solution) resample() *Fit {
+	constraints, w := s.constraints(s.states()), s.width()
+	found := make([]minimum, s.Len())
+	found[0] = s.minimum
+	parallel.For(len(found)-1, func(i int) { found[i+1] = s.objective(i+1, constraints, false).minimise(s.x, following) })
+	f := &Fit{Goodness: s.Goodness, Operators: s.operators, Residuals: s.residuals(), Cut: s.metric.Describe()}
+	values := make([]stats.Value, len(s.x))
+	for _, m := range found {
+		if !m.converged {
+			f.Unconverged++
+		}
+		for q := range values {
+			values[q] = append(values[q], s.physical(m.x, q, constraints))
+		}
+	}
+	whole, added := s.linearVariances(constraints)
+	for n, needed := range s.needed {
+		estimates := make([]stats.Estimate, w)
+		for i := range estimates {
+			q := n*w + i
+			estimates[i] = s.Widen(s.Estimate(values[q]), added[q])
+			if !needed { // replicas hardly move along a direction that is nearly flat
+				estimates[i].Error = max(estimates[i].Error, math.Sqrt(whole[q]))
+			}
+			if energy := s.x[n*w]; energy <= leastEnergy || energy >= greatestEnergy || i > 0 && s.floating[i-1] {
+				estimates[i] = stats.Undefined()
+			}
+		}
+		f.States = append(f.States, State{estimates[0], estimates[1:], needed, anchored(constraints, n)})
+	}
+	return f
+}
+
+// physical returns parameter q of x as E_n or A_jn. A state takes the sign that it has in the solution,
+// where its largest amplitude is positive unless priors say otherwise.
+func (s *solution) physical(x []float64, q int, constraints []constraint) float64 {
+	w := s.width()
+	at := q / w * w
+	if q == at {
+		return x[q]
+	}
+	own := s.x[at+1 : at+w]
+	sign := math.Copysign(1, floats.Dot(own, x[at+1:at+w]))
+	signed := slices.ContainsFunc(constraints, func(c constraint) bool { return c.Quantity == Amplitude && c.State == q/w && c.Mean != 0 })
+	if !signed && -floats.Min(own) > floats.Max(own) {
+		sign = -sign
+	}
+	return sign * x[q] * s.amplitudeUnit(x[at], q-at-1)
+}
+
+// linearVariances propagates the unit variance of every row of the objective to E_n and A_jn.
+// added is the part that no replica shows: that of the priors and of the SVD cut.
+func (s *solution) linearVariances(constraints []constraint) (whole, added []float64) {
+	o := s.objective(0, constraints, false)
+	slopes := mat.NewDense(len(s.x), o.rows(), nil)
+	o.jacobian(slopes, s.x)
+	h := curvature(slopes)
+	var response mat.Dense
+	for share := 1e-14; share < 1 && response.IsEmpty(); share *= 10 {
+		if factors, ok := damped(h, share); ok {
+			_ = factors.SolveTo(&response, slopes) // a flat direction is meant to give a large variance
+		}
+	}
+	whole = slices.Repeat([]float64{math.NaN()}, len(s.x))
+	if added = slices.Clone(whole); response.IsEmpty() {
+		return whole, added
+	}
+	shares := slices.Concat(s.metric.Added, slices.Repeat([]float64{1}, len(constraints)))
+	for q := range s.x {
+		row := slices.Clone(response.RawRowView(q))
+		if at := q / s.width() * s.width(); q != at {
+			floats.AddScaled(row, s.x[q]*s.origin/2, response.RawRowView(at))
+			floats.Scale(s.amplitudeUnit(s.x[at], q-at-1), row)
+		}
+		floats.Mul(row, row)
+		whole[q], added[q] = floats.Sum(row), floats.Dot(row, shares)
+	}
+	return whole, added
+}
+
+func (s *solution) residuals() []Residual {
+	model := make([]float64, len(s.points))
+	s.addModel(model, s.x, make(decays, len(s.distances)))
+	all := make([]Residual, len(model))
+	for i, pt := range s.points {
+		all[i] = Residual{pt.element, pt.t, s.means[i][0], s.metric.Errors[i], model[i]}
+	}
+	return all
+}

@@ -1,0 +1,178 @@
+package multiexp
+
+import (
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"quarkpipe/internal/analysis/chisq"
+	"quarkpipe/lib/stats"
+)
+
+// Scan lists the fits to average over.
+type Scan struct {
+	// LeastStates and MostStates bound the number of states. With MostStates 0, states are added while the data need them.
+	LeastStates, MostStates int
+	// All windows also start up to Later timeslices later, and end up to Earlier timeslices earlier.
+	Later, Earlier int
+	// Progress, unless nil, is called after each of the (Later + 1) (Earlier + 1) sets of windows.
+	Progress func()
+}
+
+const (
+	maxWindowSets = 100
+	// Fits of less weight than this are not resampled.
+	negligibleWeight = 1e-4
+)
+
+// Model is one fit of a scan.
+type Model struct {
+	chisq.Goodness
+	States, Later, Earlier int
+	// Weight is 0 for a model with a surplus state, which would shift the numbering, if any model has none.
+	Weight  float64
+	Surplus bool
+	// Energies are those of the ensemble.
+	Energies []float64
+
+	solution *solution
+}
+
+// Level is a state averaged over the models that have it.
+type Level struct {
+	stats.Estimate
+	// Spread is the part of the error that is due to differences between models. Weight is their total.
+	Spread, Weight float64
+	// Needed and Anchored are as in the heaviest of them.
+	Needed, Anchored bool
+}
+
+// Average is the result of a scan.
+type Average struct {
+	Levels []Level
+	Models []Model
+	// Best is the model of the largest weight.
+	Best *Fit
+}
+
+// Run fits every model that has enough points, and averages them with weights exp(-AIC/2).
+func (scan Scan) Run(r *stats.Resampling, setup Setup) (*Average, error) {
+	if scan.Later < 0 || scan.Earlier < 0 || (min(scan.Later, maxWindowSets)+1)*(min(scan.Earlier, maxWindowSets)+1) > maxWindowSets {
+		return nil, fmt.Errorf("a scan moves the ends of the ranges by 0 or more, and has at most %d sets of ranges", maxWindowSets)
+	}
+	a := &Average{}
+	for later := range scan.Later + 1 {
+		for earlier := range scan.Earlier + 1 {
+			models, err := scan.fitWindows(r, setup, later, earlier)
+			if err != nil {
+				return nil, err
+			}
+			if a.Models = append(a.Models, models...); scan.Progress != nil {
+				scan.Progress()
+			}
+		}
+	}
+	a.weigh()
+	a.average()
+	return a, nil
+}
+
+func (scan Scan) fitWindows(r *stats.Resampling, setup Setup, later, earlier int) (models []Model, err error) {
+	setup.Windows = slices.Clone(setup.Windows)
+	for i, w := range setup.Windows {
+		setup.Windows[i].From, setup.Windows[i].To = w.From+later, w.To-earlier
+	}
+	p, err := newProblem(r, setup)
+	if err != nil {
+		return nil, err
+	}
+	least := max(scan.LeastStates, 1)
+	if later+earlier == 0 {
+		if err := p.checkStates(least, scan.MostStates); err != nil {
+			return nil, err
+		}
+	}
+	for _, s := range p.solutions(least, scan.MostStates)[least-1:] {
+		m := Model{Goodness: s.Goodness, States: s.states(), Later: later, Earlier: earlier, Surplus: !s.sound(), solution: s}
+		for state := range slices.Chunk(s.x, s.width()) {
+			m.Energies = append(m.Energies, state[0])
+		}
+		if p.fits(m.States) {
+			models = append(models, m)
+		}
+	}
+	return models, nil
+}
+
+func (p *problem) checkStates(least, most int) error {
+	if max(least, most) > MaxStates {
+		return fmt.Errorf("%d states are past the limit of %d", max(least, most), MaxStates)
+	}
+	if !p.fits(least) {
+		return fmt.Errorf("%d states have %d parameters, but there are only %d points and %d priors",
+			least, p.parameters(least), len(p.points), len(p.constraints(least)))
+	}
+	for _, prior := range p.priors {
+		if most > 0 && prior.State >= most {
+			return fmt.Errorf("a prior names state %d, but the states count from 0 to %d", prior.State, most-1)
+		}
+	}
+	return nil
+}
+
+// solutions has those of 1 to least states, and goes on while there are enough points: to most,
+// or if that is 0, to the first with a state that the data do not need.
+func (p *problem) solutions(least, most int) (all []*solution) {
+	l := p.newLadder()
+	for states := 1; states <= least || states <= MaxStates && p.fits(states); states++ {
+		s := l.climb()
+		all = append(all, s)
+		if states == most || most == 0 && states >= least && slices.Contains(s.needed, false) {
+			break
+		}
+	}
+	return all
+}
+
+func (a *Average) weigh() {
+	anySound := slices.ContainsFunc(a.Models, func(m Model) bool { return !m.Surplus })
+	var admitted []*Model
+	var aic []float64
+	for i, m := range a.Models {
+		if !m.Surplus || !anySound {
+			admitted, aic = append(admitted, &a.Models[i]), append(aic, m.AIC)
+		}
+	}
+	for i, weight := range chisq.Weights(aic) {
+		admitted[i].Weight = weight
+	}
+}
+
+func (a *Average) average() {
+	var fits []*Fit
+	var weights []float64
+	for _, m := range a.Models {
+		if m.Weight > negligibleWeight {
+			fits, weights = append(fits, m.solution.resample()), append(weights, m.Weight)
+		}
+	}
+	a.Best = fits[floats.MaxIdx(weights)]
+	for n := 0; ; n++ {
+		var states []State
+		var energies []stats.Estimate
+		var shares []float64
+		for i, f := range fits {
+			if n < len(f.States) {
+				states, energies, shares = append(states, f.States[n]), append(energies, f.States[n].Energy), append(shares, weights[i])
+			}
+		}
+		if states == nil {
+			return
+		}
+		heaviest := states[floats.MaxIdx(shares)]
+		level := Level{Weight: floats.Sum(shares) / floats.Sum(weights), Needed: heaviest.Needed, Anchored: heaviest.Anchored}
+		level.Estimate, level.Spread = chisq.Average(energies, shares)
+		a.Levels = append(a.Levels, level)
+	}
+}

@@ -1,0 +1,137 @@
+package multiexp
+
+import (
+	"cmp"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"quarkpipe/internal/analysis/chisq"
+	"quarkpipe/internal/parallel"
+)
+
+// solution is the best fit of the ensemble with some number of states.
+type solution struct {
+	*problem
+	minimum
+	chisq.Goodness
+	// needed says for each state that the fit is significantly worse without it.
+	needed []bool
+}
+
+func (s *solution) states() int { return len(s.x) / s.width() }
+
+// sound says that every state is needed by the data or held by a prior.
+func (s *solution) sound() bool {
+	constraints := s.constraints(s.states())
+	for n, needed := range s.needed {
+		if !needed && !anchored(constraints, n) {
+			return false
+		}
+	}
+	return true
+}
+
+// fits says that there are enough points and priors for so many states.
+func (p *problem) fits(states int) bool {
+	return p.parameters(states) <= len(p.points)+len(p.constraints(states))
+}
+
+// ladder finds starting values by adding one state at a time, both with and without the correlations:
+// without them a model of too few states stays near the data, and with them weak states show.
+type ladder struct {
+	*problem
+	random               *rand.Rand
+	diagonal, correlated minimum
+}
+
+func (p *problem) newLadder() *ladder {
+	l := &ladder{problem: p, random: rand.New(rand.NewPCG(1, 2))}
+	l.correlated = p.objective(0, nil, false).minimise(nil, scouting)
+	return l
+}
+
+// climb returns the solution with one more state than the last.
+func (l *ladder) climb() *solution {
+	const randomStarts, carried = 8, 3
+	states := len(l.diagonal.x)/l.width() + 1
+	constraints := l.constraints(states)
+	starts := l.extensions(l.diagonal.x)
+	for range randomStarts {
+		var x []float64
+		for n := range states {
+			x = append(x, l.randomState((0.1+l.random.Float64())*0.5*float64(n+1), 1/math.Sqrt(float64(states)))...)
+		}
+		starts = append(starts, x)
+	}
+	found := l.minimiseAll(starts, constraints, true)
+	l.diagonal, starts = found[0], l.extensions(l.correlated.x)
+	for _, m := range found[:min(carried, len(found))] {
+		starts = append(starts, m.x)
+	}
+	fewer := l.correlated
+	l.correlated = l.objective(0, constraints, false).minimise(l.minimiseAll(starts, constraints, false)[0].x, polishing)
+	s := &solution{problem: l.problem, minimum: l.correlated}
+	s.Goodness = l.metric.Judge(s.chi2, l.parameters(states), len(constraints))
+	s.findNeeded(fewer)
+	return s
+}
+
+func (l *ladder) randomState(energy, size float64) []float64 {
+	state := []float64{energy}
+	for range l.operators {
+		state = append(state, size*l.random.NormFloat64())
+	}
+	return state
+}
+
+// extensions are starts with a new state below, between or above those of x.
+func (l *ladder) extensions(x []float64) (starts [][]float64) {
+	energies, below := []float64{0.1, 0.5, 1.5}, 0.0
+	if len(x) > 0 {
+		energies = nil
+		for state := range slices.Chunk(x, l.width()) {
+			energies, below = append(energies, (below+state[0])/2), state[0]
+		}
+		energies = append(energies, 1.3*below, below+0.5, below+1.5)
+	}
+	for _, energy := range energies {
+		starts = append(starts, slices.Concat(x, l.randomState(energy, 0.4)), slices.Concat(x, l.randomState(energy, 0.05)))
+	}
+	return starts
+}
+
+// minimiseAll returns the distinct minima, best first.
+func (p *problem) minimiseAll(starts [][]float64, constraints []constraint, diagonal bool) []minimum {
+	found := make([]minimum, len(starts))
+	parallel.For(len(starts), func(i int) {
+		if found[i] = p.objective(0, constraints, diagonal).minimise(starts[i], scouting); math.IsNaN(found[i].chi2) {
+			found[i].chi2 = math.Inf(1)
+		}
+	})
+	slices.SortStableFunc(found, func(a, b minimum) int { return cmp.Compare(a.chi2, b.chi2) })
+	return slices.CompactFunc(found, func(a, b minimum) bool { return math.Abs(a.chi2-b.chi2) < 0.01*(1+a.chi2/100) })
+}
+
+// chanceOfSurplus is how often noise alone may make a state look needed.
+const chanceOfSurplus = 1e-3
+
+// findNeeded refits the data alone without each state in turn. fewer is the best fit known with one state less.
+func (s *solution) findNeeded(fewer minimum) {
+	without, w := make([]float64, s.states()), s.width()
+	parallel.For(len(without), func(n int) {
+		without[n] = s.objective(0, nil, false).minimise(slices.Concat(s.x[:n*w], s.x[(n+1)*w:]), scouting).chi2
+	})
+	alone := s.objective(0, nil, false)
+	weakest := slices.Index(without, slices.Min(without))
+	without[max(weakest, 0)] = min(slices.Min(without), alone.minimise(fewer.x, scouting).chi2)
+	with := alone.minimise(s.x, scouting).chi2
+	// A wrong model inflates every difference of chi^2 as it does the widening, so that is taken as of a good fit.
+	widening := s.metric.Judge(min(with, float64(2*len(s.points))), s.parameters(s.states()), 0).Widening
+	threshold := distuv.ChiSquared{K: float64(s.parameters(1))}.Quantile(1-chanceOfSurplus) * widening * widening
+	for _, chi2 := range without {
+		s.needed = append(s.needed, chi2-with > threshold)
+	}
+}

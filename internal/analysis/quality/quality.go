@@ -1,0 +1,99 @@
+// Package quality compares diagrams by their statistical error at equal computing time:
+// R(t) = Delta C_a(t) sqrt(tau_a) / Delta C_b(t) sqrt(tau_b), which is below 1 where a is the better.
+package quality
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"quarkpipe/internal/analysis/effective"
+	"quarkpipe/lib/corr"
+	"quarkpipe/lib/stats"
+)
+
+// Cost is the measure of tau.
+type Cost string
+
+// Under Equal, errors are compared as they are.
+const (
+	Seconds Cost = "seconds"
+	Solves  Cost = "solves"
+	Equal   Cost = "equal"
+)
+
+func (c Cost) perConfig(d corr.Diagram) []float64 {
+	switch c {
+	case Seconds:
+		return d.Seconds
+	case Solves:
+		return d.Solves
+	default:
+		return slices.Repeat([]float64{1}, len(d.Seconds))
+	}
+}
+
+// KnownFor says that every diagram has this cost on every configuration.
+func (c Cost) KnownFor(diagrams []corr.Diagram) bool {
+	return !slices.ContainsFunc(diagrams, func(d corr.Diagram) bool { return floats.Min(c.perConfig(d)) <= 0 })
+}
+
+// Comparer compares on one resampling.
+type Comparer struct {
+	*stats.Resampling
+	Cost Cost
+}
+
+// Tau is the mean cost of a configuration.
+func (c Comparer) Tau(d corr.Diagram) stats.Value { return c.Mean(c.Cost.perConfig(d)) }
+
+// Ratio is R(t) at the separations that both have. It is undefined where either has no error.
+func (c Comparer) Ratio(a, b corr.Diagram) effective.Curve {
+	tauA, tauB := c.Tau(a), c.Tau(b)
+	return whereBoth(a, b, func(x, y []float64) stats.Value {
+		return stats.Apply(func(v []float64) float64 {
+			if v[0] == 0 {
+				return math.NaN()
+			}
+			return v[0] / v[1] * math.Sqrt(v[2]/v[3])
+		}, c.ErrorOfMean(x), c.ErrorOfMean(y), tauA, tauB)
+	})
+}
+
+// Share is |a| / (|a| + |b|) of the means.
+func (c Comparer) Share(a, b corr.Diagram) effective.Curve {
+	return whereBoth(a, b, func(x, y []float64) stats.Value {
+		return stats.Apply(func(v []float64) float64 { return math.Abs(v[0]) / (math.Abs(v[0]) + math.Abs(v[1])) }, c.Mean(x), c.Mean(y))
+	})
+}
+
+func whereBoth(a, b corr.Diagram, f func(x, y []float64) stats.Value) (curve effective.Curve) {
+	for i, t := range a.Times {
+		if other := b.At(t); other != nil {
+			curve.Add(t, f(a.Re[i], other))
+		}
+	}
+	return curve
+}
+
+// Average is the plain mean over the separations of a curve, of which there must be one.
+func Average(c effective.Curve) stats.Value {
+	return stats.Apply(func(x []float64) float64 { return stat.Mean(x, nil) }, c.Values...)
+}
+
+// Exponent is alpha of the least-squares line log R = constant - alpha |t|. It needs two separations.
+func Exponent(ratio effective.Curve) stats.Value {
+	times, logs := make([]float64, len(ratio.Times)), make([]float64, len(ratio.Times))
+	for i, t := range ratio.Times {
+		times[i] = math.Abs(float64(t))
+	}
+	return stats.Apply(func(x []float64) float64 {
+		for i := range x {
+			logs[i] = math.Log(x[i])
+		}
+		_, slope := stat.LinearRegression(times, logs, nil, false)
+		return -slope
+	}, ratio.Values...)
+}
