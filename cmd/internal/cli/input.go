@@ -12,7 +12,8 @@ import (
 	"golang.org/x/term"
 )
 
-const deadStage = "an earlier stage of the pipeline probably died"
+// DeadStage ends the errors whose cause lies with another command.
+const DeadStage = "an earlier stage of the pipeline probably died"
 
 // Input is a regular file to read: the user's own, or a copy of what came through a pipe.
 type Input struct {

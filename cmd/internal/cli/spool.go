@@ -28,7 +28,7 @@ func spool(stream *bufio.Reader, name string) ([]*Input, error) {
 		case err != nil && !errors.Is(err, io.EOF):
 			return nil, fmt.Errorf("cannot read %s: %w", name, cause(err))
 		case len(head) == 0 && len(inputs) == 0:
-			return nil, fmt.Errorf("%s is empty: %s", name, deadStage)
+			return nil, fmt.Errorf("%s is empty: %s", name, DeadStage)
 		case len(head) == 0:
 			return inputs, nil
 		case !isHDF5(head) && len(inputs) > 0:
@@ -52,11 +52,11 @@ func spool(stream *bufio.Reader, name string) ([]*Input, error) {
 func spoolHDF5(stream io.Reader, name string, head []byte) (*Input, error) {
 	length, err := hdf5Length(head)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w; %s", name, err, deadStage)
+		return nil, fmt.Errorf("%s: %w; %s", name, err, DeadStage)
 	}
 	input, copied, err := spoolPart(stream, name, length)
 	if err == nil && copied < length {
-		return nil, fmt.Errorf("%s: %w; %s", name, truncatedError(copied, length), deadStage)
+		return nil, fmt.Errorf("%s: %w; %s", name, truncatedError(copied, length), DeadStage)
 	}
 	return input, err
 }
