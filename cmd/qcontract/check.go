@@ -1,0 +1,107 @@
+package main
+
+import (
+	"errors"
+	"os"
+	"slices"
+
+	"github.com/alecthomas/kong"
+
+	"quarkpipe/cmd/internal/cli"
+	"quarkpipe/cmd/internal/gaugeflag"
+	"quarkpipe/formats/qfile"
+	"quarkpipe/internal/parallel"
+	"quarkpipe/lib/gauge"
+	"quarkpipe/lib/lattice"
+	"quarkpipe/lib/quark"
+	"quarkpipe/lib/study"
+)
+
+type checkCommand struct {
+	Fingerprint string   `arg:"" help:"Fingerprint of the step, as the plan gives it."`
+	Files       []string `arg:"" sep:"none" name:"file" help:"The step's propagators in their order, or the correlator file."`
+	gaugeflag.Flags
+}
+
+func (*checkCommand) Help() string {
+	return `The exit code is 0 if the files are whole and were made from just the inputs that the fingerprint stands for, and else 1. With --gauge they must also belong to that field. A plan's script skips a step by this.
+
+Example:
+
+  qcontract check 5d1c0a7be2f34c96a810 work/corr.h5 --gauge conf.ildg && echo finished`
+}
+
+func (c *checkCommand) Run(ctx *kong.Context) error {
+	ref, finished := c.contents()
+	if finished && c.Gauge != "" {
+		_, current, err := c.Load()
+		if err != nil {
+			return err
+		}
+		finished = current.Fingerprint == ref.Fingerprint
+	}
+	if !finished {
+		ctx.Exit(1)
+	}
+	return nil
+}
+
+// contents says whether the files are whole and have the fingerprint, and names their gauge field.
+func (c *checkCommand) contents() (_ gauge.Ref, finished bool) {
+	if kind, _ := qfile.KindOf(c.Files[0]); kind == qfile.KindCorrelator && len(c.Files) == 1 {
+		return resultOf(c.Files[0], c.Fingerprint)
+	}
+	var headers []*quark.Header
+	for _, path := range c.Files {
+		h, err := headerOf(path)
+		if err != nil {
+			return gauge.Ref{}, false
+		}
+		headers = append(headers, h)
+	}
+	return headers[0].Gauge, study.Fingerprint(headers...) == c.Fingerprint && !slices.ContainsFunc(c.Files, damaged)
+}
+
+// resultOf says whether a correlator file is whole and is the result of the plan with that fingerprint.
+func resultOf(path, fingerprint string) (_ gauge.Ref, finished bool) {
+	samples, err := qfile.ReadCorrelators(path)
+	if err != nil || len(samples) != 1 {
+		return gauge.Ref{}, false
+	}
+	return samples[0].Gauge, slices.Contains(samples[0].History, resultMark+fingerprint)
+}
+
+func headerOf(path string) (*quark.Header, error) {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return nil, os.ErrNotExist
+	}
+	r, err := qfile.OpenQuark(path, qfile.KindPropagator)
+	if err != nil {
+		return nil, err
+	}
+	return &r.Header, r.Close()
+}
+
+// damaged reads every timeslice of a propagator, which verifies its checksum, and warns of a failure.
+func damaged(path string) bool {
+	r, err := qfile.OpenQuark(path, qfile.KindPropagator)
+	if err == nil {
+		err = errors.Join(readAll(r), r.Close())
+	}
+	if err != nil {
+		cli.Warnf("%v; it will be computed again", err)
+	}
+	return err != nil
+}
+
+func readAll(r *qfile.QuarkReader) error {
+	return parallel.Try(len(r.Header.Vectors), func(i int) error {
+		slice := make([]lattice.Spinor, r.Header.Gauge.Extents.SliceVolume())
+		for _, t := range r.Header.Vectors[i].Times {
+			if err := r.ReadSlice(i, t, slice); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}

@@ -1,0 +1,106 @@
+package main
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"quarkpipe/lib/solver"
+	"quarkpipe/lib/study"
+)
+
+// report is text whose tab-separated cells are aligned.
+type report struct {
+	text  strings.Builder
+	cells *tabwriter.Writer
+}
+
+func (r *report) line(format string, args ...any) {
+	_, _ = fmt.Fprintf(r.cells, format+"\n", args...) // a strings.Builder takes all
+}
+
+func explain(p *study.Plan, schedule study.Schedule) string {
+	r := &report{}
+	r.cells = tabwriter.NewWriter(&r.text, 0, 0, 2, ' ', 0)
+	r.line("Lattice %v, source times %s, separations %s.", p.Gauge.Extents, timeList(p.SourceTimes), timeList(p.Separations))
+	r.diagrams(p)
+	r.solves(p, schedule)
+	r.totals(p, schedule)
+	_ = r.cells.Flush()
+	return r.text.String()
+}
+
+func (r *report) diagrams(p *study.Plan) {
+	r.line("\nDiagrams, with their methods from best to worst. Those marked * are computed.")
+	r.line("diagram\tmethod\tsink\tsource\tsolves alone\thow")
+	for _, d := range p.Study.Diagrams {
+		for _, m := range d.Methods {
+			mark := " "
+			if slices.Contains(d.Chosen, m) {
+				mark = "*"
+			}
+			alone := byFlavour(p, p.Alone(m, p.SourceTimes[0]))
+			r.line("%s\t%s %s\t%s\t%s\t%s\t%s", d.Name(), mark, m.Name, m.Sink, m.Source, alone, m.How())
+		}
+	}
+	if slices.ContainsFunc(p.Study.Diagrams, func(d study.Diagram) bool { return !d.InPaper }) {
+		r.line("Diagrams outside the paper are ranked by its rules of thumb; qstat quality measures the true order.")
+	}
+}
+
+// byFlavour counts solves, as in "24 d/u + 288 s".
+func byFlavour(p *study.Plan, needs []*study.Need) string {
+	counts := map[float64]int{}
+	for _, n := range needs {
+		counts[n.Kappa] += n.Vectors
+	}
+	var parts []string
+	for _, kappa := range slices.Backward(slices.Sorted(maps.Keys(counts))) {
+		parts = append(parts, fmt.Sprint(counts[kappa], " ", p.Study.Flavours(kappa)))
+	}
+	return strings.Join(parts, " + ")
+}
+
+func (r *report) solves(p *study.Plan, schedule study.Schedule) {
+	r.line("\nSolves, each done once. A step is one run of qinvert.")
+	r.line("step\tflavour\tsolves\tfrom t\tdisk\tsource\tshared by")
+	row := func(step string, needs []*study.Need) {
+		solves, users := 0, map[string]bool{}
+		for _, n := range needs {
+			solves += n.Vectors
+			for _, user := range n.Users {
+				users[user] = true
+			}
+		}
+		r.line("%s\t%s\t%d\t%s\t%s\t%s\t%s", step, p.Study.Flavours(needs[0].Kappa), solves, timeList(sourceTimes(needs)),
+			size(storedBytes(p, needs)), p.Sources(needs[0]), strings.Join(slices.Sorted(maps.Keys(users)), " "))
+	}
+	for _, needs := range study.Files(schedule.Held) {
+		row("on disk", needs)
+	}
+	for i, step := range schedule.Steps {
+		for _, f := range step {
+			row(fmt.Sprint(i+1), f.Needs)
+		}
+	}
+}
+
+func (r *report) totals(p *study.Plan, schedule study.Schedule) {
+	unshared := 0
+	for _, d := range p.Study.Diagrams {
+		for _, m := range d.Chosen {
+			for _, n := range p.Alone(m, p.SourceTimes[0]) {
+				unshared += n.Vectors * len(p.SourceTimes)
+			}
+		}
+	}
+	needed := resourcesOf(p)
+	least, best := solver.Memory(p.Gauge.Extents)
+	r.line("\nSolves:\t%d = %s, of which %d are still to do; %d without sharing",
+		needed.Solves, byFlavour(p, p.Needs), solvesOf(schedule.Steps...), unshared)
+	r.line("Disk:\t%s at the peak, %s at the end", size(needed.PeakDisk), size(needed.KeptDisk))
+	r.line("Memory:\t%s (solver %s, or more slowly %s; contraction %s)",
+		size(needed.Memory), size(best), size(least), size(contractionMemory(p)))
+}

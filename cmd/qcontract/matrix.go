@@ -1,0 +1,74 @@
+package main
+
+import (
+	"cmp"
+	"runtime/debug"
+
+	"quarkpipe/cmd/internal/cli"
+	"quarkpipe/cmd/internal/gaugeflag"
+	"quarkpipe/cmd/internal/memory"
+	"quarkpipe/formats/qfile"
+	"quarkpipe/lib/contract"
+	"quarkpipe/lib/corr"
+	"quarkpipe/lib/study"
+)
+
+// resultMark opens the line of a correlator's history that holds the fingerprint of its plan.
+const resultMark = "# plan "
+
+type matrixCommand struct {
+	Study       string   `arg:"" help:"Study file; - is standard input."`
+	Propagators []string `arg:"" sep:"none" name:"propagator" help:"Files that hold the solves of the study's plan, under any names and in any order."`
+	gaugeflag.Flags
+	Memory memory.Size `placeholder:"SIZE" help:"Refuse to start if more than this is needed (default: the limit of Slurm, the cgroup or the machine)."`
+	Output string      `short:"o" placeholder:"PATH" help:"Write here instead of standard output."`
+}
+
+func (*matrixCommand) Help() string {
+	return `This is the last step of the script that qcontract plan prints. Without --gauge, the field is that of the first propagator.
+
+Example:
+
+  qcontract matrix study.toml work/du-*.h5 work/s-*.h5 -o corr.h5`
+}
+
+func (c *matrixCommand) Run() error {
+	debug.SetGCPercent(10) // the heap is a few large arrays that are kept to the end
+	s, err := readStudy(c.Study)
+	if err != nil {
+		return err
+	}
+	out, err := cli.CreateOutput(c.Output)
+	if err != nil {
+		return err
+	}
+	propagators, err := openPropagators(c.Propagators...)
+	if err != nil {
+		return err
+	}
+	ref := propagators[0].Header.Gauge
+	if ref.Config = cmp.Or(c.Config, ref.Config); c.Gauge != "" {
+		if _, ref, err = c.Load(); err != nil {
+			return err
+		}
+		debug.FreeOSMemory()
+	}
+	p, err := study.NewPlan(s, ref)
+	if err != nil {
+		return err
+	}
+	if err := checkMemory("the contraction", contractionMemory(p), c.Memory); err != nil {
+		return err
+	}
+	progress := cli.StartProgress("contracting", len(p.SourceTimes)*len(p.Separations))
+	series, err := contract.Matrix(p, propagators, func() { progress.Add(1) })
+	progress.Done()
+	if err != nil {
+		return err
+	}
+	history := append([]string{resultMark + p.Fingerprint()}, historyOf(propagators)...)
+	if err := qfile.WriteCorrelators(out.Path, corr.Sample{Gauge: ref, Study: s.Physics(), Series: series, History: history}); err != nil {
+		return err
+	}
+	return out.Commit()
+}

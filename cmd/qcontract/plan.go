@@ -1,0 +1,164 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/alecthomas/kong"
+	"golang.org/x/term"
+
+	"quarkpipe/cmd/internal/cli"
+	"quarkpipe/cmd/internal/gaugeflag"
+	"quarkpipe/cmd/internal/memory"
+	"quarkpipe/lib/gauge"
+	"quarkpipe/lib/study"
+)
+
+// The files of a plan whose names are fixed.
+const (
+	resultName = "corr.h5"
+	setupName  = "setup.h5"
+)
+
+type planCommand struct {
+	Study string `arg:"" optional:"" help:"Study file (default: standard input)."`
+	gaugeflag.Flags
+	Dir     string      `default:"." placeholder:"DIR" help:"Folder of the result, corr.h5 (default: the current one)."`
+	Scratch string      `placeholder:"DIR" help:"Folder of the propagators and the multigrid set-up (default: --dir)."`
+	Drop    bool        `help:"Delete the propagators and the set-up once the result is there."`
+	Memory  memory.Size `placeholder:"SIZE" help:"Memory that each step may use, such as 20G (default: the limit of Slurm, the cgroup or the machine)."`
+	Solver  string      `default:"auto" enum:"auto,multigrid,bicgstab,cg" placeholder:"NAME" help:"Passed on to qinvert (default: auto)."`
+	Explain bool        `help:"Show the diagrams, methods, shared solves, disk and memory instead. --lattice may stand in for --gauge."`
+	Output  string      `short:"o" placeholder:"PATH" help:"Write here instead of standard output."`
+}
+
+func (*planCommand) Help() string {
+	return `The script is pipelines of qsource and qinvert, then the contraction. It leaves out the solves that files in the folder hold already, and when it runs it skips the steps that are finished. Both go by the files' contents, never by their names.
+
+Example:
+
+  qcontract plan study.toml --gauge conf.ildg --dir work --explain
+  qcontract plan study.toml --gauge conf.ildg --dir work | sh`
+}
+
+func (c *planCommand) Run(ctx *kong.Context) error {
+	text, err := c.text(ctx)
+	if err != nil && !c.Explain && c.Output == "" && !term.IsTerminal(int(os.Stdout.Fd())) {
+		fmt.Println("exit 1 # qcontract plan failed") // or else sh would read nothing, and succeed
+	}
+	if err != nil {
+		return err
+	}
+	return writeText(c.Output, text)
+}
+
+func (c *planCommand) text(ctx *kong.Context) (string, error) {
+	s, err := readStudy(c.Study)
+	if err != nil {
+		return "", err
+	}
+	ref, err := c.gauge()
+	if err != nil {
+		return "", err
+	}
+	p, err := study.NewPlan(s, ref)
+	if err != nil {
+		return "", err
+	}
+	warnOfOmissions(s)
+	if c.Dir, err = filepath.Abs(c.Dir); err != nil {
+		return "", err
+	}
+	if c.Scratch, err = filepath.Abs(cmp.Or(c.Scratch, c.Dir)); err != nil {
+		return "", err
+	}
+	schedule, err := scheduleIn(c.Scratch, p)
+	if err != nil {
+		return "", err
+	}
+	if c.Explain {
+		return explain(p, schedule), nil
+	}
+	if err := checkMemory("the study", resourcesOf(p).LeastMemory, c.Memory); err != nil {
+		return "", err
+	}
+	return newScript(c, threadsFlag(ctx), p, schedule).String(), nil
+}
+
+func (c *planCommand) gauge() (gauge.Ref, error) {
+	if c.Explain && c.Gauge == "" && c.Lattice.Volume() > 0 {
+		return gauge.Ref{Extents: c.Lattice}, nil
+	}
+	_, ref, err := c.Load()
+	if err == nil && ref.Path == "" && !c.Explain {
+		err = errors.New("every step of a plan reads the gauge field, so --gauge must name a file, not a pipe")
+	}
+	return ref, err
+}
+
+// threadsFlag is the value of --threads, or 0 if the user gave none.
+func threadsFlag(ctx *kong.Context) int {
+	for _, flag := range ctx.Flags() {
+		if threads, ok := ctx.FlagValue(flag).(int); ok && flag.Name == "threads" {
+			return threads
+		}
+	}
+	return 0
+}
+
+// warnOfOmissions names what the sum of an element's diagrams will lack.
+func warnOfOmissions(s *study.Study) {
+	for _, o := range s.Operators {
+		if o.MixesWithVacuum() && slices.ContainsFunc(s.Diagrams, func(d study.Diagram) bool {
+			return d.Operators == [2]string{o.Name, o.Name} && d.Lines == "0x"
+		}) {
+			cli.Warnf("operator %s may have a vacuum expectation value, which is not subtracted from the 0x diagrams", o.Name)
+		}
+	}
+	var lacking []string
+	for _, d := range s.Diagrams {
+		if len(d.Chosen) == 0 && slices.ContainsFunc(s.Diagrams, func(other study.Diagram) bool {
+			return other.Operators == d.Operators && len(other.Chosen) > 0
+		}) {
+			lacking = append(lacking, d.Name())
+		}
+	}
+	if len(lacking) > 0 {
+		cli.Warnf("without %s, the elements of the matrix are incomplete", strings.Join(lacking, ", "))
+	}
+}
+
+// scheduleIn reuses the propagators in a folder, once it has read them through without fault.
+func scheduleIn(dir string, p *study.Plan) (study.Schedule, error) {
+	entries, err := os.ReadDir(dir)
+	if err != nil && !errors.Is(err, os.ErrNotExist) {
+		return study.Schedule{}, err
+	}
+	var inputs []study.Input
+	for _, entry := range entries {
+		name := entry.Name()
+		if strings.HasPrefix(name, ".") || strings.HasSuffix(name, ".tmp") || name == resultName || name == setupName {
+			continue // these are being written, or will be
+		}
+		if h, err := headerOf(filepath.Join(dir, name)); err == nil {
+			inputs = append(inputs, study.Input{Name: name, Header: h})
+		}
+	}
+	whole := map[string]bool{}
+	for {
+		schedule := p.Schedule(inputs)
+		bad := slices.IndexFunc(schedule.Reused, func(in study.Input) bool {
+			whole[in.Name] = whole[in.Name] || !damaged(filepath.Join(dir, in.Name))
+			return !whole[in.Name]
+		})
+		if bad < 0 {
+			return schedule, nil
+		}
+		inputs = slices.DeleteFunc(inputs, func(in study.Input) bool { return in == schedule.Reused[bad] })
+	}
+}

@@ -1,0 +1,81 @@
+package main
+
+import (
+	"fmt"
+
+	"quarkpipe/cmd/internal/memory"
+	"quarkpipe/lib/contract"
+	"quarkpipe/lib/solver"
+	"quarkpipe/lib/study"
+)
+
+// Bytes for each site: of a spinor and a gauge field in 64 bits, and of the multigrid set-up's file.
+const (
+	spinorBytes = 192
+	linkBytes   = 576
+	setupBytes  = 1152
+)
+
+// resources are what one configuration of a study takes. Sizes are in bytes.
+type resources struct {
+	Solves int
+	// With LeastMemory every step runs, and with Memory at full speed.
+	LeastMemory, Memory int64
+	// KeptDisk is the files that are there at the end. PeakDisk adds the sources and unfinished solves of the worst moment.
+	KeptDisk, PeakDisk int64
+}
+
+// resourcesOf sizes a plan from scratch. Of the plan's gauge field it uses only the extents.
+func resourcesOf(p *study.Plan) resources {
+	e := p.Gauge.Extents
+	least, best := solver.Memory(e)
+	contraction := contractionMemory(p)
+	r := resources{LeastMemory: max(least, contraction), Memory: max(best, contraction), KeptDisk: setupBytes * int64(e.Volume())}
+	for _, step := range p.Schedule(nil).Steps {
+		var solutions, sources, largestSource int64
+		for _, f := range step {
+			size := int64(len(f.Header.Vectors)) * int64(e.SliceVolume()) * spinorBytes
+			sources, largestSource = sources+size, max(largestSource, size)
+			solutions += storedBytes(p, f.Needs)
+			r.Solves += len(f.Header.Vectors)
+		}
+		// A pipe is spooled at both ends, and qinvert holds its finished batches twice until it ends.
+		r.PeakDisk = max(r.PeakDisk, r.KeptDisk+sources+max(largestSource, 2*solutions))
+		r.KeptDisk += solutions
+	}
+	return r
+}
+
+func storedBytes(p *study.Plan, needs []*study.Need) (bytes int64) {
+	for _, n := range needs {
+		bytes += int64(n.Vectors) * int64(len(n.Keep)) * int64(p.Gauge.Extents.SliceVolume()) * spinorBytes
+	}
+	return bytes * int64(p.Study.Precision) / 64
+}
+
+// contractionMemory covers the gauge field, which is read first and then dropped, the collector's slack and the program.
+func contractionMemory(p *study.Plan) int64 {
+	const program = 64 << 20
+	return max(contract.Memory(p), linkBytes*int64(p.Gauge.Extents.Volume()))*9/8 + program
+}
+
+func checkMemory(what string, needed int64, flag memory.Size) error {
+	limit, origin := int64(flag), "--memory"
+	if limit == 0 {
+		limit, origin = memory.Limit()
+	}
+	if limit > 0 && needed > limit {
+		return fmt.Errorf("%s needs %s of memory, and is given %s by %s", what, size(needed), size(limit), origin)
+	}
+	return nil
+}
+
+func size(bytes int64) string {
+	switch {
+	case bytes < 1e6:
+		return fmt.Sprintf("%.0f kB", float64(bytes)/1e3)
+	case bytes < 1e9:
+		return fmt.Sprintf("%.0f MB", float64(bytes)/1e6)
+	}
+	return fmt.Sprintf("%.1f GB", float64(bytes)/1e9)
+}

@@ -1,0 +1,233 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"quarkpipe/cmd/internal/cli"
+	"quarkpipe/lib/quark"
+	"quarkpipe/lib/study"
+)
+
+// script writes a schedule for any POSIX shell. Paths and labels go through cli.Quote, the study through
+// a quoted here-document, and nothing else of the user's text is more than a checked name or a number.
+type script struct {
+	strings.Builder
+	command *planCommand
+	plan    *study.Plan
+	// threads and memory are flags to pass on, with a space in front, or empty.
+	threads, memory string
+}
+
+func newScript(c *planCommand, threads int, p *study.Plan, schedule study.Schedule) *script {
+	s := &script{command: c, plan: p}
+	if threads > 0 {
+		s.threads = fmt.Sprint(" --threads ", threads)
+	}
+	if c.Memory > 0 {
+		s.memory = fmt.Sprint(" --memory ", int64(c.Memory))
+	}
+	var files []string
+	for _, in := range schedule.Reused {
+		files = append(files, in.Name)
+	}
+	s.preamble(schedule)
+	for i, step := range schedule.Steps {
+		s.solve(i+1, step)
+		for _, f := range step {
+			files = append(files, f.Name)
+		}
+	}
+	s.contract(files)
+	s.main(len(schedule.Steps), files)
+	return s
+}
+
+func (s *script) line(format string, args ...any) { s.WriteString(fmt.Sprintf(format, args...) + "\n") }
+
+// continued writes one command over several lines.
+func (s *script) continued(indent string, parts ...string) {
+	s.line("%s%s", indent, strings.Join(parts, " \\\n"+indent+"    "))
+}
+
+func (s *script) preamble(schedule study.Schedule) {
+	s.line("#!/bin/sh")
+	s.line("# Made by qcontract plan %s for lattice %v, gauge field %s.", cli.Version, s.plan.Gauge.Extents, s.plan.Gauge.Fingerprint.Short())
+	s.line("# It takes %d solves, and reuses %d propagator files.", solvesOf(schedule.Steps...), len(schedule.Reused))
+	s.line("set -eu\n")
+	s.line("gauge=%s", cli.Quote(s.plan.Gauge.Path))
+	s.line("dir=%s", cli.Quote(s.command.Dir))
+	s.line("scratch=%s", cli.Quote(s.command.Scratch))
+	if self, err := os.Executable(); err == nil {
+		s.line(`PATH=$PATH:%s`, cli.Quote(filepath.Dir(self)))
+	}
+	s.line(`export TMPDIR="${TMPDIR:-$scratch}" # pipes are spooled here` + "\n")
+	s.line("# A pipeline reports only its last stage, so an earlier one that fails signals this shell.")
+	s.line("trap 'exit 1' USR2")
+	s.line("fail() { kill -s USR2 $$; }\n")
+}
+
+func solvesOf(steps ...study.Step) (solves int) {
+	for _, f := range slices.Concat(steps...) {
+		solves += len(f.Header.Vectors)
+	}
+	return solves
+}
+
+// gaugeFlags are for the commands that read the gauge file afresh.
+func (s *script) gaugeFlags() string {
+	flags := `--gauge "$gauge"`
+	if s.command.Lattice.Volume() > 0 {
+		flags += " --lattice " + s.command.Lattice.String()
+	}
+	if s.command.Config != "" {
+		flags += " --config=" + cli.Quote(s.command.Config)
+	}
+	if s.command.IgnoreChecksum {
+		flags += " --ignore-checksum"
+	}
+	return flags
+}
+
+func inScratch(names ...string) []string {
+	paths := make([]string, len(names))
+	for i, name := range names {
+		paths[i] = `"$scratch"/` + cli.Quote(name)
+	}
+	return paths
+}
+
+func (s *script) solve(number int, step study.Step) {
+	first := step[0].Header
+	var names []string
+	var headers []*quark.Header
+	for _, f := range step {
+		names, headers = append(names, f.Name), append(headers, f.Header)
+	}
+	s.line("# %d solves for %s.", solvesOf(step), s.plan.Study.Flavours(first.Action.Kappa))
+	s.line("solve%d() {", number)
+	s.continued("    ", slices.Concat([]string{"qcontract check " + s.gaugeFlags() + s.threads + " " + study.Fingerprint(headers...)},
+		inScratch(names...), []string{"&& return"})...)
+	s.line("    {")
+	for i, f := range step {
+		joint := " &&"
+		if i == len(step)-1 {
+			joint = " || fail"
+		}
+		s.line("        # %s", s.plan.Sources(f.Needs[0]))
+		s.line("        %s%s%s", s.source(f), s.threads, joint)
+	}
+	invert := []string{fmt.Sprintf(`} | qinvert --kappa %v --csw %v --tol %v --precision %d --gauge "$gauge" --setup %s%s%s`,
+		first.Action.Kappa, first.Action.Csw, first.Tolerance, first.Precision, inScratch(setupName)[0], s.memory, s.threads)}
+	if s.command.Solver != "auto" {
+		invert[0] += " --solver " + s.command.Solver
+	}
+	for _, f := range step {
+		keep := timeList(f.Needs[0].Keep)
+		if len(f.Needs) > 1 {
+			keep = "source"
+		}
+		invert = append(invert, fmt.Sprintf("--keep %s -o %s", keep, inScratch(f.Name)[0]))
+	}
+	s.continued("    ", invert...)
+	s.line("}\n")
+}
+
+// source is the qsource command of a file.
+func (s *script) source(f *study.File) string {
+	vectors, times := f.Header.Vectors, timeList(sourceTimes(f.Needs))
+	o := vectors[0].Origin
+	if len(o.Steps) > 0 {
+		return fmt.Sprintf(`qsource sequential --gauge "$gauge" --time %s --gamma %s%s %s`,
+			times, o.Steps[0].Gamma, momentumFlag(o.Steps[0].Momentum), inScratch(f.Parent)[0])
+	}
+	command := fmt.Sprintf("qsource %s %s", o.Shape, s.gaugeFlags())
+	switch {
+	case f.EverySite:
+		command += " --every-site --time " + times
+	case o.Shape == quark.Point:
+		for point := range slices.Chunk(vectors, 12) {
+			x := point[0].Origin.At
+			command += fmt.Sprintf(" --at %d,%d,%d,%d", x[0], x[1], x[2], o.Time)
+		}
+	default:
+		command += fmt.Sprintf(" --time %s --count %d --seed %d --stream %d", times, vectors[len(vectors)-1].Origin.Index+1, o.Seed, o.Stream)
+		if o.Dilution != quark.Undiluted {
+			command += " --dilution " + string(o.Dilution)
+		}
+		if o.Partner != "" {
+			command += " --partner " + o.Partner
+		}
+		command += momentumFlag(o.Momentum)
+	}
+	if p := f.Header.Smearing; p.Active() {
+		command += fmt.Sprintf(" \\\n            --ape-steps %d --ape-alpha %v --gauss-steps %d --gauss-kappa %v",
+			p.APESteps, p.APEAlpha, p.GaussSteps, p.GaussKappa)
+	}
+	return command
+}
+
+func momentumFlag(p [3]int) string {
+	if p == [3]int{} {
+		return ""
+	}
+	return fmt.Sprintf(" --momentum %d,%d,%d", p[0], p[1], p[2])
+}
+
+func sourceTimes(needs []*study.Need) []int {
+	times := make([]int, len(needs))
+	for i, n := range needs {
+		times[i] = n.SourceTime()
+	}
+	return times
+}
+
+// timeList writes ascending timeslices as cli.Times reads them.
+func timeList(times []int) string {
+	var items []string
+	for len(times) > 0 {
+		n := 1
+		for n < len(times) && times[n] == times[0]+n {
+			n++
+		}
+		item := strconv.Itoa(times[0])
+		if n > 1 {
+			item += ".." + strconv.Itoa(times[n-1])
+		}
+		items, times = append(items, item), times[n:]
+	}
+	return strings.Join(items, ",")
+}
+
+func (s *script) contract(files []string) {
+	text, end := strings.TrimRight(s.plan.Study.Text, "\n"), "STUDY"
+	for strings.Contains(text, end) {
+		end += "_" + s.plan.Fingerprint()
+	}
+	s.line("contract() {")
+	s.continued("    ", slices.Concat(
+		[]string{fmt.Sprintf(`qcontract matrix - %s%s%s -o "$dir"/%s`, s.gaugeFlags(), s.memory, s.threads, resultName)},
+		inScratch(files...), []string{"<<'" + end + "'"})...)
+	s.line("%s\n%s\n}\n", text, end)
+}
+
+// main comes last, so that a script that was cut short does nothing.
+func (s *script) main(steps int, files []string) {
+	s.line("main() {")
+	s.line(`    if ! qcontract check %s%s %s "$dir"/%s; then`, s.gaugeFlags(), s.threads, s.plan.Fingerprint(), resultName)
+	s.line(`        mkdir -p "$dir" "$scratch"`)
+	for i := range steps {
+		s.line("        solve%d", i+1)
+	}
+	s.line("        contract")
+	s.line("    fi")
+	if s.command.Drop {
+		s.continued("    ", append([]string{"rm -f"}, inScratch(append(files, setupName)...)...)...)
+	}
+	s.line("}\n")
+	s.line("main </dev/null")
+}

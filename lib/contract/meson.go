@@ -1,0 +1,136 @@
+package contract
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+
+	"quarkpipe/lib/corr"
+	"quarkpipe/lib/gamma"
+	"quarkpipe/lib/internal/estimator"
+	"quarkpipe/lib/lattice"
+	"quarkpipe/lib/quark"
+	"quarkpipe/lib/study"
+	"quarkpipe/lib/wick"
+)
+
+// Channel is the operators Vs^(-1/2) sum_x exp(-i p.x) bbar Gamma a of a meson correlator.
+type Channel struct {
+	// Sink and Source name their Gamma.
+	Sink, Source string
+	Momentum     [3]int
+}
+
+// mesonKappas stand for the two propagators in the estimators, since their true kappas may be equal.
+var mesonKappas = map[string]float64{"a": 1, "b": 2}
+
+// Meson computes the connected correlator of each channel, from the propagators of the quarks a and b.
+// They must start from the same points, or from the same noise and its one-end partner.
+// There is a series for each source time, with every separation that both have kept.
+func Meson(a, b Propagator, channels []Channel) (corr.Sample, error) {
+	runs, err := pairUp(a.Header, b.Header)
+	if err != nil {
+		return corr.Sample{}, fmt.Errorf("%s and %s do not belong together: %w", a.Name, b.Name, err)
+	}
+	ref := a.Header.Gauge
+	compiler, found := newCompiler(ref.Extents), map[estimator.Solve]solutions{}
+	var tasks []*task
+	for _, r := range runs {
+		parts := map[float64]solutions{mesonKappas["a"]: a.part(r.first, r.count), mesonKappas["b"]: b.part(r.first, r.count)}
+		for _, channel := range channels {
+			t, estimators, err := mesonTask(ref.Extents, channel, parts[mesonKappas["a"]], parts[mesonKappas["b"]])
+			if err != nil {
+				return corr.Sample{}, fmt.Errorf("%s and %s: %w", a.Name, b.Name, err)
+			}
+			for _, end := range estimators[0].Ends() {
+				found[end.Solve.On(t.SourceTime, 0)] = parts[end.Solve.Kappa]
+			}
+			t.networks, tasks = compiler.compile(estimators), append(tasks, t)
+		}
+	}
+	series, err := newEvaluator(ref, found).sweep(tasks, func() {})
+	return corr.Sample{Gauge: ref, Study: mesonPhysics(a.Header, b.Header, channels[0].Momentum), Series: series}, err
+}
+
+func mesonPhysics(a, b *quark.Header, momentum [3]int) string {
+	lines := []string{fmt.Sprint("meson.momentum = ", momentum)}
+	if a.Smearing.Active() && !a.SinkSmeared {
+		lines = append(lines, "meson.sink_smeared = false")
+	}
+	for name, h := range map[string]*quark.Header{"a": a, "b": b} {
+		lines = append(lines, fmt.Sprintf("kappa.%s = %v", name, h.Action.Kappa))
+		o := h.Vectors[0].Origin
+		for i, step := range o.Steps {
+			lines = append(lines, fmt.Sprintf("meson.%s.vertex%d = %s %v at separation %d after kappa %v",
+				name, i, step.Gamma, step.Momentum, h.Gauge.Extents.Wrap(lattice.T, step.Time-o.Time), step.Action.Kappa))
+		}
+	}
+	return study.Physics(a.Action.Csw, a.Smearing, lines...)
+}
+
+// mesonTask describes one channel from one source time.
+func mesonTask(e lattice.Extents, channel Channel, a, b solutions) (*task, []estimator.Estimator, error) {
+	var operators [2]wick.Operator
+	for i, name := range []string{channel.Sink, channel.Source} {
+		matrix, err := gamma.Parse(name)
+		if err != nil {
+			return nil, nil, err
+		}
+		pair := wick.Pair{Fields: [2]wick.Field{{Flavour: "b", Bar: true}, {Flavour: "a"}}, Gamma: matrix}
+		operators[i] = wick.Operator{{Coefficient: 1, Vertices: []wick.Vertex{{Pairs: []wick.Pair{pair}, Momentum: channel.Momentum}}}}
+	}
+	origin, recipe := a.vectors[0].Origin, estimator.Recipe{First: estimator.Point}
+	if origin.Shape == quark.Noise {
+		recipe.First = estimator.OneEnd
+	}
+	estimators := recipe.Apply(wick.Contractions(operators[0], operators[1]), mesonKappas)
+	if origin.Shape == quark.Noise {
+		phase, err := partnerPhase(e, channel, origin, b.vectors[0].Origin)
+		if err != nil {
+			return nil, nil, err
+		}
+		estimators[0].Factor /= phase
+	}
+	t := &task{Series: corr.Series{
+		Sink: channel.Sink, Source: channel.Source, Diagram: "2x", Method: recipe.Name(), Best: true,
+		SourceTime: origin.Time, Seconds: a.seconds(), Solves: len(a.vectors),
+	}}
+	if !reflect.DeepEqual(a.vectors, b.vectors) { // else they are one file
+		t.Seconds, t.Solves = t.Seconds+b.seconds(), 2*t.Solves
+	}
+	vectors := slices.Concat(a.vectors, b.vectors)
+	for separation := range e[lattice.T] {
+		if !slices.ContainsFunc(vectors, func(v quark.Vector) bool { return !v.Has(e.Wrap(lattice.T, origin.Time+separation)) }) {
+			t.Times = append(t.Times, separation)
+		}
+	}
+	if len(t.Times) == 0 {
+		return nil, nil, errors.New("no timeslice is kept in both")
+	}
+	return t, estimators, nil
+}
+
+// partnerPhase checks that noise sources A xi and B xi make the channel's source vertex A B^+ g5,
+// and returns the factor by which that differs from the basis matrix.
+func partnerPhase(e lattice.Extents, channel Channel, a, b quark.Origin) (complex128, error) {
+	spin := func(o quark.Origin) gamma.Matrix {
+		partner, _ := gamma.Parse(cmp.Or(o.Partner, "g5")) // the header was checked
+		return gamma.Five().Mul(partner.Adjoint())
+	}
+	made, phase, _ := spin(a).Mul(spin(b).Adjoint()).Mul(gamma.Five()).Basis()
+	source, _ := gamma.Parse(channel.Source) // the caller has parsed it
+	wanted, _, _ := source.Basis()
+	if made != wanted {
+		return 0, fmt.Errorf("their noise gives the one-end trick for %s, not for %s: make the second with qsource noise --partner %s",
+			made, channel.Source, wanted)
+	}
+	for i, p := range channel.Momentum {
+		if e.Wrap(i, a.Momentum[i]-b.Momentum[i]-p) != 0 {
+			return 0, fmt.Errorf("their noise has the momenta %v and %v, whose difference must be the meson's %v",
+				a.Momentum, b.Momentum, channel.Momentum)
+		}
+	}
+	return phase, nil
+}

@@ -1,0 +1,88 @@
+package contract
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"reflect"
+
+	"quarkpipe/lib/quark"
+	"quarkpipe/lib/study"
+)
+
+// run is the vectors of one source time.
+type run struct{ first, count int }
+
+// pairUp checks that two propagators can be contracted vector by vector, and splits them by source time.
+func pairUp(a, b *quark.Header) ([]run, error) {
+	switch {
+	case a.Kind != quark.Propagator || b.Kind != quark.Propagator:
+		return nil, errors.New("both must be propagators")
+	case a.Gauge.Fingerprint != b.Gauge.Fingerprint:
+		return nil, fmt.Errorf("one is from another gauge field: the fingerprints are %s and %s",
+			a.Gauge.Fingerprint.Short(), b.Gauge.Fingerprint.Short())
+	case a.Action.Csw != b.Action.Csw:
+		return nil, fmt.Errorf("csw is %v in one and %v in the other", a.Action.Csw, b.Action.Csw)
+	case study.EffectiveSmearing(a.Smearing) != study.EffectiveSmearing(b.Smearing) || a.Smearing.Active() && a.SinkSmeared != b.SinkSmeared:
+		return nil, errors.New("they are smeared differently")
+	case len(a.Vectors) != len(b.Vectors):
+		return nil, fmt.Errorf("they have %d and %d vectors, from different sources", len(a.Vectors), len(b.Vectors))
+	}
+	var runs []run
+	for i, v := range a.Vectors {
+		if other := b.Vectors[i].Origin; !reflect.DeepEqual(start(v.Origin), start(other)) {
+			return nil, fmt.Errorf("their sources differ: vector %d starts from %s in one and from %s in the other",
+				i, describe(v.Origin), describe(other))
+		}
+		if i == 0 || v.Origin.Time != a.Vectors[i-1].Origin.Time {
+			runs = append(runs, run{first: i})
+		}
+		runs[len(runs)-1].count++
+	}
+	return runs, cmp.Or(checkRuns(a, runs), checkRuns(b, runs))
+}
+
+// start is the point or noise of an origin, without what was applied to it.
+func start(o quark.Origin) quark.Origin {
+	o.Partner, o.Momentum, o.Steps = "", [3]int{}, nil
+	return o
+}
+
+func describe(o quark.Origin) string {
+	if o.Shape == quark.Noise {
+		return fmt.Sprintf("noise (t = %d, seed %d, stream %d, index %d, dilution %s)", o.Time, o.Seed, o.Stream, o.Index, o.Dilution)
+	}
+	return fmt.Sprintf("the %s source at %d,%d,%d,%d", o.Shape, o.At[0], o.At[1], o.At[2], o.Time)
+}
+
+// checkRuns demands whole points or whole noise vectors of one sort, with each source time in one place.
+func checkRuns(h *quark.Header, runs []run) error {
+	model := h.Vectors[0].Origin
+	parts := components
+	switch model.Shape {
+	case quark.Noise:
+		parts = model.Dilution.Components(h.Gauge.Extents)
+	case quark.Foreign:
+		return errors.New("their sources were made by another program, and are unknown")
+	}
+	seen := map[int]bool{}
+	for _, r := range runs {
+		want := h.Vectors[r.first].Origin
+		if seen[want.Time] {
+			return fmt.Errorf("the vectors from t = %d are not side by side; list the sources by timeslice, "+
+				"and put a sequential vertex on one timeslice only", want.Time)
+		}
+		seen[want.Time] = true
+		want.Shape, want.Dilution, want.Partner, want.Momentum, want.Steps = model.Shape, model.Dilution, model.Partner, model.Momentum, model.Steps
+		for i, v := range h.Vectors[r.first:][:r.count] {
+			if want.Component = i % parts; want.Component == 0 {
+				want.At, want.Index, want.Seed, want.Stream = v.Origin.At, v.Origin.Index, v.Origin.Seed, v.Origin.Stream
+			}
+			if r.count%parts != 0 || !reflect.DeepEqual(v.Origin, want) {
+				return fmt.Errorf("vector %d breaks the pattern of the first: want all %d parts of each source, "+
+					"and the same sequential vertices", r.first+i, parts)
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,52 @@
+package estimator
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"quarkpipe/lib/wick"
+)
+
+// Describe says in words how the estimators' vertices and lines are obtained.
+func Describe(estimators []Estimator) string {
+	var parts []string
+	add := func(format string, args ...any) {
+		if part := fmt.Sprintf(format, args...); !slices.Contains(parts, part) {
+			parts = append(parts, part)
+		}
+	}
+	for i := range estimators {
+		e := &estimators[i]
+		for n := range e.Vertices {
+			switch v := (n + e.Sinks) % len(e.Vertices); e.Techniques[v] {
+			case Point, OneEnd:
+				add("%s at %s%s", e.Techniques[v], Flavours(e.Vertices[v]), e.onSink(v))
+			case Sequential:
+				add("sequential through %s%s", Flavours(e.Vertices[v]), e.onSink(v))
+			}
+		}
+		for _, piece := range e.Pieces {
+			if piece.Stochastic() {
+				add("stochastic %s%s", e.Field(piece[0].Leg).Flavour, e.onSink(piece[1].Leg.Vertex))
+			}
+		}
+	}
+	return strings.Join(parts, "; ")
+}
+
+func (e *Estimator) onSink(vertex int) string {
+	if e.AtSink(vertex) {
+		return " on each sink timeslice"
+	}
+	return ""
+}
+
+// Flavours writes the quark fields of a vertex, as in "(sbar u)(dbar s)".
+func Flavours(v wick.Vertex) string {
+	var text string
+	for _, p := range v.Pairs {
+		text += fmt.Sprintf("(%v %v)", p.Fields[0], p.Fields[1])
+	}
+	return text
+}

@@ -1,0 +1,162 @@
+package study
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"quarkpipe/lib/internal/estimator"
+	"quarkpipe/lib/quark"
+)
+
+// Schedule is the work that is left of a plan.
+type Schedule struct {
+	// Reused lists the inputs that the plan needs, and Held the needs that they meet.
+	Reused []Input
+	Held   []*Need
+	Steps  []Step
+}
+
+// Step is one run of the solver: files of one kappa, whose vectors share the lanes.
+type Step []*File
+
+// File is a propagator file to make, from one run of qsource.
+type File struct {
+	Name string
+	// Needs differ only in the timeslice of their sources, which ascends.
+	Needs []*Need
+	// Header is what the file's will be, but for costs and history.
+	Header *quark.Header
+	// Parent names the file that a sequential source continues.
+	Parent string
+	// EverySite says that there is a point source on every site of the timeslice.
+	EverySite bool
+}
+
+// Files groups needs as they are stored. Those that are kept only where their sources lie,
+// such as loops, share a file with their like on other timeslices.
+func Files(needs []*Need) [][]*Need {
+	var groups [][]*Need
+	families := map[estimator.Solve]int{}
+	for _, n := range needs {
+		shares := !n.anchored && slices.Equal(n.Keep, []int{n.SourceTime()})
+		if i, found := families[n.Family()]; found && shares {
+			groups[i] = append(groups[i], n)
+			continue
+		} else if shares {
+			families[n.Family()] = len(groups)
+		}
+		groups = append(groups, []*Need{n})
+	}
+	for _, group := range groups {
+		slices.SortFunc(group, func(a, b *Need) int { return a.SourceTime() - b.SourceTime() })
+	}
+	return groups
+}
+
+// Schedule leaves out the solves that inputs hold at just the study's accuracy, and orders the rest.
+func (p *Plan) Schedule(inputs []Input) Schedule {
+	inputs = slices.DeleteFunc(slices.Clone(inputs), func(in Input) bool {
+		return p.Accept(in.Header) != nil || in.Header.Tolerance != p.Study.Tolerance || in.Header.Precision != p.Study.Precision
+	})
+	held := p.held(inputs)
+	var schedule Schedule
+	var missing []*Need
+	home := map[estimator.Solve]string{}
+	for _, n := range p.Needs {
+		in, found := held[n.Solve]
+		if !found {
+			missing = append(missing, n)
+			continue
+		}
+		home[n.Solve], schedule.Held = in.Name, append(schedule.Held, n)
+		if !slices.Contains(schedule.Reused, in) {
+			schedule.Reused = append(schedule.Reused, in)
+		}
+	}
+	var files []*File
+	for _, needs := range Files(missing) {
+		f := p.file(needs, schedule.Reused)
+		if needs[0].Sequential() {
+			f.Parent = home[needs[0].Parent()]
+		}
+		home[needs[0].Solve], files = f.Name, append(files, f)
+	}
+	schedule.Steps = order(files)
+	return schedule
+}
+
+// held finds the input of each need that has one.
+func (p *Plan) held(inputs []Input) map[estimator.Solve]Input {
+	held, continued := map[estimator.Solve]Input{}, map[estimator.Solve]bool{}
+	for _, n := range slices.Backward(p.Needs) {
+		candidates := inputs
+		if continued[n.Solve] { // qsource continues every vector of a file
+			candidates = slices.DeleteFunc(slices.Clone(inputs), func(in Input) bool { return len(in.Header.Vectors) != n.Vectors })
+		}
+		if i, _, err := p.Locate(n, candidates); err == nil {
+			held[n.Solve] = candidates[i]
+		} else if n.Sequential() {
+			continued[n.Parent()] = true
+		}
+	}
+	return held
+}
+
+func (p *Plan) file(needs []*Need, taken []Input) *File {
+	s, first := p.Study, needs[0]
+	f := &File{Needs: needs, EverySite: first.Shape == quark.Point && s.sampling.everySite()}
+	f.Header = &quark.Header{
+		Kind: quark.Propagator, Gauge: p.Gauge, Smearing: s.Smearing, SinkSmeared: true,
+		Action: quark.Action{Kappa: first.Kappa, Csw: s.Csw}, Tolerance: s.Tolerance, Precision: s.Precision,
+	}
+	for _, n := range needs {
+		for _, o := range p.Origins(n) {
+			f.Header.Vectors = append(f.Header.Vectors, quark.Vector{Origin: o, Times: n.Keep})
+		}
+	}
+	kind := "stochastic"
+	switch {
+	case first.Sequential():
+		kind = "sequential"
+	case first.Shape == quark.Point:
+		kind = "point"
+	case first.OneEnd():
+		kind = "one-end"
+	}
+	// The fingerprint only keeps names apart. Nothing is ever judged by a name.
+	flavours := strings.ReplaceAll(s.Flavours(first.Kappa), "/", "")
+	stem := fmt.Sprintf("%.32s-%s-%.10s", flavours, kind, Fingerprint(f.Header))
+	for slices.ContainsFunc(taken, func(in Input) bool { return in.Name == stem+".h5" }) {
+		stem += "+"
+	}
+	f.Name = stem + ".h5"
+	return f
+}
+
+// order makes few and full steps. It goes through the quarks from heavy to light, and again for
+// what waited for a parent, so that the dear light solves tend to be done all at once.
+func order(files []*File) []Step {
+	slices.SortStableFunc(files, func(a, b *File) int { return cmp.Compare(a.Header.Action.Kappa, b.Header.Action.Kappa) })
+	pending := map[string]bool{}
+	for _, f := range files {
+		pending[f.Name] = true
+	}
+	var steps []Step
+	for i := 0; len(pending) > 0; {
+		var step Step
+		for kappa := files[i].Header.Action.Kappa; i < len(files) && files[i].Header.Action.Kappa == kappa; i++ {
+			if pending[files[i].Name] && !pending[files[i].Parent] {
+				step = append(step, files[i])
+			}
+		}
+		for _, f := range step {
+			delete(pending, f.Name)
+		}
+		if i %= len(files); len(step) > 0 {
+			steps = append(steps, step)
+		}
+	}
+	return steps
+}
