@@ -99,7 +99,7 @@ func holdsLinks(field scidac.Field, shape scidac.Shape) bool {
 		return true
 	}
 	size := shape.SiteSize()
-	return field.RecordType() == scidac.WholeLattice && (size == 288 && shape.Precision != 64 || size == 576 && shape.Precision != 32)
+	return field.CoversLattice() && (size == 288 && shape.Precision != 64 || size == 576 && shape.Precision != 32)
 }
 
 // statedEncoding gives the precision 0 if no record states it.

@@ -39,7 +39,7 @@ func (c *conversion) writeLIME(w io.Writer) error {
 			Datatype:  fmt.Sprintf("QDP_%s3_ColorMatrix", scidac.PrecisionLetter(h.Precision)),
 			Precision: h.Precision, TypeSize: h.layout(payload.SciDAC).SiteSize() / 4, Count: 4,
 		},
-		Date: h.Date, Colours: 3, Spins: 1, User: take(scidac.UserRecord), DataType: scidac.BinaryData, Sites: h.Extents.Volume(),
+		Date: h.Date, Colours: 3, Spins: 1, User: take(scidac.UserRecord), DataType: scidac.BinaryData, Region: scidac.Whole(h.Extents),
 	}
 	name := scidac.Note{Type: scidac.ILDGName, Data: []byte(cmp.Or(h.LFN, unknownLFN) + "\x00")}
 	if h.Format == ILDG {

@@ -169,3 +169,16 @@ func (c *conversion) scan(plaquette bool, visit func(t int, slice []gauge.Links)
 func (c *conversion) overrides() []string {
 	return slices.Concat(c.header.Overrides, c.report.Overridden)
 }
+
+// Dropped names the logical file name and the records for which the header's format has no place.
+func (h Header) Dropped() (names []string) {
+	if h.LFN != "" && (h.Format == MILC || h.Format == OpenQCD) {
+		names = append(names, "the logical file name")
+	}
+	for _, record := range h.Records {
+		if h.Format == MILC || h.Format == OpenQCD || h.Format == NERSC && record.Type != nerscRecord {
+			names = append(names, record.Type)
+		}
+	}
+	return names
+}

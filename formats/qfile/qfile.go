@@ -24,6 +24,7 @@ const (
 	KindSource     Kind = "source"
 	KindPropagator Kind = "propagator"
 	KindCorrelator Kind = "correlator"
+	KindSetup      Kind = "setup"
 )
 
 // ErrForeign is wrapped by the error for an HDF5 file that the toolkit did not write.
@@ -33,6 +34,8 @@ func (k Kind) withArticle() string {
 	switch k {
 	case KindGauge:
 		return "a gauge field"
+	case KindSetup:
+		return "a multigrid set-up"
 	case KindSource, KindPropagator, KindCorrelator:
 		return "a " + string(k)
 	}
@@ -46,6 +49,19 @@ func KindOf(path string) (Kind, error) {
 		return "", err
 	}
 	return f.kind, f.Close()
+}
+
+// DatasetsOf lists the datasets of the file at path.
+func DatasetsOf(path string) ([]string, error) {
+	f, err := openAny(path)
+	if err != nil {
+		return nil, err
+	}
+	names, err := f.Datasets()
+	if err != nil {
+		return nil, f.abort(err)
+	}
+	return names, f.Close()
 }
 
 // file is an open file and the attributes that all kinds share.

@@ -29,17 +29,42 @@ func (f *Flags) Class() gauge.Class { return f.class }
 
 // Load reads and checks the file that --gauge names.
 func (f *Flags) Load() (*gauge.Field, gauge.Ref, error) {
+	return f.load(lattice.Extents{}, gaugefile.Read)
+}
+
+// Identify is Load that keeps no links, and so needs little memory. A file that states no extents has the fallback.
+func (f *Flags) Identify(fallback lattice.Extents) (gauge.Ref, error) {
+	_, ref, err := f.load(fallback, func(path string, options gaugefile.Options) (*gauge.Field, gaugefile.Header, gaugefile.Report, error) {
+		r, err := gaugefile.Open(path, options)
+		if err != nil {
+			return nil, gaugefile.Header{}, gaugefile.Report{}, err
+		}
+		report, err := r.Scan(gaugefile.Pass{Measure: true})
+		return nil, r.Header, report, cmp.Or(err, r.Close())
+	})
+	return ref, err
+}
+
+// reader is gaugefile.Read, or the like that returns no field.
+type reader func(path string, options gaugefile.Options) (*gauge.Field, gaugefile.Header, gaugefile.Report, error)
+
+func (f *Flags) load(fallback lattice.Extents, read reader) (*gauge.Field, gauge.Ref, error) {
 	if f.Gauge == "" {
 		return nil, gauge.Ref{}, errors.New("no gauge field is given: use --gauge FILE")
 	}
-	field, ref, report, err := f.read(f.Gauge, gaugefile.Options{Lattice: f.Lattice, IgnoreChecksum: f.IgnoreChecksum})
-	if errors.Is(err, gaugefile.ErrMismatch) {
-		return nil, ref, fmt.Errorf("%w (--ignore-checksum uses the file regardless)", err)
-	}
+	field, ref, report, err := f.read(f.Gauge, gaugefile.Options{Lattice: f.Lattice, Fallback: fallback, IgnoreChecksum: f.IgnoreChecksum}, read)
 	for _, mismatch := range report.Overridden {
 		cli.Warnf("%s: ignoring a %s", f.Gauge, mismatch)
 	}
-	return field, ref, err
+	return field, ref, WithHint(err)
+}
+
+// WithHint names the flag that overrides an error, if there is one. It does so once.
+func WithHint(err error) error {
+	if errors.Is(err, gaugefile.ErrMismatch) {
+		return errors.New(err.Error() + " (--ignore-checksum overrides this check)")
+	}
+	return err
 }
 
 // LoadFor reads the field from which a file derives: that of --gauge, or else that at the recorded
@@ -53,7 +78,7 @@ func (f *Flags) LoadFor(want gauge.Ref) (*gauge.Field, gauge.Ref, error) {
 	if _, err := os.Stat(path); f.Gauge == "" && errors.Is(err, os.ErrNotExist) {
 		return nil, want, fmt.Errorf("the input's gauge field is no longer at %s: use --gauge FILE", path)
 	}
-	field, ref, report, err := f.read(path, gaugefile.Options{Lattice: f.Lattice, Fallback: want.Extents, IgnoreChecksum: true})
+	field, ref, report, err := f.read(path, gaugefile.Options{Lattice: f.Lattice, Fallback: want.Extents, IgnoreChecksum: true}, gaugefile.Read)
 	if err != nil {
 		return nil, want, err
 	}
@@ -69,18 +94,18 @@ func (f *Flags) LoadFor(want gauge.Ref) (*gauge.Field, gauge.Ref, error) {
 	return field, ref, nil
 }
 
-func (f *Flags) read(arg string, options gaugefile.Options) (*gauge.Field, gauge.Ref, gaugefile.Report, error) {
+func (f *Flags) read(arg string, options gaugefile.Options, read reader) (*gauge.Field, gauge.Ref, gaugefile.Report, error) {
 	in, err := Open(arg)
 	if err != nil {
 		return nil, gauge.Ref{}, gaugefile.Report{}, err
 	}
 	defer in.Close()
-	field, header, report, err := gaugefile.Read(in.Path, options)
+	field, header, report, err := read(in.Path, options)
 	if err != nil {
 		return nil, gauge.Ref{}, report, err
 	}
 	f.class = report.Class
-	ref := gauge.Ref{Extents: field.Extents, Fingerprint: report.Fingerprint, Config: cmp.Or(f.Config, Label(in.Origin, header.Config, report.Fingerprint))}
+	ref := gauge.Ref{Extents: header.Extents, Fingerprint: report.Fingerprint, Config: cmp.Or(f.Config, Label(in.Origin, header.Config, report.Fingerprint))}
 	if in.Origin != "" {
 		ref.Path, err = filepath.Abs(in.Origin)
 	}

@@ -198,19 +198,6 @@ func (f Field) Shape() (Shape, error) {
 	return s, nil
 }
 
-// The values of a private record's <recordtype>.
-const (
-	WholeLattice = "0"
-	Global       = "1"
-	Box          = "2"
-)
-
-// RecordType says which sites the field covers.
-func (f Field) RecordType() string {
-	x := f.Text[PrivateRecord]
-	return cmp.Or(x.Text("recordtype"), x.Text("globaldata"), WholeLattice)
-}
-
 // Sum returns the checksum that the file states for the field, or nil.
 func (f Field) Sum() (*payload.Sum, error) {
 	x, found := f.Text[Checksum]

@@ -19,7 +19,7 @@ type Note struct {
 // WriteFileHeader writes the message that opens a single file.
 func WriteFileHeader(w io.Writer, e lattice.Extents, user []byte) error {
 	private := Element("scidacFile", Element("version", "1.1"), Element("spacetime", 4),
-		Element("dims", fmt.Sprintf("%d %d %d %d ", e[0], e[1], e[2], e[3])), Element("volfmt", 0))
+		Element("dims", List(e)), Element("volfmt", 0))
 	return cmp.Or(lime.WriteBytes(w, PrivateFile, lime.Begins, private.Document()), lime.WriteBytes(w, UserFile, lime.Ends, user))
 }
 
@@ -32,7 +32,7 @@ type Message struct {
 	// Before are further records, which go just before the data.
 	Before   []Note
 	DataType string
-	Sites    int
+	Region   Region
 }
 
 // PrecisionLetter is how datatypes and records name a precision.
@@ -46,7 +46,7 @@ func PrecisionLetter(precision int) string {
 // Write writes the field's message. fill writes the binary data, and returns their checksum.
 func (m Message) Write(w io.Writer, fill func(io.Writer) (payload.Sum, error)) error {
 	private := Element("scidacRecord", Element("version", "1.1"), Element("date", cmp.Or(m.Date, UnknownDate)),
-		Element("recordtype", WholeLattice), Element("datatype", m.Datatype), Element("precision", PrecisionLetter(m.Precision)),
+		m.Region.xml(), Element("datatype", m.Datatype), Element("precision", PrecisionLetter(m.Precision)),
 		Element("colors", m.Colours), Element("spins", m.Spins), Element("typesize", m.TypeSize), Element("datacount", m.Count))
 	if err := lime.WriteBytes(w, PrivateRecord, lime.Begins, private.Document()); err != nil {
 		return err
@@ -57,7 +57,7 @@ func (m Message) Write(w io.Writer, fill func(io.Writer) (payload.Sum, error)) e
 		}
 	}
 	var sum payload.Sum
-	if err := lime.WriteRecord(w, m.DataType, 0, int64(m.Sites)*int64(m.SiteSize()), func(w io.Writer) (err error) {
+	if err := lime.WriteRecord(w, m.DataType, 0, int64(m.Region.Sites())*int64(m.SiteSize()), func(w io.Writer) (err error) {
 		sum, err = fill(w)
 		return err
 	}); err != nil {

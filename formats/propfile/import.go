@@ -1,0 +1,221 @@
+package propfile
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"slices"
+
+	"quarkpipe/formats/gaugefile"
+	"quarkpipe/formats/internal/payload"
+	"quarkpipe/formats/qfile"
+	"quarkpipe/lib/gauge"
+	"quarkpipe/lib/lattice"
+	"quarkpipe/lib/quark"
+)
+
+// Import supplies what a file does not say. Where it does, the two must agree.
+type Import struct {
+	// Gauge is the field on which the propagator was solved. If neither it nor the file names one,
+	// the propagator gets a fingerprint of its own, and so contracts with nothing but itself.
+	Gauge         gauge.Ref
+	Action        quark.Action
+	Normalisation Normalisation
+	// At is the site of a point source.
+	At *lattice.Coord
+	// Precision is 32 or 64; by default it is the file's.
+	Precision int
+	// SourcePath, if set, gets the sources of a USQCD file.
+	SourcePath string
+	// Command ends the history.
+	Command string
+	// Progress, if set, is called with a number of timeslices done, of a total.
+	Progress func(done, total int)
+}
+
+// Convert writes the toolkit's propagator file, in the kappa normalisation.
+// It completes the Reader's own Header and Normalisation, and is called once.
+func (r *Reader) Convert(path string, options Import) (Report, error) {
+	report := Report{Checksum: gaugefile.ChecksumOK}
+	if err := r.complete(options); err != nil {
+		return report, r.wrap(err)
+	}
+	factor, err := r.Normalisation.factor(r.Header.Action.Kappa)
+	if err != nil {
+		return report, r.wrap(err)
+	}
+	supports, err := r.inspectSources(&report)
+	if err != nil {
+		return report, err
+	}
+	if r.ignore { // the history comes first in the file, and must tell what was overridden
+		if report, err = r.Verify(); err != nil {
+			return report, err
+		}
+	}
+	h := &r.Header
+	h.Precision, h.History = cmp.Or(options.Precision, h.Precision), append(h.History, options.Command)
+	for _, mismatch := range report.Overridden {
+		h.History = append(h.History, "# overridden: "+mismatch)
+	}
+	if options.SourcePath != "" {
+		if err := r.writeSources(options.SourcePath, supports); err != nil {
+			return report, err
+		}
+	}
+	done, total := 0, len(h.Vectors)*h.Gauge.Extents[lattice.T]
+	overridden := report.Overridden
+	err = r.writeQuark(path, *h, r.solutions, &report, func(slice []lattice.Spinor) {
+		reals := payload.View[float64](slice)
+		for i := range reals {
+			reals[i] /= factor
+		}
+		if done++; options.Progress != nil {
+			options.Progress(done, total)
+		}
+	})
+	report.Overridden = overridden
+	return report, err
+}
+
+func (r *Reader) writeQuark(path string, h quark.Header, records []record, report *Report, adjust func([]lattice.Spinor)) error {
+	out, err := qfile.CreateQuark(path, h)
+	if err != nil {
+		return err
+	}
+	return cmp.Or(r.scan(records, report, func(vector, t int, slice []lattice.Spinor) error {
+		if !h.Vectors[vector].Has(t) {
+			return nil
+		}
+		adjust(slice)
+		return out.WriteSlice(vector, t, slice)
+	}), out.Close())
+}
+
+func (r *Reader) writeSources(path string, supports []support) error {
+	h := r.Header
+	h.Kind, h.Action, h.Tolerance, h.SinkSmeared, h.Vectors = quark.Source, quark.Action{}, 0, false, nil
+	for i, v := range r.Header.Vectors {
+		h.Vectors = append(h.Vectors, quark.Vector{Origin: v.Origin, Times: supports[i].times})
+	}
+	return r.writeQuark(path, h, r.sources, &Report{}, func([]lattice.Spinor) {})
+}
+
+// complete merges the options with what the file says.
+func (r *Reader) complete(options Import) error {
+	h := &r.Header
+	if options.SourcePath != "" && len(r.sources) == 0 {
+		return errors.New("a Chroma file holds no sources to save")
+	}
+	if r.Normalisation != "" && cmp.Or(options.Normalisation, r.Normalisation) != r.Normalisation {
+		return fmt.Errorf("the file has the %s normalisation, but --normalisation gives %s", r.Normalisation, options.Normalisation)
+	}
+	if r.Normalisation = cmp.Or(r.Normalisation, options.Normalisation); r.Normalisation == "" {
+		return errors.New("the file does not state its normalisation: use --normalisation mass with --kappa for solutions " +
+			"of m + 4 - hopping/2, or --normalisation kappa for those of 1 - kappa hopping")
+	}
+	if err := cmp.Or(
+		merge("kappa", &h.Action.Kappa, options.Action.Kappa), merge("csw", &h.Action.Csw, options.Action.Csw),
+		r.completeGauge(options.Gauge),
+	); err != nil {
+		return err
+	}
+	origin := h.Vectors[0].Origin
+	switch stated := (lattice.Coord{origin.At[0], origin.At[1], origin.At[2], origin.Time}); {
+	case options.At == nil && !r.located && len(r.sources) == 0:
+		return errors.New("the file does not state where its source is: use --at x,y,z,t")
+	case options.At != nil && !r.located:
+		return r.placeSources(*options.At, true)
+	case options.At != nil && *options.At != stated:
+		return fmt.Errorf("the file has its source at %v, but --at gives %v", stated, *options.At)
+	}
+	return nil
+}
+
+// merge lets the given value differ by the rounding of a header, which Chroma may keep in 32 bits.
+func merge(name string, stated *float64, given float64) error {
+	if math.IsNaN(given) || math.IsInf(given, 0) {
+		return fmt.Errorf("--%s is %v; want a number", name, given)
+	}
+	if *stated != 0 && given != 0 && math.Abs(*stated-given) > 1e-6*math.Abs(given) {
+		return fmt.Errorf("the file gives %s = %.10g, but --%s gives %.10g", name, *stated, name, given)
+	}
+	*stated = cmp.Or(*stated, given)
+	return nil
+}
+
+func (r *Reader) completeGauge(given gauge.Ref) error {
+	ref := &r.Header.Gauge
+	switch {
+	case given.Fingerprint == "" && ref.Fingerprint != "":
+		ref.Config = cmp.Or(given.Config, ref.Config)
+	case given.Fingerprint == "":
+		r.notef("no gauge field is given, so this propagator contracts with no other; --gauge FILE names it")
+		file, err := os.Open(r.path)
+		if err != nil {
+			return err
+		}
+		defer file.Close()
+		digest := sha256.New()
+		if _, err := io.Copy(digest, file); err != nil {
+			return err
+		}
+		ref.Fingerprint = gauge.Fingerprint(fmt.Sprintf("none%x", digest.Sum(nil)))
+		ref.Config = cmp.Or(given.Config, ref.Fingerprint.Short())
+	case given.Extents != ref.Extents:
+		return fmt.Errorf("the propagator has the extents %v, but the gauge field has %v", ref.Extents, given.Extents)
+	case cmp.Or(ref.Fingerprint, given.Fingerprint) != given.Fingerprint && ref.Fingerprint[:min(4, len(ref.Fingerprint))] != "none":
+		return fmt.Errorf("the propagator comes from another gauge field: it records the fingerprint %s, and --gauge has %s",
+			ref.Fingerprint.Short(), given.Fingerprint.Short())
+	default:
+		*ref = given
+	}
+	return nil
+}
+
+// support is where a source is not zero.
+type support struct {
+	times   []int
+	entries int
+	// site and component locate the last entry, and value is it.
+	site, component int
+	value           complex128
+}
+
+// inspectSources checks the source records, and locates the sources by them if the XML has not.
+func (r *Reader) inspectSources(report *Report) ([]support, error) {
+	e := r.Header.Gauge.Extents
+	supports := make([]support, len(r.Header.Vectors))
+	err := r.scan(r.sources, report, func(vector, t int, slice []lattice.Spinor) error {
+		s := &supports[vector]
+		before := s.entries
+		for i, z := range payload.View[complex128](slice) {
+			if z != 0 {
+				s.entries, s.site, s.component, s.value = s.entries+1, t*len(slice)+i/components, i%components, z
+			}
+		}
+		if s.entries > before {
+			s.times = append(s.times, t)
+		}
+		return nil
+	})
+	if err != nil || r.located {
+		return supports, err
+	}
+	for i, s := range supports {
+		origin := &r.Header.Vectors[i].Origin
+		if at := e.Coord(s.site); s.entries == 1 && s.value == 1 {
+			*origin = quark.Origin{Shape: quark.Point, Time: at[lattice.T], At: [3]int(at[:3]), Component: s.component}
+		} else if len(s.times) > 0 {
+			origin.Time = s.times[0]
+		}
+	}
+	if slices.ContainsFunc(supports, func(s support) bool { return len(s.times) != 1 }) {
+		r.notef("not every source lives on exactly one timeslice; separations count from the first on which it is not zero")
+	}
+	return supports, nil
+}
