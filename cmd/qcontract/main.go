@@ -10,6 +10,7 @@ type commands struct {
 	Check     checkCommand     `cmd:"" help:"Say by the exit code whether a step of a plan is finished."`
 	Draw      drawCommand      `cmd:"" help:"Draw a study's diagrams and methods as SVG."`
 	Operators operatorsCommand `cmd:"" help:"Print a built-in operator set, to copy into a study file."`
+	ensembleCommands
 }
 
 func (*commands) Help() string {

@@ -1,0 +1,191 @@
+// Package ensemble runs a study on many gauge configurations: a task for each, then a merge.
+//
+// All state is in one folder, which docs/clusters.md describes, and every file of it is replaced
+// whole. So tasks may run anywhere, in any order, more than once, and die at any moment.
+package ensemble
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"quarkpipe/cmd/internal/cli"
+	"quarkpipe/lib/lattice"
+	"quarkpipe/lib/study"
+)
+
+const (
+	formatVersion = 1
+
+	settingsFile = "ensemble.json"
+	studyFile    = "study.toml"
+	resultFile   = "corr.h5"
+	retiredFile  = "corr.old.h5"
+)
+
+// Settings say how to run the tasks.
+type Settings struct {
+	FormatVersion int    `json:"format_version"`
+	Tasks         []Task `json:"tasks"`
+	// Lattice and IgnoreChecksum are needed to read some gauge files.
+	Lattice        string `json:"lattice,omitempty"`
+	IgnoreChecksum bool   `json:"ignore_checksum"`
+	// Scratch may hold $VARIABLES, which each task expands.
+	Scratch string `json:"scratch,omitempty"`
+	Keep    bool   `json:"keep"`
+	// CPUs and Memory, in bytes, are what a task asks for. HoldMemory bounds it outside Slurm too.
+	CPUs       int      `json:"cpus"`
+	Memory     int64    `json:"memory"`
+	HoldMemory bool     `json:"hold_memory"`
+	Sbatch     []string `json:"sbatch,omitempty"`
+	MaxRunning int      `json:"max_running,omitempty"`
+}
+
+// Run is the folder of one study on one ensemble.
+type Run struct {
+	// Dir is absolute.
+	Dir string
+	Settings
+
+	// study is the digest of the folder's study file.
+	study string
+}
+
+// CPUs is the number of processors that a lattice keeps busy, up to those that share a node's memory channels well.
+func CPUs(e lattice.Extents) int {
+	const sitesPerCPU, most = 1 << 14, 16
+	return min(max(e.Volume()/sitesPerCPU, 1), most)
+}
+
+// Create writes or updates the folder. Finished tasks stay finished if their inputs are the same.
+func Create(dir string, s *study.Study, settings Settings) (*Run, error) {
+	dir, err := filepath.Abs(dir)
+	if err != nil {
+		return nil, err
+	}
+	settings.FormatVersion = formatVersion
+	r := &Run{Dir: dir, Settings: settings, study: s.Fingerprint()}
+	if err := r.claimFolder(); err != nil {
+		return nil, err
+	}
+	// The settings come first, since they mark the folder as ours.
+	if err := writeJSON(r.path(settingsFile), settings); err != nil {
+		return nil, err
+	}
+	if err := writeText(r.path(studyFile), s.Text); err != nil {
+		return nil, err
+	}
+	return r, r.writeScripts()
+}
+
+// claimFolder makes sure that no file of the user's is overwritten, and that no outdated result keeps its name.
+func (r *Run) claimFolder() error {
+	if _, err := os.Stat(r.path(settingsFile)); err == nil {
+		var old Settings
+		if err := readSettings(r.Dir, &old); err != nil {
+			return err
+		}
+		if digest, _ := readStudy(r.path(studyFile)); digest != r.study || !slices.Equal(old.Tasks, r.Tasks) {
+			return r.retireResult()
+		}
+		return nil
+	}
+	for _, name := range []string{studyFile, resultFile, makefile, taskScript, arrayScript, mergeScript, taskList} {
+		if _, err := os.Lstat(r.path(name)); err == nil {
+			return fmt.Errorf("%s is in the way: give the ensemble a folder of its own", r.path(name))
+		}
+	}
+	return os.MkdirAll(r.Dir, 0o777)
+}
+
+// Open reads a folder that Create wrote.
+func Open(dir string) (*Run, error) {
+	r := &Run{}
+	err := readSettings(dir, &r.Settings)
+	if err != nil {
+		return nil, err
+	}
+	if r.Dir, err = filepath.Abs(dir); err != nil {
+		return nil, err
+	}
+	r.study, err = readStudy(r.path(studyFile))
+	return r, err
+}
+
+func readSettings(dir string, s *Settings) error {
+	path := filepath.Join(dir, settingsFile)
+	switch err := readJSON(path, s); {
+	case errors.Is(err, fs.ErrNotExist):
+		return fmt.Errorf("%s has no %s: it is not a folder that qcontract ensemble wrote", dir, settingsFile)
+	case err != nil:
+		return err
+	case s.FormatVersion != formatVersion:
+		return fmt.Errorf("%s has the format version %d, and this release reads %d", path, s.FormatVersion, formatVersion)
+	case s.CPUs < 1 || len(s.Tasks) == 0 || slices.ContainsFunc(s.Tasks, func(t Task) bool { return t.Name != safeName(t.Name) }):
+		return fmt.Errorf("%s is damaged: remove it, and run qcontract ensemble again", path)
+	}
+	return nil
+}
+
+func readStudy(path string) (digest string, err error) {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return "", err
+	}
+	s, err := study.Parse(path, data)
+	if err != nil {
+		return "", err
+	}
+	return s.Fingerprint(), nil
+}
+
+func (r *Run) path(elements ...string) string {
+	return filepath.Join(r.Dir, filepath.Join(elements...))
+}
+
+// retireResult renames a merged result that is about to be out of date.
+func (r *Run) retireResult() error {
+	err := os.Rename(r.path(resultFile), r.path(retiredFile))
+	if err == nil {
+		cli.Logf("%s is out of date, and is now %s", r.path(resultFile), retiredFile)
+	}
+	return unlessAbsent(err)
+}
+
+func unlessAbsent(err error) error {
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	return err
+}
+
+func readJSON(path string, value any) error {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return err
+	}
+	if err := json.Unmarshal(data, value); err != nil {
+		return fmt.Errorf("%s is damaged: %w", path, err)
+	}
+	return nil
+}
+
+func writeJSON(path string, value any) error {
+	data, err := json.MarshalIndent(value, "", "  ")
+	if err != nil {
+		return err
+	}
+	return writeText(path, string(data)+"\n")
+}
+
+func writeText(path, text string) error {
+	return cli.WriteText(path, func(w io.Writer) error {
+		_, err := io.WriteString(w, text)
+		return err
+	})
+}

@@ -1,0 +1,133 @@
+package ensemble
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"fmt"
+	"os"
+	"syscall"
+
+	"quarkpipe/cmd/internal/gaugeflag"
+	"quarkpipe/lib/gauge"
+)
+
+// State is how far a task has come.
+type State string
+
+// The states. A task is Missing if it has never been tried on the present study and gauge field.
+const (
+	Done    State = "done"
+	Running State = "running"
+	Queued  State = "queued"
+	Failed  State = "failed"
+	Missing State = "missing"
+)
+
+// Status is a task's state, and what is known of the reason.
+type Status struct {
+	Task
+	State  State
+	Detail string
+}
+
+// receipt says from which inputs a task's result was made.
+type receipt struct {
+	Study       string            `json:"study"`
+	Fingerprint gauge.Fingerprint `json:"gauge_fingerprint"`
+	// GaugeFile spares reading a gauge file that nobody has touched.
+	GaugeFile string `json:"gauge_file"`
+	Result    string `json:"result_sha256"`
+}
+
+// attempt is written when a task starts, so that it is there however the task dies.
+type attempt struct {
+	Study string `json:"study"`
+	// Where names the host, and the Slurm job if there is one.
+	Where string `json:"where"`
+	Error string `json:"error,omitempty"`
+}
+
+// fileIdentity changes whenever a file is written to or replaced.
+func fileIdentity(path string) (string, error) {
+	info, err := os.Stat(path)
+	if err != nil {
+		return "", err
+	}
+	var inode uint64
+	if stat, ok := info.Sys().(*syscall.Stat_t); ok {
+		inode = stat.Ino
+	}
+	return fmt.Sprint(inode, info.Size(), info.ModTime().UnixNano()), nil
+}
+
+func fileDigest(path string) (string, error) {
+	data, err := os.ReadFile(path)
+	return fmt.Sprintf("%x", sha256.Sum256(data)), err
+}
+
+// GaugeFlags say how to read a task's gauge file.
+func (s *Settings) GaugeFlags(t Task) (flags gaugeflag.Flags, err error) {
+	flags = gaugeflag.Flags{Gauge: t.Gauge, IgnoreChecksum: s.IgnoreChecksum}
+	if s.Lattice != "" {
+		err = flags.Lattice.UnmarshalText([]byte(s.Lattice))
+	}
+	return flags, err
+}
+
+// done says whether the task's result is whole and belongs to the present inputs, and else what has changed.
+func (r *Run) done(t Task) (ok bool, change string) {
+	var made receipt
+	if readJSON(r.path(t.file(doneFile)), &made) != nil {
+		return false, ""
+	}
+	if made.Study != r.study {
+		return false, "the study has changed"
+	}
+	if digest, err := fileDigest(r.path(t.file(resultFile))); err != nil || digest != made.Result {
+		return false, "its result is lost or damaged"
+	}
+	// A gauge file that has gone to tape takes nothing from a result.
+	identity, err := fileIdentity(t.Gauge)
+	if err != nil || identity == made.GaugeFile {
+		return true, ""
+	}
+	flags, err := r.GaugeFlags(t)
+	if err != nil {
+		return false, err.Error()
+	}
+	if _, ref, err := flags.Load(); err != nil || ref.Fingerprint != made.Fingerprint {
+		return false, "the gauge field has changed"
+	}
+	made.GaugeFile = identity
+	_ = writeJSON(r.path(t.file(doneFile)), made) // failing only means reading the field again next time
+	return true, ""
+}
+
+// Status reports on every task.
+func (r *Run) Status(queue Queue) []Status {
+	statuses := make([]Status, len(r.Tasks))
+	for i, t := range r.Tasks {
+		statuses[i].Task = t
+		statuses[i].State, statuses[i].Detail = r.state(t, queue)
+	}
+	return statuses
+}
+
+func (r *Run) state(t Task, queue Queue) (State, string) {
+	running := r.isLocked(t) // asked first, lest a task that ends meanwhile pass for dead
+	done, change := r.done(t)
+	var last attempt
+	tried := readJSON(r.path(t.file(attemptFile)), &last) == nil && last.Study == r.study
+	job, inQueue := queue.tasks[t.Name]
+	switch {
+	case done:
+		return Done, ""
+	case inQueue:
+		return job.State, job.Detail
+	case running:
+		return Running, last.Where
+	case tried:
+		return Failed, cmp.Or(last.Error, "it was killed "+last.Where)
+	}
+	return Missing, change
+}
