@@ -1,6 +1,76 @@
 package solver
 
-// choose settles on a method.
+import (
+	"math"
+	"math/rand/v2"
+
+	"quarkpipe/lib/internal/dirac"
+	"quarkpipe/lib/internal/multigrid"
+	"quarkpipe/lib/internal/simd"
+)
+
+// Measured costs, in BiCGStab iterations on a full batch. The choice rests on these
+// and on no clock, so that it is the same in every run.
+const (
+	multigridCostPerDigit = 6
+	setupCost             = 110
+	// A set-up that is kept in a file is shared with other runs.
+	keptSetupCost = 40
+	// On smaller blocks the coarse level costs more than it saves.
+	leastBlockVolume = 100
+)
+
+// choose settles on the method that is likely to finish all solves first.
 func (s *Solver) choose() {
-	s.options.Method = BiCGStab
+	o, e := &s.options, s.d.Extents
+	o.Method = BiCGStab
+	if s.layout.restart == 0 || e.Volume() < leastBlockVolume*multigrid.Blocks(e) {
+		s.notify("using BiCGStab on %v kernels", s.layout.path)
+		return
+	}
+	setup, digits := float64(setupCost), -math.Log10(o.Tolerance)
+	if o.Setup != nil {
+		setup = keptSetupCost
+	}
+	batches := float64(max(o.Count, 1)) / simd.MaxLanes
+	breakEven := multigridCostPerDigit*digits + setup/max(batches, 0.5)
+	if batches <= 1 { // an estimate can be far too low, and only here is a change of mind cheap
+		s.layout.patience = int(breakEven)
+	}
+	if batches <= 0.5 {
+		s.notify("using BiCGStab on %v kernels, and multigrid if that takes over %d iterations", s.layout.path, s.layout.patience)
+		return
+	}
+	expected := s.iterationsPerDigit() * digits
+	if expected > breakEven {
+		o.Method = Multigrid
+	}
+	s.notify("using %s on %v kernels: BiCGStab would take about %.0f iterations, and multigrid pays from %.0f",
+		o.Method, s.layout.path, expected, breakEven)
+}
+
+// iterationsPerDigit estimates the speed of BiCGStab from the spectral radius rho of H H, which reaches 1
+// at the critical kappa. The relation is empirical, and good to a factor of two where the choice is close.
+func (s *Solver) iterationsPerDigit() float64 {
+	const settling, measuring = 12, 4
+	m := s.m.With(simd.For[complex64](s.layout.pathFor(1)))
+	x, rng := s.single.Fields(m.Space, 1)[0], rand.NewPCG(1, 1)
+	clear(x)
+	for i := 0; i < len(x); i += m.Space.Lanes {
+		bits := rng.Uint64()
+		x[i] = complex(float32(bits&2)-1, float32(bits>>1&2)-1)
+	}
+	power := func(steps int) float64 {
+		for range steps {
+			m.Hop(dirac.Odd, m.Odd, nil, 1, x)
+			m.Hop(dirac.Even, x, nil, 1, m.Odd)
+		}
+		return math.Sqrt(m.Space.Norm2(x)[0])
+	}
+	settled := power(settling)
+	rho := 1.03 * math.Pow(power(measuring)/settled, 1.0/measuring) // so few steps fall short by about 3%
+	if !(rho < 1.1) {
+		return 0 // far past the critical kappa, where the smoother diverges; or x has underflowed
+	}
+	return 0.7 / max(1-rho, 0.007)
 }

@@ -1,6 +1,8 @@
 package solver
 
 import (
+	"time"
+
 	"quarkpipe/lib/internal/multigrid"
 	"quarkpipe/lib/lattice"
 )
@@ -22,6 +24,7 @@ func (s *Solver) setUp() error {
 		return nil
 	}
 	s.single = nil // to make room
+	defer func(began time.Time) { s.notify("multigrid set up in %.2f s", time.Since(began).Seconds()) }(time.Now())
 	var vectors *multigrid.TestVectors
 	load := func(read TestVectors) (err error) {
 		vectors, err = multigrid.Load(s.m, read)

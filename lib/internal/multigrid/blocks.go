@@ -10,14 +10,18 @@ type partition struct {
 	fine, coarse lattice.Extents
 }
 
-// newPartition chooses edges near the wanted ones.
-func newPartition(fine, edges lattice.Extents) partition {
+// newPartition chooses edges near 4.
+func newPartition(fine lattice.Extents) partition {
+	const edge = 4
 	p := partition{fine: fine}
 	for mu, n := range fine {
-		p.coarse[mu] = 2 * max(1, (n+edges[mu])/(2*edges[mu]))
+		p.coarse[mu] = 2 * max(1, (n+edge)/(2*edge))
 	}
 	return p
 }
+
+// Blocks is the number of coarse sites of a lattice.
+func Blocks(e lattice.Extents) int { return newPartition(e).coarse.Volume() }
 
 // bounds returns the first corner of a block, and the corner past its last.
 func (p partition) bounds(block int) (first, end lattice.Coord) {

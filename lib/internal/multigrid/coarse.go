@@ -13,6 +13,8 @@ const (
 	directions = 8
 	matrixSize = dof * dof
 	siteSize   = (directions + 1) * matrixSize
+	// A coarse solve need only reduce its residual by this factor.
+	coarseReduction = 0.1
 )
 
 // coarse is the operator P^+ D P = X - Y, where X acts within a site and Y joins neighbours.
@@ -47,17 +49,15 @@ func newCoarse(p partition) coarse {
 
 func (c coarse) with(k simd.Kernels[complex64]) coarse {
 	c.space = lanes.NewSpace(k, dof, lanes.InOrder(len(c.neighbours[0])))
-	fields := c.pool.Fields(c.space, 4+max(4, 2*knob("CM", 0)))
+	fields := c.pool.Fields(c.space, 4+krylov.BiCGStabFields)
 	c.field, c.odd, c.r, c.work = [2][]complex64(fields), fields[2], fields[3], fields[4:]
 	return c
 }
 
 // matrix returns H along a direction, or X^-1 for the one past the last.
 func (c *coarse) matrix(parity, i, direction int) simd.Matrix {
-	return simd.Matrix{Data: c.matrices[parity][i*siteSize+direction*matrixSize:][:matrixSize], Rows: dof, Columns: dof, Ahead: knob0}
+	return simd.Matrix{Data: c.matrices[parity][i*siteSize+direction*matrixSize:][:matrixSize], Rows: dof, Columns: dof, Ahead: matrixSize / 2}
 }
-
-var knob0 = knob("AHEAD", matrixSize/2)
 
 // site returns the part of a field on site i.
 func (c *coarse) site(x []complex64, i int) []complex64 {
@@ -74,7 +74,6 @@ func (c *coarse) hop(parity, i int, dst, src []complex64, add bool) {
 
 // Apply sets dst = (1 - H H) src on the even sites, as lanes.Operator.
 func (c *coarse) Apply(dst, src []complex64, then func(*lanes.Chunk[complex64])) []lanes.Scalars {
-	Count++
 	c.space.Each(func(site *lanes.Chunk[complex64]) { c.hop(1, site.Visit, c.odd, src, false) })
 	minus := c.space.Same(-1)
 	return c.space.Each(func(site *lanes.Chunk[complex64]) {
@@ -86,23 +85,17 @@ func (c *coarse) Apply(dst, src []complex64, then func(*lanes.Chunk[complex64]))
 	})
 }
 
-var Count int
-
 // solve replaces field, which holds X^-1 times a right-hand side, by the rough solution.
-func (c *coarse) solve() {
-	goal := krylov.Goal{MaxIterations: knob("CITER", 50)}
+func (c *coarse) solve(iterations int) {
+	goal := krylov.Goal{MaxIterations: iterations}
 	for lane := range goal.Reduction {
-		goal.Reduction[lane] = float64(knob("CTOL", 100)) / 1000
+		goal.Reduction[lane] = coarseReduction
 	}
 	even, odd := c.field[0], c.field[1]
 	c.space.Each(func(site *lanes.Chunk[complex64]) {
 		site.Copy(c.r, even)
 		c.hop(0, site.Visit, c.r, odd, true)
 	})
-	if knob("CM", 0) == 0 {
-		krylov.BiCGStab(c.space, c, even, c.r, c.work, goal)
-	} else {
-		krylov.GCR(c.space, c, func(dst, src []complex64) { copy(dst, src) }, even, c.r, c.work, goal)
-	}
+	krylov.BiCGStab(c.space, c, even, c.r, c.work, goal)
 	c.space.Each(func(site *lanes.Chunk[complex64]) { c.hop(1, site.Visit, odd, even, true) })
 }

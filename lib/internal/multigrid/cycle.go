@@ -5,23 +5,12 @@
 package multigrid
 
 import (
-	"os"
-	"strconv"
 	"sync"
 
 	"quarkpipe/internal/parallel"
 	"quarkpipe/lib/internal/dirac"
 	"quarkpipe/lib/internal/simd"
-	"quarkpipe/lib/lattice"
 )
-
-func knob(name string, def int) int {
-	if v := os.Getenv(name); v != "" {
-		n, _ := strconv.Atoi(v)
-		return n
-	}
-	return def
-}
 
 // Vectors is the number of test vectors.
 const Vectors = 24
@@ -44,9 +33,9 @@ type Cycle struct {
 }
 
 func newCycle(d *dirac.Operator, m *dirac.Schur[complex64]) *Cycle {
-	blocks := newPartition(d.Extents, lattice.Extents{4, 4, 4, 4})
+	blocks := newPartition(d.Extents)
 	c := &Cycle{
-		m: m, blocks: blocks, smoother: newSchwarz(d.Board), coarse: newCoarse(blocks).with(m.Space.Kernels),
+		m: m, blocks: blocks, smoother: newSchwarz(d.Board, blocks), coarse: newCoarse(blocks).with(m.Space.Kernels),
 		even: blocks.order(dirac.Even), p: simd.Alloc[complex64](d.Half * rowsSize), clover: simd.Alloc[complex64](d.Half * simd.PerSite),
 	}
 	parallel.For(blocks.coarse.Volume(), func(block int) {
@@ -81,10 +70,15 @@ func (c *Cycle) With(m *dirac.Schur[complex64]) *Cycle {
 
 // Apply sets dst to roughly M^-1 src.
 func (c *Cycle) Apply(dst, src []complex64) {
+	const coarseIterations = 50
+	c.apply(dst, src, coarseIterations)
+}
+
+func (c *Cycle) apply(dst, src []complex64, coarseIterations int) {
 	c.eachBlock(func(block int, local []complex64) { c.restrict(block, local, src) })
-	c.coarse.solve()
+	c.coarse.solve(coarseIterations)
 	c.eachBlock(func(block int, local []complex64) { c.prolong(block, local, dst) })
-	c.smoother.smooth(c.m, dst, src, knob("CYCLES", 2))
+	c.smoother.smooth(c.m, dst, src)
 }
 
 // eachBlock visits the blocks, with room for a field on the even sites of one.

@@ -4,7 +4,6 @@ import (
 	"quarkpipe/internal/parallel"
 	"quarkpipe/lib/internal/dirac"
 	"quarkpipe/lib/internal/simd"
-	"quarkpipe/lib/lattice"
 )
 
 // schwarz is the multiplicative Schwarz smoother. It solves on the blocks of one colour, with the
@@ -15,8 +14,7 @@ type schwarz struct {
 	tables [2][][2]simd.Table
 }
 
-func newSchwarz(board *dirac.Board) *schwarz {
-	p := newPartition(board.Extents, lattice.Extents{knob("SX", 4), knob("SY", 4), knob("SZ", 4), knob("ST", 4)})
+func newSchwarz(board *dirac.Board, p partition) *schwarz {
 	var s schwarz
 	for colour := range s.tables {
 		s.tables[colour] = make([][2]simd.Table, p.coarse.Volume()/2)
@@ -33,16 +31,9 @@ func newSchwarz(board *dirac.Board) *schwarz {
 }
 
 // smooth brings x nearer to M^-1 r. A nil r is zero.
-func (s *schwarz) smooth(m *dirac.Schur[complex64], x, r []complex64, cycles int) {
-	sweeps := knob("SWEEPS", 3)
+func (s *schwarz) smooth(m *dirac.Schur[complex64], x, r []complex64) {
+	const cycles, sweeps = 2, 2
 	stencils := [2]*simd.Stencil[complex64]{m.HopStencil(dirac.Even, x, r, 1, m.Odd), m.HopStencil(dirac.Odd, m.Odd, nil, 1, x)}
-	if sweeps == 0 {
-		for range cycles {
-			m.Hop(dirac.Odd, m.Odd, nil, 1, x)
-			m.Hop(dirac.Even, x, r, 1, m.Odd)
-		}
-		return
-	}
 	m.Hop(dirac.Odd, m.Odd, nil, 1, x)
 	for turn := range 2 * cycles {
 		blocks := s.tables[turn%2]

@@ -71,35 +71,23 @@ func Random(vector, t int, dst []lattice.Spinor) error {
 // Adapt enriches the vectors in the low modes of the operator, and returns their cycle.
 // The smoother alone damps the high modes. Then each round of inverse iteration uses the cycle that the last one gave.
 func (v *TestVectors) Adapt(d *dirac.Operator, progress func(fraction float64)) *Cycle {
-	smoothings, rounds := knob("SMOOTH", 3), knob("ROUNDS", 2)
-	b := newBuilder(d, v.m)
-	for _, x := range v.packs {
-		for range smoothings {
-			b.smoother.smooth(v.m, x, nil, 2)
-			v.normalise(x, x)
-		}
-	}
-	next := v.m.Space.New()
-	tmp := v.m.Space.New()
-	for round := range rounds {
-		progress(float64(round+1) / float64(rounds+1))
-		b.build(v.packs)
-		for _, x := range v.packs {
-			for range knob("INV", 1) {
-				if knob("MODE", 0) == 0 {
-					b.Apply(next, x)
-					v.normalise(x, next)
-				} else {
-					v.m.Apply(tmp, x, nil)
-					b.Apply(next, tmp)
-					minus := v.m.Space.Same(-1)
-					v.m.Space.Each(func(c *lanes.Chunk[complex64]) { c.Axpy(next, minus, next, x) })
-					v.normalise(x, next)
-				}
+	// A longer coarse solve would, on a light quark, turn all vectors into the same few modes.
+	const smoothings, rounds, inversions, coarseIterations = 4, 2, 3, 4
+	b, next := newBuilder(d, v.m), v.m.Space.New()
+	for round := range rounds + 1 {
+		for pack, x := range v.packs {
+			for i := 0; round == 0 && i < smoothings; i++ {
+				b.smoother.smooth(v.m, x, nil)
+				v.normalise(x, x)
 			}
+			for i := 0; round > 0 && i < inversions; i++ {
+				b.apply(next, x, coarseIterations)
+				v.normalise(x, next)
+			}
+			progress(float64(round*len(v.packs)+pack+1) / float64((rounds+1)*len(v.packs)))
 		}
+		b.build(v.packs)
 	}
-	b.build(v.packs)
 	return b.Cycle
 }
 
