@@ -127,18 +127,26 @@ func (o *Output) Fill(write func(io.Writer) error) error {
 
 // Commit gives the finished file its name, or sends it down the pipe.
 // If several processes commit one target, it ends up as the whole file of one of them.
-func (o *Output) Commit() error {
+func (o *Output) Commit() error { return o.commit(true) }
+
+// CommitLikeCp is Commit without waiting for the disk, for a file that is cheap to make again after a power cut.
+func (o *Output) CommitLikeCp() error { return o.commit(false) }
+
+func (o *Output) commit(durable bool) error {
 	defer o.Discard()
 	file, err := os.Open(o.Path)
 	if err != nil {
 		return writeError(o.Name, err)
 	}
 	defer file.Close()
-	if o.stream != nil {
+	switch {
+	case o.stream != nil:
 		screen.clear()
 		_, err = io.Copy(o.stream, file)
-	} else if err = file.Sync(); err == nil {
-		err = renameDurably(o.Path, o.target)
+	case durable:
+		err = renameDurably(file, o.target)
+	default:
+		err = os.Rename(o.Path, o.target)
 	}
 	if err != nil {
 		return writeError(o.Name, err)
@@ -146,8 +154,11 @@ func (o *Output) Commit() error {
 	return nil
 }
 
-func renameDurably(from, to string) error {
-	if err := os.Rename(from, to); err != nil {
+func renameDurably(file *os.File, to string) error {
+	if err := file.Sync(); err != nil {
+		return err
+	}
+	if err := os.Rename(file.Name(), to); err != nil {
 		return err
 	}
 	if dir, err := os.Open(filepath.Dir(to)); err == nil {
