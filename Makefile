@@ -26,6 +26,7 @@ deps:
 	@scripts/deps.sh build
 
 demo: all
+	@rm -rf build/demo
 	@PATH="$$PWD/bin:$$PATH" scripts/demo.sh build/demo
 
 test: deps
