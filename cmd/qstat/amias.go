@@ -13,7 +13,8 @@ import (
 type amiasCommand struct {
 	States int `placeholder:"N" help:"Number of terms (default: one more than the data need)."`
 	modelFlags
-	Steps        int     `default:"20000" help:"Sweeps of each of the four chains, after a quarter as many that are dropped."`
+	Steps        int     `default:"10000" help:"Sweeps in one round of each of the four chains."`
+	Rounds       int     `default:"16" help:"Most rounds to make while the chains have not converged."`
 	Temperatures int     `default:"4" help:"Number of temperatures in each chain."`
 	MaxEnergy    float64 `placeholder:"E" help:"Upper end of the energies' flat prior (default: twice the highest level, and at least 1 above it)."`
 	cutFlags
@@ -41,10 +42,10 @@ func (c *amiasCommand) compute(a *analysis) (*result, error) {
 	if err != nil {
 		return nil, err
 	}
-	progress := cli.StartProgress("sampling", multiexp.ProgressCalls)
+	progress := cli.StartProgress("sampling (ends early on convergence)", c.Rounds*multiexp.ProgressCalls)
 	defer progress.Done()
 	sampler := multiexp.Sampler{
-		Terms: c.States, Steps: c.Steps, Temperatures: c.Temperatures, MaxEnergy: c.MaxEnergy, Seed: c.Seed,
+		Terms: c.States, Steps: c.Steps, Rounds: c.Rounds, Temperatures: c.Temperatures, MaxEnergy: c.MaxEnergy, Seed: c.Seed,
 		Progress: func() { progress.Add(1) },
 	}
 	sampling, err := sampler.Run(a.Resampling, setup)
@@ -61,7 +62,7 @@ func (c *amiasCommand) compute(a *analysis) (*result, error) {
 			r.notef("the data do not constrain term %d: 68%% of it lies from %.3g to %.3g, of the allowed 0 to %.3g", n, e.Lower, e.Upper, sampling.MaxEnergy)
 		}
 		if !e.Converged() {
-			r.warnf("term %d has not converged (rhat = %.3f, %.0f independent draws): raise --steps", n, e.Rhat, e.Effective)
+			r.warnf("term %d has not converged (rhat = %.3f, %.0f independent draws): raise --steps, or take fewer --states", n, e.Rhat, e.Effective)
 		}
 		energies.add(keys(n), level, e.Lower, e.Upper, term.Constrained, e.Rhat, e.Effective)
 		for j, m := range term.Amplitudes {

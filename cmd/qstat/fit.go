@@ -12,11 +12,15 @@ import (
 	"quarkpipe/internal/analysis/multiexp"
 )
 
-type fitCommand struct {
+type fitFlags struct {
 	States span `placeholder:"N|A:B" help:"Number of states, or numbers to average over (default: as many as the data need)."`
 	modelFlags
 	ScanStart int `placeholder:"N" help:"Also start all ranges up to N timeslices later, and average."`
 	ScanEnd   int `placeholder:"N" help:"Also end all ranges up to N timeslices earlier, and average."`
+}
+
+type fitCommand struct {
+	fitFlags
 	cutFlags
 	analysisFlags
 	unitFlags

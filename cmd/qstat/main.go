@@ -12,12 +12,14 @@ type commands struct {
 	Gevp    gevpCommand    `cmd:"" help:"Energies and operator content from the generalised eigenvalue problem."`
 	Fit     fitCommand     `cmd:"" help:"Energies from correlated fits of sums of exponentials."`
 	Amias   amiasCommand   `cmd:"" help:"Distributions of the energies, AMIAS-style."`
+	Report  reportCommand  `cmd:"" help:"Write one self-contained HTML page of a study."`
 }
 
 func (*commands) Help() string {
 	return `Example:
 
-  qstat merge work/*/corr.h5 -o all.h5`
+  qstat merge work/*/corr.h5 -o all.h5
+  qstat gevp all.h5 --t0 1 --plateau auto --plot levels.png`
 }
 
 func main() {

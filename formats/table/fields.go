@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
@@ -11,6 +12,9 @@ import (
 
 // blanks as a separator stands for any run of white space.
 const blanks = ' '
+
+// spreadsheetError is a cell like #DIV/0! or #N/A, which opens no comment.
+var spreadsheetError = regexp.MustCompile(`^#(N/A|[A-Z/0]+[!?])`)
 
 // split appends the fields of a line, trimmed and with CSV quoting undone.
 func split(fields []string, line string, separator byte) ([]string, error) {
@@ -28,7 +32,7 @@ func split(fields []string, line string, separator byte) ([]string, error) {
 			if quoted, line, closed = unquote(line); !closed {
 				return nil, errors.New("a quote is not closed")
 			}
-		} else if strings.HasPrefix(line, "#") {
+		} else if strings.HasPrefix(line, "#") && !spreadsheetError.MatchString(line) {
 			break
 		}
 		end := strings.IndexByte(line, separator)
@@ -116,6 +120,18 @@ func (n *numbers) integer(field string) (int, error) {
 		err = fmt.Errorf("%q is not a whole number of at most nine digits", field)
 	}
 	return int(value), err
+}
+
+var floatSpelling = regexp.MustCompile(`^\d+[.,]\d+([eEdD][-+]\d+)?$`)
+
+// label undoes what a data frame does to a name that is a whole number: 12.0 and 1.2e+01 are 12.
+func label(field string) string {
+	if strings.ContainsAny(field, ".,") && floatSpelling.MatchString(field) {
+		if value, err := new(numbers).integer(field); err == nil {
+			return strconv.Itoa(value)
+		}
+	}
+	return field
 }
 
 func parseBool(field string) (bool, error) {

@@ -98,6 +98,7 @@ func ReadSamples(data []byte) ([]corr.Sample, error) {
 	r := &reader{sampleAt: map[sampleID]int{}, seriesAt: map[seriesID]int{}}
 	noHeader := fmt.Errorf("no line is a header with the columns %s", strings.Join(columnNames[:requiredColumns], " "))
 	number, fewest := 0, requiredColumns-2
+	var above []string
 	for line := range strings.Lines(text) {
 		number++
 		line = strings.TrimSuffix(line, "\n")
@@ -107,6 +108,9 @@ func ReadSamples(data []byte) ([]corr.Sample, error) {
 			var missing []string
 			if r.header, missing, err = findHeader(line); len(missing) < fewest {
 				fewest, noHeader = len(missing), fmt.Errorf("line %d: the header has no column %s", number, strings.Join(missing, ", "))
+			}
+			if above = append(above, line); r.header != nil && err == nil {
+				err = r.checkTitles(above)
 			}
 		}
 		if err != nil {
@@ -120,6 +124,18 @@ func ReadSamples(data []byte) ([]corr.Sample, error) {
 		return nil, errors.New("the table has a header but no rows")
 	}
 	return r.samples, nil
+}
+
+// checkTitles refuses rows above the first header, as in a sorted table, which would be lost as titles.
+func (r *reader) checkTitles(lines []string) error {
+	for i, line := range lines {
+		trial := reader{header: r.header}
+		trial.fields, _ = split(nil, line, r.header.separator) // a line that does not split is no row
+		if _, err := trial.parse(); err == nil && !isComment(line) {
+			return fmt.Errorf("the header comes after the row in line %d; move it to the top", i+1)
+		}
+	}
+	return nil
 }
 
 // readLine takes a line below the first header: a row, a blank, a comment or the header of a further table.
@@ -165,11 +181,11 @@ func (r *reader) parseField(next *row, c column, field string) (err error) {
 	}
 	switch c {
 	case colConfig:
-		next.config = field
+		next.config = label(field)
 	case colSink:
-		next.Sink = field
+		next.Sink = label(field)
 	case colSource:
-		next.Source = field
+		next.Source = label(field)
 	case colDiagram:
 		next.Diagram = field
 	case colMethod:

@@ -128,6 +128,7 @@ type Goodness struct {
 	// Widening is the factor by which the noise of the covariance enlarges the errors of the parameters.
 	Widening float64
 	// AIC compares fits to different points of the same data: each point left out costs as much as a parameter.
+	// A mode under the cut counts by the share of its variance that is its own.
 	AIC float64
 }
 
@@ -136,7 +137,7 @@ type Goodness struct {
 // by sqrt((nu + chi^2) / (nu - dof)). Modes under the cut have fixed weights and do not count in that.
 func (m *Metric) Judge(chi2 float64, parameters, priors int) Goodness {
 	free := len(m.Errors) - parameters
-	g := Goodness{Chi2: chi2, Dof: free + priors, P: math.NaN(), Widening: 1, AIC: chi2 - 2*float64(free)}
+	g := Goodness{Chi2: chi2, Dof: free + priors, P: math.NaN(), Widening: 1, AIC: chi2 - 2*(float64(free)-floats.Sum(m.Added))}
 	if g.Dof <= 0 {
 		return g
 	}

@@ -100,13 +100,22 @@ func (s Shape) solve(ratio float64, t int) float64 {
 	if near < 0 || !(target > atZero) || math.IsInf(target, 0) {
 		return math.NaN()
 	}
-	// log f(far) / f(near) is convex in E, so Newton's method descends from above without overshooting.
-	energy := target + math.Ln2
+	// Newton's method on log f(far) / f(near), which rises with E, and bisection where that leaves the bracket.
+	low, high, energy := 0.0, target+math.Ln2, target
 	for range 200 {
 		a, b := image*math.Exp(-2*energy*far), image*math.Exp(-2*energy*near)
-		step := (energy + math.Log1p(a) - math.Log1p(b) - target) / (far*(1-a)/(1+a) - near*(1-b)/(1+b))
-		if energy -= step; step < 1e-13*energy {
+		excess := energy + math.Log1p(a) - math.Log1p(b) - target
+		if excess > 0 {
+			high = energy
+		} else {
+			low = energy
+		}
+		step := excess / (far*(1-a)/(1+a) - near*(1-b)/(1+b))
+		if energy -= step; math.Abs(step) < 1e-13*energy {
 			break
+		}
+		if !(low < energy && energy < high) {
+			energy = (low + high) / 2
 		}
 	}
 	return energy

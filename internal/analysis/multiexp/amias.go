@@ -18,25 +18,26 @@ import (
 type Sampler struct {
 	// Terms, if 0, is one more than the data need.
 	Terms int
-	// Steps counts the sweeps of each chain that are used. A quarter as many come before them.
-	Steps, Temperatures int
+	// Each chain makes rounds of Steps sweeps until all energies have converged, but at most Rounds.
+	// A quarter of a round comes before them, and is dropped.
+	Steps, Rounds, Temperatures int
 	// MaxEnergy, if 0, is twice the highest level, and at least 1 above it.
 	MaxEnergy float64
 	Seed      uint64
-	// Progress, unless nil, is called ProgressCalls times, from any goroutine.
+	// Progress, unless nil, is called ProgressCalls times in each round, from any goroutine.
 	Progress func()
 }
 
 const (
 	// Chains run independently, so that they can be compared.
 	Chains = 4
-	// ProgressCalls is the number of calls of Sampler.Progress.
+	// ProgressCalls is the number of calls of Sampler.Progress in a round.
 	ProgressCalls = Chains * progressPerChain
 
-	progressPerChain   = 50
-	minSteps, maxSteps = 100, 100_000_000
-	maxTemperatures    = 64
-	keptPerChain       = 5000
+	progressPerChain           = 50
+	minSteps, maxSteps         = 100, 100_000_000
+	maxTemperatures, maxRounds = 64, 64
+	keptPerRound               = 2500
 )
 
 // Marginal is the distribution of one parameter. Its value is the median, and its error half the central 68%.
@@ -50,7 +51,7 @@ type Marginal struct {
 }
 
 // Converged applies the usual bounds to the diagnostics.
-func (m Marginal) Converged() bool { return m.Rhat < 1.05 && m.Effective > 100 }
+func (m Marginal) Converged() bool { return m.Rhat < 1.05 && m.Effective > 200 }
 
 // Term is one term of the sampled model.
 type Term struct {
@@ -75,8 +76,8 @@ type Sampling struct {
 
 // Run takes as reference the fit with the most states that are all needed or held by priors. Further terms are spare.
 func (s Sampler) Run(r *stats.Resampling, setup Setup) (*Sampling, error) {
-	if s.Steps < minSteps || s.Steps > maxSteps || s.Temperatures < 1 || s.Temperatures > maxTemperatures {
-		return nil, fmt.Errorf("the sampler takes %d to %d steps, at 1 to %d temperatures", minSteps, maxSteps, maxTemperatures)
+	if s.Steps < minSteps || s.Steps > maxSteps || s.Temperatures < 1 || s.Temperatures > maxTemperatures || s.Rounds < 1 || s.Rounds > maxRounds {
+		return nil, fmt.Errorf("the sampler takes 1 to %d rounds of %d to %d steps, at 1 to %d temperatures", maxRounds, minSteps, maxSteps, maxTemperatures)
 	}
 	p, err := newProblem(r, setup)
 	if err != nil {
@@ -99,42 +100,50 @@ func (s Sampler) Run(r *stats.Resampling, setup Setup) (*Sampling, error) {
 	if err != nil {
 		return nil, err
 	}
-	var draws [Chains][][]float64
-	var rungs [Chains][]Rung
-	parallel.For(Chains, func(c int) { draws[c], rungs[c] = s.runChain(post, c) })
 	result := &Sampling{Goodness: reference.Goodness, Cut: p.metric.Describe(), Operators: p.operators, MaxEnergy: post.maxEnergy}
-	result.Terms, result.Rungs = post.summarise(draws), rungs[0]
-	for i := range result.Rungs {
-		var accepted, swapped float64
-		for _, chain := range rungs {
-			accepted, swapped = accepted+chain[i].Acceptance, swapped+chain[i].Swaps
-		}
-		result.Rungs[i].Acceptance, result.Rungs[i].Swaps = accepted/float64(Chains*s.Steps), swapped/float64(Chains*s.Steps)
-	}
-	result.Rungs[len(result.Rungs)-1].Swaps = math.NaN()
+	result.Terms, result.Rungs = s.sample(post)
 	return result, nil
 }
 
-// runChain returns draws at temperature 1, with the spare terms in the order of their energies.
-func (s Sampler) runChain(p *posterior, chain int) (draws [][]float64, rungs []Rung) {
-	t := p.newTempering(s.Temperatures, s.Seed, uint64(chain))
-	for range s.Steps / 4 {
-		t.sweep()
+func (s Sampler) sample(p *posterior) (terms []Term, rungs []Rung) {
+	var chains [Chains]*tempering
+	parallel.For(Chains, func(c int) {
+		chains[c] = p.newTempering(s.Temperatures, s.Seed, uint64(c))
+		for range s.Steps / 4 {
+			chains[c].sweep()
+		}
+	})
+	var draws [Chains][][]float64
+	for range s.Rounds {
+		parallel.For(Chains, func(c int) { draws[c] = append(draws[c], s.round(chains[c])...) })
+		if terms = p.summarise(draws); !slices.ContainsFunc(terms, func(t Term) bool { return !t.Energy.Converged() }) {
+			break
+		}
 	}
-	for i, rung := range t.rungs {
-		t.rungs[i] = Rung{Temperature: rung.Temperature}
+	rungs = make([]Rung, s.Temperatures)
+	for _, chain := range chains {
+		sweeps := float64(Chains * chain.sweeps)
+		for i, r := range chain.rungs {
+			rungs[i] = Rung{r.Temperature, rungs[i].Acceptance + r.Acceptance/sweeps, rungs[i].Swaps + r.Swaps/sweeps}
+		}
 	}
+	rungs[len(rungs)-1].Swaps = math.NaN()
+	return terms, rungs
+}
+
+// round returns draws at temperature 1, with the spare terms in the order of their energies.
+func (s Sampler) round(t *tempering) (draws [][]float64) {
 	for step := 1; step <= s.Steps; step++ {
-		if t.sweep(); step%((s.Steps+keptPerChain-1)/keptPerChain) == 0 {
+		if t.sweep(); step%((s.Steps+keptPerRound-1)/keptPerRound) == 0 {
 			w := t.walkers[0]
-			spares := slices.SortedFunc(slices.Chunk(w.spares(), p.width()), slices.Compare)
+			spares := slices.SortedFunc(slices.Chunk(w.spares(), t.width()), slices.Compare)
 			draws = append(draws, slices.Concat(w.x[:len(w.z)], slices.Concat(spares...)))
 		}
 		if s.Progress != nil && step*progressPerChain/s.Steps > (step-1)*progressPerChain/s.Steps {
 			s.Progress()
 		}
 	}
-	return draws, t.rungs
+	return draws
 }
 
 func (p *posterior) summarise(draws [Chains][][]float64) []Term {

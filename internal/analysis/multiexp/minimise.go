@@ -119,7 +119,7 @@ type minimum struct {
 	converged bool
 }
 
-// effort bounds a minimisation: it ends when a nearly undamped step gains less than tolerance.
+// effort bounds a minimisation: it ends when a nearly undamped step, or each of several in a row, gains less than tolerance.
 type effort struct {
 	steps              int
 	tolerance, damping float64
@@ -134,6 +134,7 @@ var (
 // minimise is Levenberg and Marquardt's method.
 func (o *objective) minimise(start []float64, e effort) minimum {
 	const leastDamping, slightDamping, mostDamping = 1e-14, 1e-7, 1e8
+	const mostIdle = 10
 	rows, trialRows := make([]float64, o.rows()), make([]float64, o.rows())
 	m := minimum{x: o.tidy(slices.Clone(start))}
 	if m.chi2 = o.residuals(rows, m.x); len(start) == 0 {
@@ -141,6 +142,7 @@ func (o *objective) minimise(start []float64, e effort) minimum {
 	}
 	slopes, damping := mat.NewDense(len(start), o.rows(), nil), e.damping
 	var gradient, step mat.VecDense
+	idle := 0
 	for range e.steps {
 		o.jacobian(slopes, m.x)
 		h := curvature(slopes)
@@ -150,7 +152,7 @@ func (o *objective) minimise(start []float64, e effort) minimum {
 			if factors, ok := damped(h, damping); ok {
 				_ = factors.SolveVecTo(&step, &gradient) // an ill-conditioned step is judged by its chi^2, like any other
 				trial.x = o.tidy(floats.SubTo(make([]float64, len(start)), m.x, step.RawVector().Data))
-				if trial.chi2 = o.residuals(trialRows, trial.x); trial.chi2 < m.chi2+e.tolerance/10 {
+				if trial.chi2 = o.residuals(trialRows, trial.x); trial.chi2 <= m.chi2 {
 					break
 				}
 			}
@@ -159,7 +161,10 @@ func (o *objective) minimise(start []float64, e effort) minimum {
 			m.converged = true // no step goes downhill
 			return m
 		}
-		trial.converged = m.chi2-trial.chi2 < e.tolerance*(1+trial.chi2/1000) && damping < slightDamping
+		if idle++; m.chi2-trial.chi2 > e.tolerance*(1+trial.chi2/1000) {
+			idle = 0
+		}
+		trial.converged = idle > 0 && damping < slightDamping || idle == mostIdle
 		m, rows, trialRows, damping = trial, trialRows, rows, max(damping/6, leastDamping)
 		if m.converged {
 			break

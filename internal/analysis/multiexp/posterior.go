@@ -12,16 +12,20 @@ import (
 
 // posterior is exp(-chi^2/2) within a box, for the levels of a reference fit followed by spare terms.
 //
-// It is sampled in coordinates (z, spare), with levels = reference + root z - response model(spare).
-// Here root root^T is the covariance of the reference fit, and response is how that fit answers to a change
-// of the data. The map is a shear, so it keeps the measure, and z is nearly a unit Gaussian whatever the spares do.
+// It is sampled in coordinates (z, spares), with levels = centre(spares) + root z. Here root root^T is the
+// covariance of the reference fit, and centre is about where that fit would move if the spares were held fixed.
+// The map is a shear, so it keeps the measure, and z is nearly a unit Gaussian whatever the spares do.
 type posterior struct {
 	*solution
-	terms          int
-	maxEnergy      float64
-	maxAmplitude   []float64
-	priorTerms     []constraint
+	terms        int
+	maxEnergy    float64
+	maxAmplitude []float64
+	priorTerms   []constraint
+	// response is how the reference fit answers to a change of each point, and fitted is its model.
 	root, response *mat.Dense
+	fitted         []float64
+	// stiffness is the inverse error of each parameter, at fixed others.
+	stiffness []float64
 	// finest is about the smallest amplitude that changes chi^2.
 	finest float64
 }
@@ -54,7 +58,8 @@ func newPosterior(reference *solution, terms int, maxEnergy float64) (*posterior
 	}
 	h := curvature(slopes)
 	for q := range n {
-		p.finest = min(p.finest, math.Pow(h.At(q, q), -0.25))
+		p.stiffness = append(p.stiffness, math.Sqrt(h.At(q, q)))
+		p.finest = min(p.finest, 1/math.Sqrt(p.stiffness[q]))
 		h.SetSym(q, q, h.At(q, q)*(1+1e-13)+1) // the box, roughly
 	}
 	var factors mat.Cholesky
@@ -75,25 +80,25 @@ func newPosterior(reference *solution, terms int, maxEnergy float64) (*posterior
 		}
 	}
 	_ = factors.SolveTo(p.response, byPoint)
+	p.fitted = make([]float64, len(p.points))
+	p.addModel(p.fitted, p.x, o.decays)
 	return p, nil
 }
 
 // walker is a point of the posterior. x holds the levels and then the spares.
 type walker struct {
-	z, x []float64
-	// shift is response model(spare).
-	shift []float64
-	chi2  float64
+	z, x, centre []float64
+	chi2         float64
 }
 
 func (p *posterior) newWalker() *walker {
-	return &walker{z: make([]float64, len(p.x)), x: make([]float64, p.terms*p.width()), shift: make([]float64, len(p.x))}
+	return &walker{z: make([]float64, len(p.x)), x: make([]float64, p.terms*p.width()), centre: make([]float64, len(p.x))}
 }
 
 func (w *walker) set(other *walker) {
 	copy(w.z, other.z)
 	copy(w.x, other.x)
-	copy(w.shift, other.shift)
+	copy(w.centre, other.centre)
 }
 
 func (w *walker) spares() []float64 { return w.x[len(w.z):] }
@@ -101,13 +106,13 @@ func (w *walker) spares() []float64 { return w.x[len(w.z):] }
 // evaluator is the posterior with scratch space.
 type evaluator struct {
 	*posterior
-	objective *objective
-	rows      []float64
+	objective         *objective
+	rows, spareExcess []float64
 }
 
 func (p *posterior) newEvaluator() evaluator {
 	o := p.solution.objective(0, p.priorTerms, false)
-	return evaluator{p, o, make([]float64, o.rows())}
+	return evaluator{p, o, make([]float64, o.rows()), make([]float64, len(p.points))}
 }
 
 // evaluate completes a walker from z and the spares. Outside the domain chi^2 is infinite.
@@ -116,20 +121,39 @@ func (e evaluator) evaluate(w *walker, sparesMoved bool) {
 	if !e.inBox(w.spares()) {
 		return
 	}
-	if model := e.objective.scratch; sparesMoved {
-		clear(model)
-		e.addModel(model, w.spares(), e.objective.decays)
-		for q := range w.shift {
-			w.shift[q] = floats.Dot(e.response.RawRowView(q), model)
-		}
+	if sparesMoved {
+		e.recentre(w)
 	}
 	for q := range w.z {
-		w.x[q] = e.x[q] + floats.Dot(e.root.RawRowView(q), w.z) - w.shift[q]
+		w.x[q] = w.centre[q] + floats.Dot(e.root.RawRowView(q), w.z)
 	}
 	if e.inBox(w.x) && e.labelled(w.x) {
 		e.objective.residuals(e.rows, w.x)
 		data, priors := e.rows[:len(e.points)], e.rows[len(e.points):]
 		w.chi2 = floats.Dot(data, data)/(e.Widening*e.Widening) + floats.Dot(priors, priors)
+	}
+}
+
+// recentre takes Gauss-Newton steps at the slopes of the reference fit, until they are well within its errors.
+// It depends on the spares alone.
+func (e evaluator) recentre(w *walker) {
+	const mostSteps, smallStep = 8, 0.3
+	copy(w.centre, e.x)
+	floats.ScaleTo(e.spareExcess, -1, e.fitted)
+	e.addModel(e.spareExcess, w.spares(), e.objective.decays)
+	excess, previous := e.objective.scratch, math.Inf(1)
+	for range mostSteps {
+		copy(excess, e.spareExcess)
+		e.addModel(excess, w.centre, e.objective.decays)
+		var size float64
+		for q := range w.centre {
+			step := floats.Dot(e.response.RawRowView(q), excess)
+			w.centre[q], size = w.centre[q]-step, max(size, math.Abs(step)*e.stiffness[q])
+		}
+		if size < smallStep || !(size < previous) {
+			return
+		}
+		previous = size
 	}
 }
 

@@ -14,8 +14,10 @@ type Rung struct{ Temperature, Acceptance, Swaps float64 }
 // tempering is one chain: a walker at each temperature.
 type tempering struct {
 	evaluator
-	random  *rand.Rand
+	random *rand.Rand
+	// rungs count what was accepted in all sweeps.
 	rungs   []Rung
+	sweeps  int
 	walkers []*walker
 	trial   *walker
 }
@@ -32,9 +34,10 @@ func (p *posterior) newTempering(temperatures int, seed, chain uint64) *temperin
 			for q := range w.z {
 				w.z[q] = scatter * t.random.NormFloat64()
 			}
+			clear(w.x)
 			for spare := range slices.Chunk(w.spares(), p.width()) {
 				spare[0] = p.maxEnergy * t.random.Float64()
-				t.jitter(spare[1:], scatter*p.finest/10, true)
+				t.jitter(spare[1:], scatter*p.finest/10)
 			}
 			if t.evaluate(w, true); !math.IsInf(w.chi2, 0) || scatter < 1e-20 {
 				break
@@ -45,10 +48,7 @@ func (p *posterior) newTempering(temperatures int, seed, chain uint64) *temperin
 	return t
 }
 
-func (t *tempering) jitter(values []float64, size float64, fromZero bool) {
-	if fromZero {
-		clear(values)
-	}
+func (t *tempering) jitter(values []float64, size float64) {
 	for i := range values {
 		values[i] += size * t.random.NormFloat64()
 	}
@@ -63,6 +63,7 @@ func (t *tempering) accept(logRatio float64) bool { return logRatio > -t.random.
 
 // sweep moves every walker, and then offers to swap neighbours.
 func (t *tempering) sweep() {
+	t.sweeps++
 	for i := range t.rungs {
 		t.move(i)
 	}
@@ -87,7 +88,7 @@ func (t *tempering) move(rung int) {
 		// This step keeps the Gaussian of the reference fit invariant, and at size 1 is a fresh draw from it.
 		size := min(1, t.logUniform(0.03, 3))
 		floats.Scale(math.Sqrt(1-size*size), t.trial.z)
-		t.jitter(t.trial.z, size*math.Sqrt(temperature), false)
+		t.jitter(t.trial.z, size*math.Sqrt(temperature))
 		logRatio = (floats.Dot(t.trial.z, t.trial.z) - floats.Dot(w.z, w.z)) / (2 * temperature)
 	}
 	if t.evaluate(t.trial, sparesMove); t.accept(logRatio + (w.chi2-t.trial.chi2)/(2*temperature)) {
@@ -102,15 +103,15 @@ func (t *tempering) proposeSpare() float64 {
 	spare := t.trial.spares()[t.random.IntN(t.terms-t.states())*w:][:w]
 	switch t.random.IntN(4) {
 	case 0:
-		t.jitter(spare[1:], t.logUniform(t.finest/10, 1), false)
+		t.jitter(spare[1:], t.logUniform(t.finest/10, 1))
 	case 1:
-		t.jitter(spare[1+t.random.IntN(w-1):][:1], t.logUniform(t.finest/3, 2), false)
+		t.jitter(spare[1+t.random.IntN(w-1):][:1], t.logUniform(t.finest/3, 2))
 	case 2:
-		t.jitter(spare[:1], t.logUniform(0.02, 1)*t.maxEnergy, false)
+		t.jitter(spare[:1], t.logUniform(0.02, 1)*t.maxEnergy)
 	default:
 		// Higher terms have room for larger amplitudes, so both change together.
 		var step [2]float64
-		t.jitter(step[:], t.logUniform(0.05, 1), false)
+		t.jitter(step[:], t.logUniform(0.05, 1))
 		spare[0] *= math.Exp(step[0])
 		floats.Scale(math.Exp(step[1]), spare[1:])
 		return step[0] + float64(w-1)*step[1]

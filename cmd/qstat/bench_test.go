@@ -1,0 +1,44 @@
+package main
+
+import (
+	"fmt"
+	"path/filepath"
+	"testing"
+
+	"quarkpipe/formats/qfile"
+	"quarkpipe/internal/analysis/synthetic"
+	"quarkpipe/internal/testenv"
+)
+
+// BenchmarkAnalysis times whole commands on 500 files, each with the 36 diagrams of the 6x6 matrix at 15 separations.
+func BenchmarkAnalysis(b *testing.B) {
+	dir := b.TempDir()
+	for prefix, states := range map[string]int{"four": 4, "six": 6} {
+		for c, sample := range synthetic.Large(states).Samples(1) {
+			for _, s := range sample.Series {
+				if s.Diagram = "2x"; s.Sink != "1" {
+					sample.Series = append(sample.Series, s)
+					for t := range s.Values {
+						s.Values[t] /= 2 // of both diagrams, which share their values
+					}
+				}
+			}
+			if err := qfile.WriteCorrelators(filepath.Join(dir, fmt.Sprintf("%s.%d.h5", prefix, c)), sample); err != nil {
+				b.Fatal(err)
+			}
+		}
+	}
+	testenv.Shell(b, dir, "qstat dump six.*.h5 -o six.tsv")
+	for _, c := range [][2]string{
+		{"gevp", "gevp --t0 1 six.*.h5"},
+		{"gevp-tsv", "gevp --t0 1 six.tsv"},
+		{"fit", "fit --states 4 --range 1:14 four.*.h5"},
+		{"amias", "amias --states 4 --range 2:10 four.*.h5"},
+	} {
+		b.Run(c[0], func(b *testing.B) {
+			for b.Loop() {
+				testenv.Shell(b, dir, "qstat "+c[1])
+			}
+		})
+	}
+}
