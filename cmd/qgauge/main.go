@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 
 	"github.com/alecthomas/kong"
@@ -101,7 +102,7 @@ func (c *command) Run() error {
 	chain := heatbath.Chain{Action: heatbath.Action(c.Action), Beta: c.Beta, Overrelaxations: c.Overrelaxation, Seed: c.Seed}
 	_, format, compression := gaugefile.SplitName(c.Output)
 	target := gaugefile.Target{Format: cmp.Or(gaugefile.Format(c.To), format), Precision: c.Precision, Compression: compression}
-	target.History = append(from.history, cli.History())
+	target.History, target.Overrides = slices.Concat(from.history, []string{cli.History()}), from.overrides
 	if err := cmp.Or(chain.Check(from.extents), target.Check(from.extents)); err != nil {
 		return err
 	}
@@ -123,6 +124,9 @@ func (c *command) Run() error {
 		})
 		if err != nil {
 			return err
+		}
+		if n == first && c.Continue != "" {
+			from.warnOfJump(field, chain)
 		}
 		updates = c.Separation
 	}

@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"unsafe"
 
+	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/cmd/internal/gaugeflag"
 	"quarkpipe/cmd/internal/memory"
 	"quarkpipe/formats/gaugefile"
@@ -19,9 +21,10 @@ type start struct {
 	extents lattice.Extents
 	cold    bool
 
-	field        *gauge.Field
-	path, config string
-	history      []string
+	field              *gauge.Field
+	path, config       string
+	history, overrides []string
+	plaquette          float64
 }
 
 func (c *command) readStart() (start, error) {
@@ -46,6 +49,7 @@ func (c *command) readStart() (start, error) {
 	from := start{
 		extents: cmp.Or(c.Lattice, field.Extents), field: field, path: in.Origin,
 		config: cmp.Or(gaugeflag.Number(in.Origin), header.Config), history: header.History,
+		overrides: header.Overrides, plaquette: field.Plaquette(),
 	}
 	if c.Continue != "" && from.extents != field.Extents {
 		return from, fmt.Errorf("%s has the lattice %v, not %v; --start repeats a smaller field", in.Name, field.Extents, c.Lattice)
@@ -67,5 +71,16 @@ func (s start) fill(chain heatbath.Chain) (*gauge.Field, error) {
 		return gauge.Unit(s.extents), nil
 	default:
 		return chain.Hot(s.extents), nil
+	}
+}
+
+// warnOfJump warns if the plaquette has moved further from the start's than one ensemble explains.
+// Its variance is (dP/dbeta) / 6V for Wilson, and away from a phase transition the slope stays below 0.3.
+func (s start) warnOfJump(field *gauge.Field, chain heatbath.Chain) {
+	const slope, deviations = 0.3, 5
+	spread := math.Sqrt(2 * slope / float64(6*s.extents.Volume()))
+	if now := field.Plaquette(); math.Abs(now-s.plaquette) > deviations*spread {
+		cli.Warnf("the plaquette went from %.4f to %.4f: if the continued field was not made with --action %s --beta %v, "+
+			"these configurations are not thermalised; --start would do that", s.plaquette, now, chain.Action, chain.Beta)
 	}
 }
