@@ -101,6 +101,6 @@ func (r *report) totals(p *study.Plan, schedule study.Schedule) {
 	r.line("\nSolves:\t%d = %s, of which %d are still to do; %d without sharing",
 		needed.Solves, byFlavour(p, p.Needs), solvesOf(schedule.Steps...), unshared)
 	r.line("Disk:\t%s at the peak, %s at the end", size(needed.PeakDisk), size(needed.KeptDisk))
-	r.line("Memory:\t%s (solver %s, or more slowly %s; contraction %s)",
-		size(needed.Memory), size(best), size(least), size(contractionMemory(p)))
+	r.line("Memory:\t%s at least; the solver needs %s and uses up to %s if it may, the contraction %s",
+		size(needed.LeastMemory), size(least), size(best), size(contractionMemory(p)))
 }

@@ -48,6 +48,10 @@ func Matrix(p *study.Plan, propagators []Propagator, progress func()) ([]corr.Se
 	if err != nil {
 		return nil, err
 	}
+	return newEvaluator(p.Gauge, found).sweep(tasksOf(p, found), progress)
+}
+
+func tasksOf(p *study.Plan, found map[estimator.Solve]solutions) []*task {
 	compiler := newCompiler(p.Gauge.Extents)
 	var tasks []*task
 	for _, d := range p.Study.Diagrams {
@@ -65,7 +69,7 @@ func Matrix(p *study.Plan, propagators []Propagator, progress func()) ([]corr.Se
 			}
 		}
 	}
-	return newEvaluator(p.Gauge, found).sweep(tasks, progress)
+	return tasks
 }
 
 func locate(p *study.Plan, propagators []Propagator) (map[estimator.Solve]solutions, error) {

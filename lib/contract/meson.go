@@ -56,6 +56,9 @@ func Meson(a, b Propagator, channels []Channel) (corr.Sample, error) {
 
 func mesonPhysics(a, b *quark.Header, momentum [3]int) string {
 	lines := []string{fmt.Sprint("meson.momentum = ", momentum)}
+	if a.Vectors[0].Origin.Shape == quark.Foreign {
+		lines = append(lines, "meson.source = foreign")
+	}
 	if a.Smearing.Active() && !a.SinkSmeared {
 		lines = append(lines, "meson.sink_smeared = false")
 	}

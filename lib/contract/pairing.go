@@ -56,14 +56,12 @@ func describe(o quark.Origin) string {
 }
 
 // checkRuns demands whole points or whole noise vectors of one sort, with each source time in one place.
+// Twelve vectors from another program's source count as a point.
 func checkRuns(h *quark.Header, runs []run) error {
 	model := h.Vectors[0].Origin
 	parts := components
-	switch model.Shape {
-	case quark.Noise:
+	if model.Shape == quark.Noise {
 		parts = model.Dilution.Components(h.Gauge.Extents)
-	case quark.Foreign:
-		return errors.New("their sources were made by another program, and are unknown")
 	}
 	seen := map[int]bool{}
 	for _, r := range runs {

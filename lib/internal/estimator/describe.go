@@ -21,9 +21,9 @@ func Describe(estimators []Estimator) string {
 		for n := range e.Vertices {
 			switch v := (n + e.Sinks) % len(e.Vertices); e.Techniques[v] {
 			case Point, OneEnd:
-				add("%s at %s%s", e.Techniques[v], Flavours(e.Vertices[v]), e.onSink(v))
+				add("%s at %s%s", e.Techniques[v], e.flavours(v), e.onSink(v))
 			case Sequential:
-				add("sequential through %s%s", Flavours(e.Vertices[v]), e.onSink(v))
+				add("sequential through %s%s", e.flavours(v), e.onSink(v))
 			}
 		}
 		for _, piece := range e.Pieces {
@@ -42,11 +42,15 @@ func (e *Estimator) onSink(vertex int) string {
 	return ""
 }
 
-// Flavours writes the quark fields of a vertex, as in "(sbar u)(dbar s)".
-func Flavours(v wick.Vertex) string {
+// flavours writes the quark fields of a vertex as its operator has them, as in "(sbar u)(dbar s)".
+func (e *Estimator) flavours(vertex int) string {
 	var text string
-	for _, p := range v.Pairs {
-		text += fmt.Sprintf("(%v %v)", p.Fields[0], p.Fields[1])
+	for _, p := range e.Vertices[vertex].Pairs {
+		a, b := p.Fields[0], p.Fields[1]
+		if !e.AtSink(vertex) {
+			a, b = wick.Field{Flavour: b.Flavour, Bar: !b.Bar}, wick.Field{Flavour: a.Flavour, Bar: !a.Bar}
+		}
+		text += fmt.Sprintf("(%v %v)", a, b)
 	}
 	return text
 }

@@ -30,13 +30,24 @@ func drawPanel(f Figure, e *estimator.Estimator) string {
 		path, labelSide := route(e, i)
 		colour := strokeColour(stroke.Solve)
 		c.curve(path, colour)
-		c.text(along(path, 0.5)+11*labelSide+4i, centred+` font-style="italic" fill="`+colour+`"`, e.Field(stroke.From).Flavour)
+		c.text(along(path, labelPlace(path))+11*labelSide+4i, centred+` font-style="italic" fill="`+colour+`"`, e.Field(stroke.From).Flavour)
 	}
 	for v, technique := range e.Techniques {
 		c.vertex(position(e, v), technique)
 		c.sum(e, v)
 	}
 	return c.String()
+}
+
+// labelPlace is the middle of a line, but on a slanting one nearer the outer end, where no other line passes.
+func labelPlace(path [4]complex128) complex128 {
+	switch from, to := path[0], path[3]; {
+	case real(from) == real(to) || imag(from) == imag(to):
+		return 0.5
+	case imag(from) == (top+bottom)/2:
+		return 0.85
+	}
+	return 0.2
 }
 
 func strokeColour(s estimator.Solve) string {
@@ -86,7 +97,7 @@ func route(e *estimator.Estimator, i int) (path [4]complex128, side complex128) 
 	}
 	chord := position(e, pair(stroke)[0]) - position(e, pair(stroke)[1])
 	normal := 1i * chord / complex(cmplx.Abs(chord), 0)
-	bend, side := 15*fan*normal, normal
+	bend, side := 13*fan*normal, normal
 	if real(fan) < 0 || fan == 0 && real(chord) == 0 && real(normal*outward(e, stroke.From.Vertex)) > 0 {
 		side = -normal
 	}

@@ -77,8 +77,8 @@ func (c *canvas) legend() {
 		c.text(at+complex(23, 4), "", []string{"point source", "sequential"}[i])
 	}
 	for i, colour := range []string{"black", implicitColour} {
-		at := complex(308+140*float64(i), 48)
-		c.text(at, `fill="`+colour+`"`, "Σ")
-		c.text(at+[]complex128{30, 16}[i], "", []string{"explicit sum", "implicit sum"}[i])
+		at := complex(306+140*float64(i), 48)
+		c.text(at, `fill="`+colour+`"`, "Σ↕")
+		c.text(at+32, "", []string{"explicit sum", "implicit sum"}[i])
 	}
 }
