@@ -74,7 +74,16 @@ func (c *convertCommand) Run() error {
 	if err := c.packed(out.Path, func(path, compression string) error { return convert(in, path, compression) }); err != nil {
 		return gaugeflag.WithHint(err)
 	}
-	return out.Commit()
+	if in.Origin == "" || sameFile(in.Origin, c.Output) {
+		return out.Commit()
+	}
+	return out.CommitLikeCp() // the input survives a crash, and waiting for the disk would triple the time
+}
+
+func sameFile(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }
 
 func (c *convertCommand) format() string {

@@ -82,6 +82,11 @@ func chooseField(file *scidac.File, number int) (scidac.Field, error) {
 			other = shape
 		}
 	}
+	// Beside a field that is described, a bare binary record of another size is something else.
+	if i := slices.IndexFunc(fields, isDescribed); i >= 0 {
+		size := fields[i].Data.Size
+		fields = slices.DeleteFunc(fields, func(f scidac.Field) bool { return !isDescribed(f) && f.Data.Size != size })
+	}
 	switch {
 	case len(fields) == 0:
 		return scidac.Field{}, fmt.Errorf("the file holds no SU(3) gauge field, but %.60q with %d x %d bytes a site",
@@ -92,6 +97,10 @@ func chooseField(file *scidac.File, number int) (scidac.Field, error) {
 		return scidac.Field{}, fmt.Errorf("the file holds %d gauge fields: choose one with qconv --field N", len(fields))
 	}
 	return fields[max(number, 1)-1], nil
+}
+
+func isDescribed(field scidac.Field) bool {
+	return field.Text[scidac.ILDGFormat] != "" || field.Text[scidac.PrivateRecord] != ""
 }
 
 func holdsLinks(field scidac.Field, shape scidac.Shape) bool {

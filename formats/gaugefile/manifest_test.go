@@ -36,13 +36,6 @@ func manifest(t *testing.T) (rows []map[string]string) {
 	return rows
 }
 
-func must(tb testing.TB, err error) {
-	tb.Helper()
-	if err != nil {
-		tb.Fatal(err)
-	}
-}
-
 func TestFilesOfOtherPrograms(t *testing.T) {
 	for _, row := range manifest(t) {
 		t.Run(row["name"], func(t *testing.T) {
@@ -93,16 +86,6 @@ func TestFilesOfOtherPrograms(t *testing.T) {
 	}
 }
 
-func scan(tb testing.TB, path string, options Options) Report {
-	tb.Helper()
-	r, err := Open(path, options)
-	must(tb, err)
-	defer func() { must(tb, r.Close()) }()
-	report, err := r.Scan(Pass{Measure: true})
-	must(tb, err)
-	return report
-}
-
 func TestOneFieldInSeveralFormatsHasOneFingerprint(t *testing.T) {
 	for _, group := range [][]string{
 		{"milc_4x4x4x4_f32_le.milc", "milc_4x4x4x4_f32.ildg", "milc_4x4x4x4_f32.scidac"},
@@ -147,24 +130,4 @@ func TestRealFilesSurviveHDF5(t *testing.T) {
 			}
 		})
 	}
-}
-
-// convert passes the provenance on, as qconv does.
-func convert(tb testing.TB, path string, options Options, target Target) string {
-	tb.Helper()
-	r, err := Open(path, options)
-	must(tb, err)
-	defer func() { must(tb, r.Close()) }()
-	out := tb.TempDir() + "/converted"
-	target.Provenance = r.Header.Provenance
-	_, _, err = Convert(out, r, target)
-	must(tb, err)
-	return out
-}
-
-func contents(tb testing.TB, path string) []byte {
-	tb.Helper()
-	data, err := os.ReadFile(path)
-	must(tb, err)
-	return data
 }

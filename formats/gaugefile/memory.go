@@ -8,13 +8,17 @@ import (
 	"quarkpipe/lib/gauge"
 )
 
-// allocate returns the links of some sites, or an error where the runtime would crash.
-func allocate(sites int) ([]gauge.Links, error) {
+// checkMemory gives an error for a number of sites at which the runtime would crash.
+func checkMemory(sites int) error {
 	size := uint64(sites) * uint64(unsafe.Sizeof(gauge.Links{}))
 	if have := machineMemory(); size > have {
-		return nil, fmt.Errorf("%d sites need %.1f GB of memory, and this machine has %.1f GB", sites, float64(size)/1e9, float64(have)/1e9)
+		return fmt.Errorf("%d sites need %.1f GB of memory, and this machine has %.1f GB", sites, float64(size)/1e9, float64(have)/1e9)
 	}
+	return nil
+}
+
+func allocate(sites int) []gauge.Links {
 	links := make([]gauge.Links, sites)
 	preferHugePages(payload.View[byte](links))
-	return links, nil
+	return links
 }

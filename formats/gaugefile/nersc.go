@@ -196,7 +196,8 @@ func nerscDefaults(kept []byte) (lines string) {
 func keptNERSCLines(records []qfile.Record) []byte {
 	for _, record := range records {
 		if record.Type == nerscRecord {
-			header, _ := parseNERSC(slices.Concat([]byte("BEGIN_HEADER\n"), record.Data, []byte("\nEND_HEADER\n")))
+			lines := bytes.ReplaceAll(record.Data, []byte("END_HEADER"), []byte("END HEADER"))
+			header, _ := parseNERSC(slices.Concat([]byte("BEGIN_HEADER\n"), lines, []byte("\nEND_HEADER\n")))
 			return header.others
 		}
 	}

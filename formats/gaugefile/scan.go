@@ -97,13 +97,13 @@ func (r *Reader) Scan(pass Pass) (Report, error) {
 	times := e[lattice.T]
 	measure := pass.Measure || pass.plaquette || r.stated.needPlaquette()
 	found := newFindings(times, pass.Measure)
+	if err := checkMemory(min(times, 3) * e.SliceVolume()); err != nil {
+		return Report{}, r.wrap(err)
+	}
 	var buffers [3][]gauge.Links // timeslice 0, which the last plaquettes need, and two that take turns
-	sliceAt := func(t int) []gauge.Links { return buffers[min(t, 2-t%2)] }
+	sliceAt := func(t int) []gauge.Links { return buffers[min(t, 2-t%2)][:e.SliceVolume()] }
 	for t := range min(times, len(buffers)) {
-		var err error
-		if buffers[min(t, 2-t%2)], err = allocate(e.SliceVolume()); err != nil {
-			return Report{}, r.wrap(err)
-		}
+		buffers[t] = allocate(e.SliceVolume() + 1) // writeHDF5 uses the spare site
 	}
 	for t := range times + 1 {
 		visited := make(chan error, 1)
@@ -143,11 +143,10 @@ func Read(path string, options Options) (*gauge.Field, Header, Report, error) {
 		return nil, Header{}, Report{}, err
 	}
 	defer func() { _ = r.Close() }() // it was only read
-	links, err := allocate(r.Header.Extents.Volume())
-	if err != nil {
+	if err := checkMemory(r.Header.Extents.Volume()); err != nil {
 		return nil, Header{}, Report{}, r.wrap(err)
 	}
-	field := &gauge.Field{U: links}
+	field := &gauge.Field{U: allocate(r.Header.Extents.Volume())}
 	var report Report
 	if err := r.identify(func() (err error) {
 		field.Extents = r.Header.Extents

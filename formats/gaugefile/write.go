@@ -120,6 +120,9 @@ func Convert(path string, source *Reader, target Target) (Header, Report, error)
 	if err != nil {
 		return header, Report{}, err
 	}
+	if err := checkMemory(4 * header.Extents.SliceVolume()); err != nil {
+		return header, Report{}, source.wrap(err)
+	}
 	c := &conversion{source: source, header: header, progress: target.Progress, passes: 2}
 	write := map[Format]func(io.Writer) error{
 		ILDG: c.writeLIME, SciDAC: c.writeLIME, NERSC: c.writeNERSC, MILC: c.writeMILC, OpenQCD: c.writeOpenQCD,

@@ -150,9 +150,16 @@ func CreateGauge(path string, header GaugeHeader) (*GaugeWriter, error) {
 	return &GaugeWriter{Header: header, file: f, links: links, written: make([]atomic.Bool, e[lattice.T])}, nil
 }
 
-// WriteSlice stores timeslice t.
+// WriteSlice stores timeslice t. The slice may be one site too long: that site is then scratch space, and spares a copy.
 func (w *GaugeWriter) WriteSlice(t int, slice []gauge.Links) error {
-	if err := eachChunk(w.links, t, slice, w.links.Write); err != nil {
+	write := w.links.Write
+	if sites := w.Header.Extents.SliceVolume(); len(slice) == sites+1 {
+		if buffer := hdf5.Complexes(slice); w.links.ChunkIndices == 1 {
+			write = func(at []int, values []complex128) error { return w.links.WriteWithRoom(at, buffer, len(values)) }
+		}
+		slice = slice[:sites]
+	}
+	if err := eachChunk(w.links, t, slice, write); err != nil {
 		return w.file.wrap(err)
 	}
 	w.written[t].Store(true)

@@ -53,8 +53,14 @@ func (c Class) String() string {
 	case NotFinite:
 		return fmt.Sprintf("a link of timeslice %d holds NaN or Inf", c.Time)
 	}
-	return fmt.Sprintf("%d links are outside SU(3), the first on timeslice %d; %d are negated time links, "+
-		"and the others deviate by up to %.1e", c.Outside, c.Time, c.Negated, c.Deviation)
+	text := fmt.Sprintf("%d links are outside SU(3), the first on timeslice %d", c.Outside, c.Time)
+	if c.Negated > 0 {
+		text += fmt.Sprintf("; %d are negated time links", c.Negated)
+	}
+	if c.Deviation > groupTolerance {
+		text += fmt.Sprintf("; the worst deviation is %.1e", c.Deviation)
+	}
+	return text
 }
 
 // Tally counts the links of some sites by what they are.

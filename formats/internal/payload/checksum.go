@@ -1,6 +1,7 @@
 package payload
 
 import (
+	"crypto/subtle"
 	"fmt"
 	"hash/crc32"
 	"math/bits"
@@ -44,11 +45,7 @@ func (l Layout) Sum(block []byte, rank int) (sum Sum) {
 	size := l.SiteSize()
 	switch l.Checksum {
 	case SciDAC:
-		for ; len(block) > 0; block, rank = block[size:], rank+1 {
-			crc := crc32.ChecksumIEEE(block[:size])
-			sum[0] ^= bits.RotateLeft32(crc, rank%29)
-			sum[1] ^= bits.RotateLeft32(crc, rank%31)
-		}
+		return Sum{rotatedCRCs(block, size, rank, 29), rotatedCRCs(block, size, rank, 31)}
 	case MILC:
 		return Sum{l.rotatedWords(block, rank*(size/4), 29), l.rotatedWords(block, rank*(size/4), 31)}
 	case NERSC:
@@ -56,6 +53,27 @@ func (l Layout) Sum(block []byte, rank int) (sum Sum) {
 			sum[0] += l.word(word)
 		}
 	case NoChecksum:
+	}
+	return sum
+}
+
+// rotatedCRCs XORs the sites that share a rotation before it takes their CRC, which is affine:
+// crc(a ^ b) = crc(a) ^ crc(b) ^ crc(zeros).
+func rotatedCRCs(block []byte, size, firstRank, period int) (sum uint32) {
+	gathered, release := borrow(min(period*size, len(block)))
+	defer release()
+	clear(gathered)
+	ofZeros := crc32.ChecksumIEEE(gathered[:min(size, len(block))])
+	for at := 0; at < len(block); at += len(gathered) {
+		subtle.XORBytes(gathered, gathered, block[at:])
+	}
+	sites := len(block) / size
+	for i := range min(period, sites) {
+		crc := crc32.ChecksumIEEE(gathered[i*size:][:size])
+		if count := (sites - i + period - 1) / period; count%2 == 0 {
+			crc ^= ofZeros
+		}
+		sum ^= bits.RotateLeft32(crc, (firstRank+i)%period)
 	}
 	return sum
 }

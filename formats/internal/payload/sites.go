@@ -10,7 +10,7 @@ import (
 )
 
 // blockSize keeps a block in the cache from its read to its checksum and its decoding.
-const blockSize = 256 << 10
+const blockSize = 512 << 10
 
 // Layout says how a site is stored.
 type Layout struct {
@@ -32,16 +32,20 @@ type Sites struct {
 	FirstRank int
 }
 
-var blocks = sync.Pool{New: func() any { return new([]byte) }}
+var buffers = sync.Pool{New: func() any { return new([]byte) }}
+
+func borrow(size int) (memory []byte, release func()) {
+	buffer := buffers.Get().(*[]byte)
+	*buffer = slices.Grow((*buffer)[:0], size)
+	return (*buffer)[:size], func() { buffers.Put(buffer) }
+}
 
 // Read reads count sites from the site first on, and returns their checksum. It hands them to use
 // in blocks, from several goroutines; at is the number of a block's first site, counted from first.
 func (s Sites) Read(first, count int, use func(at int, block []byte)) (Sum, error) {
 	return s.eachBlock(count, func(at, n int) (Sum, error) {
-		buffer := blocks.Get().(*[]byte)
-		defer blocks.Put(buffer)
-		*buffer = slices.Grow((*buffer)[:0], n*s.SiteSize())
-		block := (*buffer)[:n*s.SiteSize()]
+		block, release := borrow(n * s.SiteSize())
+		defer release()
 		if got, err := s.File.ReadAt(block, s.Offset+int64(first+at)*int64(s.SiteSize())); got < len(block) {
 			if errors.Is(err, io.EOF) {
 				err = errors.New("the file was truncated while it was read")
