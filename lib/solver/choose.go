@@ -14,8 +14,8 @@ import (
 const (
 	multigridCostPerDigit = 6
 	setupCost             = 110
-	// A set-up that is kept in a file is shared with other runs.
-	keptSetupCost = 40
+	// A set-up that is kept in a file is shared with other runs, and costs as if it served so many batches.
+	batchesOfKeptSetup = 6
 	// On smaller blocks the coarse level costs more than it saves.
 	leastBlockVolume = 100
 )
@@ -28,12 +28,11 @@ func (s *Solver) choose() {
 		s.notify("using BiCGStab on %v kernels", s.layout.path)
 		return
 	}
-	setup, digits := float64(setupCost), -math.Log10(o.Tolerance)
-	if o.Setup != nil {
-		setup = keptSetupCost
+	batches, digits := float64(max(o.Count, 1))/simd.MaxLanes, -math.Log10(o.Tolerance)
+	if o.Setup != nil { // and so no solution depends on what else its run solves
+		batches = batchesOfKeptSetup
 	}
-	batches := float64(max(o.Count, 1)) / simd.MaxLanes
-	breakEven := multigridCostPerDigit*digits + setup/max(batches, 0.5)
+	breakEven := multigridCostPerDigit*digits + setupCost/max(batches, 0.5)
 	if batches <= 1 { // an estimate can be far too low, and only here is a change of mind cheap
 		s.layout.patience = int(breakEven)
 	}

@@ -3,6 +3,7 @@ package solver
 import (
 	"fmt"
 
+	"quarkpipe/internal/parallel"
 	"quarkpipe/lib/internal/krylov"
 	"quarkpipe/lib/internal/multigrid"
 	"quarkpipe/lib/internal/simd"
@@ -43,11 +44,14 @@ func (l layout) bytes(e lattice.Extents) int64 {
 	)
 	field := 48 * simd.For[complex64](l.path).Lanes // one parity, in single precision
 	solution := 4 * field
-	perSite := operator + solution + (1+refineFields+krylov.BiCGStabFields)*field
+	// CG in double precision has an inverse clover term and an odd field of its own.
+	work := max((1+refineFields+krylov.BiCGStabFields)*field, 576+(2+refineFields+krylov.CGFields)*field)
 	if l.restart > 0 {
-		perSite = operator + cycle + max(setUp+2*field, solution+(1+refineFields+2*l.restart)*field)
+		work = cycle + max(work, setUp+2*field, (1+refineFields+2*l.restart)*field)
 	}
-	return process + int64(e.Volume())*int64(perSite)
+	// The batch's sources, and what each thread smears and writes.
+	timeslices := simd.MaxLanes + 2*simd.MaxLanes*min(parallel.Workers(), e[lattice.T])
+	return process + int64(e.Volume())*int64(operator+solution+work) + int64(e.SliceVolume())*int64(192*timeslices)
 }
 
 // layouts lists the choices, fastest first.

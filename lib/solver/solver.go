@@ -170,3 +170,11 @@ func (s *Solver) notify(format string, args ...any) {
 		s.options.Notify(fmt.Sprintf(format, args...))
 	}
 }
+
+// Kernels lists the values of Options.Kernels that run on this processor, slowest first.
+func Kernels() (names []string) {
+	for _, path := range simd.Paths() {
+		names = append(names, path.String())
+	}
+	return names
+}

@@ -50,8 +50,8 @@ func limit(root fs.FS, getenv func(string) string) (bytes int64, origin string) 
 	}
 	for line := range strings.Lines(read(root, "proc/meminfo")) {
 		if total, found := strings.CutPrefix(line, "MemTotal:"); found {
-			// The system keeps some for itself.
-			consider(number(strings.TrimSuffix(strings.TrimSpace(total), "kB"))<<10/10*9, "the machine's memory")
+			// A fifth is left to the system, and to the other stages of a pipeline.
+			consider(number(strings.TrimSuffix(strings.TrimSpace(total), "kB"))<<10/5*4, "the machine's memory")
 		}
 	}
 	for _, file := range cgroupFiles(read(root, "proc/self/cgroup")) {

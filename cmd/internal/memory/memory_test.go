@@ -25,7 +25,7 @@ func TestLimit(t *testing.T) {
 		origin     string
 	}{
 		{},
-		{files: map[string]string{"proc/meminfo": machine}, bytes: 9 << 30, origin: "the machine's memory"},
+		{files: map[string]string{"proc/meminfo": machine}, bytes: 8 << 30, origin: "the machine's memory"},
 		{files: map[string]string{
 			"proc/meminfo": machine, "proc/self/cgroup": "0::/job/step\n",
 			"sys/fs/cgroup/job/step/memory.max": "max\n", "sys/fs/cgroup/job/memory.max": "4096\n",

@@ -1,9 +1,6 @@
 package dirac
 
 import (
-	"os"
-	"strconv"
-
 	"quarkpipe/internal/parallel"
 	"quarkpipe/lib/internal/simd"
 	"quarkpipe/lib/lattice"
@@ -27,14 +24,6 @@ type Board struct {
 	tables     [2]simd.Table
 }
 
-func knob(name string, def int) int {
-	if v := os.Getenv(name); v != "" {
-		n, _ := strconv.Atoi(v)
-		return n
-	}
-	return def
-}
-
 // NewBoard plans the sweeps of a lattice with even extents.
 func NewBoard(e lattice.Extents) *Board {
 	b := &Board{Extents: e, Half: e.Volume() / 2}
@@ -54,7 +43,7 @@ func NewBoard(e lattice.Extents) *Board {
 // planTiles cuts space into tiles, whole along x, and streams each along t. A tile is small enough
 // that the three timeslices of it which a hop needs stay in a 1 MiB cache.
 func (b *Board) planTiles() {
-	tileSites := knob("TILE", 256)
+	const tileSites, tileRows = 256, 8
 	e := b.Extents
 	row := e[0] / 2
 	if slice := e.SliceVolume() / 2; slice <= tileSites/2 {
@@ -64,7 +53,7 @@ func (b *Board) planTiles() {
 		}
 		return
 	}
-	tileY := largestDivisor(e[1], knob("TY", 8))
+	tileY := largestDivisor(e[1], tileRows)
 	tileZ := largestDivisor(e[2], tileSites/(row*tileY))
 	b.chunkSites = row * tileY
 	for z0 := 0; z0 < e[2]; z0 += tileZ {

@@ -69,7 +69,9 @@ func (m *Schur[C]) Divide(parity int, x []C, then func(*lanes.Chunk[C])) {
 
 func (m *Schur[C]) sweep(parity int, s *simd.Stencil[C], then func(*lanes.Chunk[C])) []lanes.Scalars {
 	// A field larger than the caches is not worth reading in just to overwrite it.
-	s.Stream = then == nil && len(s.Out)*simd.SizeOf[C]() > knob("STREAM", 8)<<20 && (s.Add == nil || &s.Add[0] != &s.Out[0]) && s.Links != nil
+	const cached = 8 << 20
+	inPlace := s.Links == nil || s.Add != nil && &s.Add[0] == &s.Out[0]
+	s.Stream = then == nil && !inPlace && len(s.Out)*simd.SizeOf[C]() > cached
 	return m.Space.Each(func(c *lanes.Chunk[C]) {
 		m.Space.Apply(s, m.part(parity, c))
 		if then != nil {

@@ -3302,19 +3302,6 @@ TEXT ·stencilAVX512F32(SB), NOSPLIT, $32-80
 site:
 	CMPQ           links+24(FP), $0x00
 	JE             local
-	VXORPS         Z12, Z12, Z12
-	VMOVUPS        Z12, Z15
-	VMOVUPS        Z12, Z16
-	VMOVUPS        Z12, Z17
-	VMOVUPS        Z12, Z18
-	VMOVUPS        Z12, Z19
-	VMOVUPS        Z12, Z20
-	VMOVUPS        Z12, Z21
-	VMOVUPS        Z12, Z22
-	VMOVUPS        Z12, Z23
-	VMOVUPS        Z12, Z24
-	VMOVUPS        Z12, Z25
-	VMOVUPS        Z12, Z26
 	MOVLQSX        (AX), BX
 	IMUL3Q         $0x00000120, BX, BX
 	ADDQ           links+24(FP), BX
@@ -3422,20 +3409,32 @@ site:
 	VBROADCASTSS   64(BX), Z12
 	VFMADD231PS    Z2, Z12, Z8
 	VFMADD231PS    Z5, Z12, Z11
-	VADDPS         Z6, Z15, Z15
-	VADDPS         Z6, Z24, Z24
-	VADDPS         Z7, Z16, Z16
-	VADDPS         Z7, Z25, Z25
-	VADDPS         Z8, Z17, Z17
-	VADDPS         Z8, Z26, Z26
-	VADDPS         Z9, Z18, Z18
-	VADDPS         Z9, Z21, Z21
-	VADDPS         Z10, Z19, Z19
-	VADDPS         Z10, Z22, Z22
-	VADDPS         Z11, Z20, Z20
-	VADDPS         Z11, Z23, Z23
 
-absent0_false:
+done0_false:
+	VXORPS         Z15, Z15, Z15
+	VADDPS         Z6, Z15, Z15
+	VXORPS         Z24, Z24, Z24
+	VADDPS         Z6, Z24, Z24
+	VXORPS         Z16, Z16, Z16
+	VADDPS         Z7, Z16, Z16
+	VXORPS         Z25, Z25, Z25
+	VADDPS         Z7, Z25, Z25
+	VXORPS         Z17, Z17, Z17
+	VADDPS         Z8, Z17, Z17
+	VXORPS         Z26, Z26, Z26
+	VADDPS         Z8, Z26, Z26
+	VXORPS         Z18, Z18, Z18
+	VADDPS         Z9, Z18, Z18
+	VXORPS         Z21, Z21, Z21
+	VADDPS         Z9, Z21, Z21
+	VXORPS         Z19, Z19, Z19
+	VADDPS         Z10, Z19, Z19
+	VXORPS         Z22, Z22, Z22
+	VADDPS         Z10, Z22, Z22
+	VXORPS         Z20, Z20, Z20
+	VADDPS         Z11, Z20, Z20
+	VXORPS         Z23, Z23, Z23
+	VADDPS         Z11, Z23, Z23
 	CMPL           20(AX), $0x00
 	JL             absent0_true
 	MOVLQSX        20(AX), SI
@@ -3550,6 +3549,8 @@ absent0_false:
 	VBROADCASTSS   64(SI), Z12
 	VFMADD231PS    Z2, Z12, Z8
 	VFMADD231PS    Z5, Z12, Z11
+
+done0_true:
 	VADDPS         Z6, Z15, Z15
 	VSUBPS         Z6, Z24, Z24
 	VADDPS         Z7, Z16, Z16
@@ -3562,8 +3563,6 @@ absent0_false:
 	VSUBPS         Z10, Z22, Z22
 	VADDPS         Z11, Z20, Z20
 	VSUBPS         Z11, Z23, Z23
-
-absent0_true:
 	CMPL           12(AX), $0x00
 	JL             absent2_false
 	MOVLQSX        12(AX), SI
@@ -3668,6 +3667,8 @@ absent0_true:
 	VBROADCASTSS   208(BX), Z12
 	VFMADD231PS    Z2, Z12, Z8
 	VFMADD231PS    Z5, Z12, Z11
+
+done2_false:
 	VADDPS         Z6, Z15, Z15
 	VADDPS         Z6, Z21, Z21
 	VADDPS         Z7, Z16, Z16
@@ -3680,8 +3681,6 @@ absent0_true:
 	VSUBPS         Z10, Z25, Z25
 	VADDPS         Z11, Z20, Z20
 	VSUBPS         Z11, Z26, Z26
-
-absent2_false:
 	CMPL           28(AX), $0x00
 	JL             absent2_true
 	MOVLQSX        28(AX), SI
@@ -3794,6 +3793,8 @@ absent2_false:
 	VBROADCASTSS   208(SI), Z12
 	VFMADD231PS    Z2, Z12, Z8
 	VFMADD231PS    Z5, Z12, Z11
+
+done2_true:
 	VADDPS         Z6, Z15, Z15
 	VSUBPS         Z6, Z21, Z21
 	VADDPS         Z7, Z16, Z16
@@ -3806,26 +3807,6 @@ absent2_false:
 	VADDPS         Z10, Z25, Z25
 	VADDPS         Z11, Z20, Z20
 	VADDPS         Z11, Z26, Z26
-
-absent2_true:
-	VPERMILPS      $0xb1, Z21, Z12
-	VXORPS         Z14, Z12, Z12
-	VMOVUPS        Z12, Z21
-	VPERMILPS      $0xb1, Z22, Z12
-	VXORPS         Z14, Z12, Z12
-	VMOVUPS        Z12, Z22
-	VPERMILPS      $0xb1, Z23, Z12
-	VXORPS         Z14, Z12, Z12
-	VMOVUPS        Z12, Z23
-	VPERMILPS      $0xb1, Z24, Z12
-	VXORPS         Z14, Z12, Z12
-	VMOVUPS        Z12, Z24
-	VPERMILPS      $0xb1, Z25, Z12
-	VXORPS         Z14, Z12, Z12
-	VMOVUPS        Z12, Z25
-	VPERMILPS      $0xb1, Z26, Z12
-	VXORPS         Z14, Z12, Z12
-	VMOVUPS        Z12, Z26
 	CMPL           8(AX), $0x00
 	JL             absent1_false
 	MOVLQSX        8(AX), SI
@@ -3926,20 +3907,32 @@ absent2_true:
 	VBROADCASTSS   136(BX), Z12
 	VFMADD231PS    Z2, Z12, Z8
 	VFMADD231PS    Z5, Z12, Z11
+
+done1_false:
 	VADDPS         Z6, Z15, Z15
+	VPERMILPS      $0xb1, Z24, Z24
+	VXORPS         Z14, Z24, Z24
 	VADDPS         Z6, Z24, Z24
 	VADDPS         Z7, Z16, Z16
+	VPERMILPS      $0xb1, Z25, Z25
+	VXORPS         Z14, Z25, Z25
 	VADDPS         Z7, Z25, Z25
 	VADDPS         Z8, Z17, Z17
+	VPERMILPS      $0xb1, Z26, Z26
+	VXORPS         Z14, Z26, Z26
 	VADDPS         Z8, Z26, Z26
 	VADDPS         Z9, Z18, Z18
+	VPERMILPS      $0xb1, Z21, Z21
+	VXORPS         Z14, Z21, Z21
 	VSUBPS         Z9, Z21, Z21
 	VADDPS         Z10, Z19, Z19
+	VPERMILPS      $0xb1, Z22, Z22
+	VXORPS         Z14, Z22, Z22
 	VSUBPS         Z10, Z22, Z22
 	VADDPS         Z11, Z20, Z20
+	VPERMILPS      $0xb1, Z23, Z23
+	VXORPS         Z14, Z23, Z23
 	VSUBPS         Z11, Z23, Z23
-
-absent1_false:
 	CMPL           24(AX), $0x00
 	JL             absent1_true
 	MOVLQSX        24(AX), SI
@@ -4049,6 +4042,9 @@ absent1_false:
 	VFMADD231PS    Z2, Z12, Z8
 	VFMADD231PS    Z5, Z12, Z11
 	PREFETCHT0     72(R10)
+	PREFETCHT0     136(R10)
+
+done1_true:
 	VADDPS         Z6, Z15, Z15
 	VSUBPS         Z6, Z24, Z24
 	VADDPS         Z7, Z16, Z16
@@ -4061,9 +4057,6 @@ absent1_false:
 	VADDPS         Z10, Z22, Z22
 	VADDPS         Z11, Z20, Z20
 	VADDPS         Z11, Z23, Z23
-	PREFETCHT0     136(R10)
-
-absent1_true:
 	CMPL           16(AX), $0x00
 	JL             absent3_false
 	MOVLQSX        16(AX), SI
@@ -4156,6 +4149,8 @@ absent1_true:
 	VBROADCASTSS   280(BX), Z12
 	VFMADD231PS    Z2, Z12, Z8
 	VFMADD231PS    Z5, Z12, Z11
+
+done3_false:
 	VADDPS         Z6, Z15, Z15
 	VSUBPS         Z6, Z21, Z21
 	VADDPS         Z7, Z16, Z16
@@ -4168,8 +4163,6 @@ absent1_true:
 	VSUBPS         Z10, Z25, Z25
 	VADDPS         Z11, Z20, Z20
 	VSUBPS         Z11, Z26, Z26
-
-absent3_false:
 	CMPL           32(AX), $0x00
 	JL             absent3_true
 	MOVLQSX        32(AX), BX
@@ -4270,21 +4263,21 @@ absent3_false:
 	VBROADCASTSS   280(BX), Z12
 	VFMADD231PS    Z2, Z12, Z8
 	VFMADD231PS    Z5, Z12, Z11
-	VADDPS         Z6, Z15, Z15
-	VADDPS         Z6, Z21, Z21
-	VADDPS         Z7, Z16, Z16
-	VADDPS         Z7, Z22, Z22
-	VADDPS         Z8, Z17, Z17
-	VADDPS         Z8, Z23, Z23
-	VADDPS         Z9, Z18, Z18
-	VADDPS         Z9, Z24, Z24
-	VADDPS         Z10, Z19, Z19
-	VADDPS         Z10, Z25, Z25
-	VADDPS         Z11, Z20, Z20
-	VADDPS         Z11, Z26, Z26
 
-absent3_true:
-	JMP clover
+done3_true:
+	VADDPS Z6, Z15, Z15
+	VADDPS Z6, Z21, Z21
+	VADDPS Z7, Z16, Z16
+	VADDPS Z7, Z22, Z22
+	VADDPS Z8, Z17, Z17
+	VADDPS Z8, Z23, Z23
+	VADDPS Z9, Z18, Z18
+	VADDPS Z9, Z24, Z24
+	VADDPS Z10, Z19, Z19
+	VADDPS Z10, Z25, Z25
+	VADDPS Z11, Z20, Z20
+	VADDPS Z11, Z26, Z26
+	JMP    clover
 
 local:
 	MOVLQSX (AX), BX
@@ -4637,6 +4630,78 @@ stored:
 	VZEROUPPER
 	RET
 
+absent0_false:
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	VXORPS Z8, Z8, Z8
+	VXORPS Z9, Z9, Z9
+	VXORPS Z10, Z10, Z10
+	VXORPS Z11, Z11, Z11
+	JMP    done0_false
+
+absent0_true:
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	VXORPS Z8, Z8, Z8
+	VXORPS Z9, Z9, Z9
+	VXORPS Z10, Z10, Z10
+	VXORPS Z11, Z11, Z11
+	JMP    done0_true
+
+absent2_false:
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	VXORPS Z8, Z8, Z8
+	VXORPS Z9, Z9, Z9
+	VXORPS Z10, Z10, Z10
+	VXORPS Z11, Z11, Z11
+	JMP    done2_false
+
+absent2_true:
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	VXORPS Z8, Z8, Z8
+	VXORPS Z9, Z9, Z9
+	VXORPS Z10, Z10, Z10
+	VXORPS Z11, Z11, Z11
+	JMP    done2_true
+
+absent1_false:
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	VXORPS Z8, Z8, Z8
+	VXORPS Z9, Z9, Z9
+	VXORPS Z10, Z10, Z10
+	VXORPS Z11, Z11, Z11
+	JMP    done1_false
+
+absent1_true:
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	VXORPS Z8, Z8, Z8
+	VXORPS Z9, Z9, Z9
+	VXORPS Z10, Z10, Z10
+	VXORPS Z11, Z11, Z11
+	JMP    done1_true
+
+absent3_false:
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	VXORPS Z8, Z8, Z8
+	VXORPS Z9, Z9, Z9
+	VXORPS Z10, Z10, Z10
+	VXORPS Z11, Z11, Z11
+	JMP    done3_false
+
+absent3_true:
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	VXORPS Z8, Z8, Z8
+	VXORPS Z9, Z9, Z9
+	VXORPS Z10, Z10, Z10
+	VXORPS Z11, Z11, Z11
+	JMP    done3_true
+
 // func stencilAVX512F64(out *byte, in *byte, add *byte, links *byte, backLinks *byte, clover *byte, sites *byte, count int, stream int, factor float64)
 // Requires: AVX, AVX512DQ, AVX512F, CMOV, MMX+
 TEXT ·stencilAVX512F64(SB), NOSPLIT, $24-80
@@ -4656,19 +4721,6 @@ TEXT ·stencilAVX512F64(SB), NOSPLIT, $24-80
 site:
 	CMPQ           links+24(FP), $0x00
 	JE             local
-	VXORPS         Z12, Z12, Z12
-	VMOVUPS        Z12, Z15
-	VMOVUPS        Z12, Z16
-	VMOVUPS        Z12, Z17
-	VMOVUPS        Z12, Z18
-	VMOVUPS        Z12, Z19
-	VMOVUPS        Z12, Z20
-	VMOVUPS        Z12, Z21
-	VMOVUPS        Z12, Z22
-	VMOVUPS        Z12, Z23
-	VMOVUPS        Z12, Z24
-	VMOVUPS        Z12, Z25
-	VMOVUPS        Z12, Z26
 	MOVLQSX        (AX), BX
 	IMUL3Q         $0x00000240, BX, BX
 	ADDQ           links+24(FP), BX
@@ -4776,20 +4828,32 @@ site:
 	VBROADCASTSD   128(BX), Z12
 	VFMADD231PD    Z2, Z12, Z8
 	VFMADD231PD    Z5, Z12, Z11
-	VADDPD         Z6, Z15, Z15
-	VADDPD         Z6, Z24, Z24
-	VADDPD         Z7, Z16, Z16
-	VADDPD         Z7, Z25, Z25
-	VADDPD         Z8, Z17, Z17
-	VADDPD         Z8, Z26, Z26
-	VADDPD         Z9, Z18, Z18
-	VADDPD         Z9, Z21, Z21
-	VADDPD         Z10, Z19, Z19
-	VADDPD         Z10, Z22, Z22
-	VADDPD         Z11, Z20, Z20
-	VADDPD         Z11, Z23, Z23
 
-absent0_false:
+done0_false:
+	VXORPS         Z15, Z15, Z15
+	VADDPD         Z6, Z15, Z15
+	VXORPS         Z24, Z24, Z24
+	VADDPD         Z6, Z24, Z24
+	VXORPS         Z16, Z16, Z16
+	VADDPD         Z7, Z16, Z16
+	VXORPS         Z25, Z25, Z25
+	VADDPD         Z7, Z25, Z25
+	VXORPS         Z17, Z17, Z17
+	VADDPD         Z8, Z17, Z17
+	VXORPS         Z26, Z26, Z26
+	VADDPD         Z8, Z26, Z26
+	VXORPS         Z18, Z18, Z18
+	VADDPD         Z9, Z18, Z18
+	VXORPS         Z21, Z21, Z21
+	VADDPD         Z9, Z21, Z21
+	VXORPS         Z19, Z19, Z19
+	VADDPD         Z10, Z19, Z19
+	VXORPS         Z22, Z22, Z22
+	VADDPD         Z10, Z22, Z22
+	VXORPS         Z20, Z20, Z20
+	VADDPD         Z11, Z20, Z20
+	VXORPS         Z23, Z23, Z23
+	VADDPD         Z11, Z23, Z23
 	CMPL           20(AX), $0x00
 	JL             absent0_true
 	MOVLQSX        20(AX), SI
@@ -4905,6 +4969,8 @@ absent0_false:
 	VBROADCASTSD   128(SI), Z12
 	VFMADD231PD    Z2, Z12, Z8
 	VFMADD231PD    Z5, Z12, Z11
+
+done0_true:
 	VADDPD         Z6, Z15, Z15
 	VSUBPD         Z6, Z24, Z24
 	VADDPD         Z7, Z16, Z16
@@ -4917,8 +4983,6 @@ absent0_false:
 	VSUBPD         Z10, Z22, Z22
 	VADDPD         Z11, Z20, Z20
 	VSUBPD         Z11, Z23, Z23
-
-absent0_true:
 	CMPL           12(AX), $0x00
 	JL             absent2_false
 	MOVLQSX        12(AX), SI
@@ -5023,6 +5087,8 @@ absent0_true:
 	VBROADCASTSD   416(BX), Z12
 	VFMADD231PD    Z2, Z12, Z8
 	VFMADD231PD    Z5, Z12, Z11
+
+done2_false:
 	VADDPD         Z6, Z15, Z15
 	VADDPD         Z6, Z21, Z21
 	VADDPD         Z7, Z16, Z16
@@ -5035,8 +5101,6 @@ absent0_true:
 	VSUBPD         Z10, Z25, Z25
 	VADDPD         Z11, Z20, Z20
 	VSUBPD         Z11, Z26, Z26
-
-absent2_false:
 	CMPL           28(AX), $0x00
 	JL             absent2_true
 	MOVLQSX        28(AX), SI
@@ -5150,6 +5214,8 @@ absent2_false:
 	VBROADCASTSD   416(SI), Z12
 	VFMADD231PD    Z2, Z12, Z8
 	VFMADD231PD    Z5, Z12, Z11
+
+done2_true:
 	VADDPD         Z6, Z15, Z15
 	VSUBPD         Z6, Z21, Z21
 	VADDPD         Z7, Z16, Z16
@@ -5162,26 +5228,6 @@ absent2_false:
 	VADDPD         Z10, Z25, Z25
 	VADDPD         Z11, Z20, Z20
 	VADDPD         Z11, Z26, Z26
-
-absent2_true:
-	VPERMILPD      $0x55, Z21, Z12
-	VXORPS         Z14, Z12, Z12
-	VMOVUPS        Z12, Z21
-	VPERMILPD      $0x55, Z22, Z12
-	VXORPS         Z14, Z12, Z12
-	VMOVUPS        Z12, Z22
-	VPERMILPD      $0x55, Z23, Z12
-	VXORPS         Z14, Z12, Z12
-	VMOVUPS        Z12, Z23
-	VPERMILPD      $0x55, Z24, Z12
-	VXORPS         Z14, Z12, Z12
-	VMOVUPS        Z12, Z24
-	VPERMILPD      $0x55, Z25, Z12
-	VXORPS         Z14, Z12, Z12
-	VMOVUPS        Z12, Z25
-	VPERMILPD      $0x55, Z26, Z12
-	VXORPS         Z14, Z12, Z12
-	VMOVUPS        Z12, Z26
 	CMPL           8(AX), $0x00
 	JL             absent1_false
 	MOVLQSX        8(AX), SI
@@ -5283,23 +5329,35 @@ absent2_true:
 	VFMADD231PD    Z2, Z12, Z8
 	VFMADD231PD    Z5, Z12, Z11
 	PREFETCHT0     320(R8)
-	VADDPD         Z6, Z15, Z15
-	VADDPD         Z6, Z24, Z24
-	VADDPD         Z7, Z16, Z16
-	VADDPD         Z7, Z25, Z25
-	VADDPD         Z8, Z17, Z17
-	VADDPD         Z8, Z26, Z26
-	VADDPD         Z9, Z18, Z18
-	VSUBPD         Z9, Z21, Z21
-	VADDPD         Z10, Z19, Z19
-	VSUBPD         Z10, Z22, Z22
-	VADDPD         Z11, Z20, Z20
-	VSUBPD         Z11, Z23, Z23
 	PREFETCHT0     384(R8)
 	PREFETCHT0     448(R8)
 	PREFETCHT0     512(R8)
 
-absent1_false:
+done1_false:
+	VADDPD         Z6, Z15, Z15
+	VPERMILPD      $0x55, Z24, Z24
+	VXORPS         Z14, Z24, Z24
+	VADDPD         Z6, Z24, Z24
+	VADDPD         Z7, Z16, Z16
+	VPERMILPD      $0x55, Z25, Z25
+	VXORPS         Z14, Z25, Z25
+	VADDPD         Z7, Z25, Z25
+	VADDPD         Z8, Z17, Z17
+	VPERMILPD      $0x55, Z26, Z26
+	VXORPS         Z14, Z26, Z26
+	VADDPD         Z8, Z26, Z26
+	VADDPD         Z9, Z18, Z18
+	VPERMILPD      $0x55, Z21, Z21
+	VXORPS         Z14, Z21, Z21
+	VSUBPD         Z9, Z21, Z21
+	VADDPD         Z10, Z19, Z19
+	VPERMILPD      $0x55, Z22, Z22
+	VXORPS         Z14, Z22, Z22
+	VSUBPD         Z10, Z22, Z22
+	VADDPD         Z11, Z20, Z20
+	VPERMILPD      $0x55, Z23, Z23
+	VXORPS         Z14, Z23, Z23
+	VSUBPD         Z11, Z23, Z23
 	CMPL           24(AX), $0x00
 	JL             absent1_true
 	MOVLQSX        24(AX), SI
@@ -5409,6 +5467,14 @@ absent1_false:
 	VFMADD231PD    Z2, Z12, Z8
 	VFMADD231PD    Z5, Z12, Z11
 	PREFETCHT0     320(R9)
+	PREFETCHT0     384(R9)
+	PREFETCHT0     448(R9)
+	PREFETCHT0     512(R9)
+	PREFETCHT0     144(R10)
+	PREFETCHT0     208(R10)
+	PREFETCHT0     272(R10)
+
+done1_true:
 	VADDPD         Z6, Z15, Z15
 	VSUBPD         Z6, Z24, Z24
 	VADDPD         Z7, Z16, Z16
@@ -5421,14 +5487,6 @@ absent1_false:
 	VADDPD         Z10, Z22, Z22
 	VADDPD         Z11, Z20, Z20
 	VADDPD         Z11, Z23, Z23
-	PREFETCHT0     384(R9)
-	PREFETCHT0     448(R9)
-	PREFETCHT0     512(R9)
-	PREFETCHT0     144(R10)
-	PREFETCHT0     208(R10)
-	PREFETCHT0     272(R10)
-
-absent1_true:
 	CMPL           16(AX), $0x00
 	JL             absent3_false
 	MOVLQSX        16(AX), SI
@@ -5521,6 +5579,8 @@ absent1_true:
 	VBROADCASTSD   560(BX), Z12
 	VFMADD231PD    Z2, Z12, Z8
 	VFMADD231PD    Z5, Z12, Z11
+
+done3_false:
 	VADDPD         Z6, Z15, Z15
 	VSUBPD         Z6, Z21, Z21
 	VADDPD         Z7, Z16, Z16
@@ -5533,8 +5593,6 @@ absent1_true:
 	VSUBPD         Z10, Z25, Z25
 	VADDPD         Z11, Z20, Z20
 	VSUBPD         Z11, Z26, Z26
-
-absent3_false:
 	CMPL           32(AX), $0x00
 	JL             absent3_true
 	MOVLQSX        32(AX), BX
@@ -5636,21 +5694,21 @@ absent3_false:
 	VBROADCASTSD   560(BX), Z12
 	VFMADD231PD    Z2, Z12, Z8
 	VFMADD231PD    Z5, Z12, Z11
-	VADDPD         Z6, Z15, Z15
-	VADDPD         Z6, Z21, Z21
-	VADDPD         Z7, Z16, Z16
-	VADDPD         Z7, Z22, Z22
-	VADDPD         Z8, Z17, Z17
-	VADDPD         Z8, Z23, Z23
-	VADDPD         Z9, Z18, Z18
-	VADDPD         Z9, Z24, Z24
-	VADDPD         Z10, Z19, Z19
-	VADDPD         Z10, Z25, Z25
-	VADDPD         Z11, Z20, Z20
-	VADDPD         Z11, Z26, Z26
 
-absent3_true:
-	JMP clover
+done3_true:
+	VADDPD Z6, Z15, Z15
+	VADDPD Z6, Z21, Z21
+	VADDPD Z7, Z16, Z16
+	VADDPD Z7, Z22, Z22
+	VADDPD Z8, Z17, Z17
+	VADDPD Z8, Z23, Z23
+	VADDPD Z9, Z18, Z18
+	VADDPD Z9, Z24, Z24
+	VADDPD Z10, Z19, Z19
+	VADDPD Z10, Z25, Z25
+	VADDPD Z11, Z20, Z20
+	VADDPD Z11, Z26, Z26
+	JMP    clover
 
 local:
 	MOVLQSX (AX), BX
@@ -6003,22 +6061,94 @@ stored:
 	VZEROUPPER
 	RET
 
+absent0_false:
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	VXORPS Z8, Z8, Z8
+	VXORPS Z9, Z9, Z9
+	VXORPS Z10, Z10, Z10
+	VXORPS Z11, Z11, Z11
+	JMP    done0_false
+
+absent0_true:
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	VXORPS Z8, Z8, Z8
+	VXORPS Z9, Z9, Z9
+	VXORPS Z10, Z10, Z10
+	VXORPS Z11, Z11, Z11
+	JMP    done0_true
+
+absent2_false:
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	VXORPS Z8, Z8, Z8
+	VXORPS Z9, Z9, Z9
+	VXORPS Z10, Z10, Z10
+	VXORPS Z11, Z11, Z11
+	JMP    done2_false
+
+absent2_true:
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	VXORPS Z8, Z8, Z8
+	VXORPS Z9, Z9, Z9
+	VXORPS Z10, Z10, Z10
+	VXORPS Z11, Z11, Z11
+	JMP    done2_true
+
+absent1_false:
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	VXORPS Z8, Z8, Z8
+	VXORPS Z9, Z9, Z9
+	VXORPS Z10, Z10, Z10
+	VXORPS Z11, Z11, Z11
+	JMP    done1_false
+
+absent1_true:
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	VXORPS Z8, Z8, Z8
+	VXORPS Z9, Z9, Z9
+	VXORPS Z10, Z10, Z10
+	VXORPS Z11, Z11, Z11
+	JMP    done1_true
+
+absent3_false:
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	VXORPS Z8, Z8, Z8
+	VXORPS Z9, Z9, Z9
+	VXORPS Z10, Z10, Z10
+	VXORPS Z11, Z11, Z11
+	JMP    done3_false
+
+absent3_true:
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	VXORPS Z8, Z8, Z8
+	VXORPS Z9, Z9, Z9
+	VXORPS Z10, Z10, Z10
+	VXORPS Z11, Z11, Z11
+	JMP    done3_true
+
 // func stencilAVX2F32(out *byte, in *byte, add *byte, links *byte, backLinks *byte, clover *byte, sites *byte, count int, stream int, factor float64)
 // Requires: AVX, CMOV, FMA3, MMX+
-TEXT ·stencilAVX2F32(SB), NOSPLIT, $480-80
+TEXT ·stencilAVX2F32(SB), NOSPLIT, $672-80
 	LEAQ         63(SP), AX
 	ANDQ         $-64, AX
 	VCVTSD2SS    factor+72(FP), X0, X0
-	VMOVSS       X0, 448(SP)
+	VMOVSS       X0, 640(SP)
 	MOVQ         $0x0000000080000000, CX
-	MOVQ         CX, 456(SP)
-	MOVQ         $0x00000000, 464(SP)
-	VBROADCASTSD 456(SP), Y14
-	VSTMXCSR     472(SP)
-	MOVL         472(SP), CX
+	MOVQ         CX, 648(SP)
+	MOVQ         $0x00000000, 656(SP)
+	VBROADCASTSD 648(SP), Y14
+	VSTMXCSR     664(SP)
+	MOVL         664(SP), CX
 	ORL          $0x00008040, CX
-	MOVL         CX, 476(SP)
-	VLDMXCSR     476(SP)
+	MOVL         CX, 668(SP)
+	VLDMXCSR     668(SP)
 	MOVQ         sites+48(FP), CX
 	MOVQ         in+8(FP), DX
 	MOVQ         count+56(FP), BX
@@ -6026,19 +6156,6 @@ TEXT ·stencilAVX2F32(SB), NOSPLIT, $480-80
 site:
 	CMPQ           links+24(FP), $0x00
 	JE             local
-	VXORPS         Y12, Y12, Y12
-	VMOVUPS        Y12, (AX)
-	VMOVUPS        Y12, 32(AX)
-	VMOVUPS        Y12, 64(AX)
-	VMOVUPS        Y12, 96(AX)
-	VMOVUPS        Y12, 128(AX)
-	VMOVUPS        Y12, 160(AX)
-	VMOVUPS        Y12, 192(AX)
-	VMOVUPS        Y12, 224(AX)
-	VMOVUPS        Y12, 256(AX)
-	VMOVUPS        Y12, 288(AX)
-	VMOVUPS        Y12, 320(AX)
-	VMOVUPS        Y12, 352(AX)
 	MOVLQSX        (CX), SI
 	IMUL3Q         $0x00000120, SI, SI
 	ADDQ           links+24(FP), SI
@@ -6140,44 +6257,14 @@ site:
 	VBROADCASTSS   64(SI), Y12
 	VFMADD231PS    Y2, Y12, Y8
 	VFMADD231PS    Y5, Y12, Y11
-	VMOVUPS        (AX), Y12
-	VADDPS         Y6, Y12, Y12
-	VMOVUPS        Y12, (AX)
-	VMOVUPS        288(AX), Y12
-	VADDPS         Y6, Y12, Y12
-	VMOVUPS        Y12, 288(AX)
-	VMOVUPS        32(AX), Y12
-	VADDPS         Y7, Y12, Y12
-	VMOVUPS        Y12, 32(AX)
-	VMOVUPS        320(AX), Y12
-	VADDPS         Y7, Y12, Y12
-	VMOVUPS        Y12, 320(AX)
-	VMOVUPS        64(AX), Y12
-	VADDPS         Y8, Y12, Y12
-	VMOVUPS        Y12, 64(AX)
-	VMOVUPS        352(AX), Y12
-	VADDPS         Y8, Y12, Y12
-	VMOVUPS        Y12, 352(AX)
-	VMOVUPS        96(AX), Y12
-	VADDPS         Y9, Y12, Y12
-	VMOVUPS        Y12, 96(AX)
-	VMOVUPS        192(AX), Y12
-	VADDPS         Y9, Y12, Y12
-	VMOVUPS        Y12, 192(AX)
-	VMOVUPS        128(AX), Y12
-	VADDPS         Y10, Y12, Y12
-	VMOVUPS        Y12, 128(AX)
-	VMOVUPS        224(AX), Y12
-	VADDPS         Y10, Y12, Y12
-	VMOVUPS        Y12, 224(AX)
-	VMOVUPS        160(AX), Y12
-	VADDPS         Y11, Y12, Y12
-	VMOVUPS        Y12, 160(AX)
-	VMOVUPS        256(AX), Y12
-	VADDPS         Y11, Y12, Y12
-	VMOVUPS        Y12, 256(AX)
 
-absent0_false:
+done0_false:
+	VMOVUPS        Y6, 384(AX)
+	VMOVUPS        Y7, 416(AX)
+	VMOVUPS        Y8, 448(AX)
+	VMOVUPS        Y9, 480(AX)
+	VMOVUPS        Y10, 512(AX)
+	VMOVUPS        Y11, 544(AX)
 	CMPL           20(CX), $0x00
 	JL             absent0_true
 	MOVLQSX        20(CX), DI
@@ -6286,44 +6373,62 @@ absent0_false:
 	VBROADCASTSS   64(DI), Y12
 	VFMADD231PS    Y2, Y12, Y8
 	VFMADD231PS    Y5, Y12, Y11
-	VMOVUPS        (AX), Y12
+
+done0_true:
+	VMOVUPS        384(AX), Y0
+	VMOVUPS        416(AX), Y1
+	VMOVUPS        448(AX), Y2
+	VMOVUPS        480(AX), Y3
+	VMOVUPS        512(AX), Y4
+	VMOVUPS        544(AX), Y5
+	VXORPS         Y12, Y12, Y12
+	VADDPS         Y0, Y12, Y12
 	VADDPS         Y6, Y12, Y12
 	VMOVUPS        Y12, (AX)
-	VMOVUPS        288(AX), Y12
-	VSUBPS         Y6, Y12, Y12
-	VMOVUPS        Y12, 288(AX)
-	VMOVUPS        32(AX), Y12
+	VXORPS         Y13, Y13, Y13
+	VADDPS         Y0, Y13, Y13
+	VSUBPS         Y6, Y13, Y13
+	VMOVUPS        Y13, 288(AX)
+	VXORPS         Y12, Y12, Y12
+	VADDPS         Y1, Y12, Y12
 	VADDPS         Y7, Y12, Y12
 	VMOVUPS        Y12, 32(AX)
-	VMOVUPS        320(AX), Y12
-	VSUBPS         Y7, Y12, Y12
-	VMOVUPS        Y12, 320(AX)
-	VMOVUPS        64(AX), Y12
+	VXORPS         Y13, Y13, Y13
+	VADDPS         Y1, Y13, Y13
+	VSUBPS         Y7, Y13, Y13
+	VMOVUPS        Y13, 320(AX)
+	VXORPS         Y12, Y12, Y12
+	VADDPS         Y2, Y12, Y12
 	VADDPS         Y8, Y12, Y12
 	VMOVUPS        Y12, 64(AX)
-	VMOVUPS        352(AX), Y12
-	VSUBPS         Y8, Y12, Y12
-	VMOVUPS        Y12, 352(AX)
-	VMOVUPS        96(AX), Y12
+	VXORPS         Y13, Y13, Y13
+	VADDPS         Y2, Y13, Y13
+	VSUBPS         Y8, Y13, Y13
+	VMOVUPS        Y13, 352(AX)
+	VXORPS         Y12, Y12, Y12
+	VADDPS         Y3, Y12, Y12
 	VADDPS         Y9, Y12, Y12
 	VMOVUPS        Y12, 96(AX)
-	VMOVUPS        192(AX), Y12
-	VSUBPS         Y9, Y12, Y12
-	VMOVUPS        Y12, 192(AX)
-	VMOVUPS        128(AX), Y12
+	VXORPS         Y13, Y13, Y13
+	VADDPS         Y3, Y13, Y13
+	VSUBPS         Y9, Y13, Y13
+	VMOVUPS        Y13, 192(AX)
+	VXORPS         Y12, Y12, Y12
+	VADDPS         Y4, Y12, Y12
 	VADDPS         Y10, Y12, Y12
 	VMOVUPS        Y12, 128(AX)
-	VMOVUPS        224(AX), Y12
-	VSUBPS         Y10, Y12, Y12
-	VMOVUPS        Y12, 224(AX)
-	VMOVUPS        160(AX), Y12
+	VXORPS         Y13, Y13, Y13
+	VADDPS         Y4, Y13, Y13
+	VSUBPS         Y10, Y13, Y13
+	VMOVUPS        Y13, 224(AX)
+	VXORPS         Y12, Y12, Y12
+	VADDPS         Y5, Y12, Y12
 	VADDPS         Y11, Y12, Y12
 	VMOVUPS        Y12, 160(AX)
-	VMOVUPS        256(AX), Y12
-	VSUBPS         Y11, Y12, Y12
-	VMOVUPS        Y12, 256(AX)
-
-absent0_true:
+	VXORPS         Y13, Y13, Y13
+	VADDPS         Y5, Y13, Y13
+	VSUBPS         Y11, Y13, Y13
+	VMOVUPS        Y13, 256(AX)
 	CMPL           12(CX), $0x00
 	JL             absent2_false
 	MOVLQSX        12(CX), DI
@@ -6422,44 +6527,14 @@ absent0_true:
 	VBROADCASTSS   208(SI), Y12
 	VFMADD231PS    Y2, Y12, Y8
 	VFMADD231PS    Y5, Y12, Y11
-	VMOVUPS        (AX), Y12
-	VADDPS         Y6, Y12, Y12
-	VMOVUPS        Y12, (AX)
-	VMOVUPS        192(AX), Y12
-	VADDPS         Y6, Y12, Y12
-	VMOVUPS        Y12, 192(AX)
-	VMOVUPS        32(AX), Y12
-	VADDPS         Y7, Y12, Y12
-	VMOVUPS        Y12, 32(AX)
-	VMOVUPS        224(AX), Y12
-	VADDPS         Y7, Y12, Y12
-	VMOVUPS        Y12, 224(AX)
-	VMOVUPS        64(AX), Y12
-	VADDPS         Y8, Y12, Y12
-	VMOVUPS        Y12, 64(AX)
-	VMOVUPS        256(AX), Y12
-	VADDPS         Y8, Y12, Y12
-	VMOVUPS        Y12, 256(AX)
-	VMOVUPS        96(AX), Y12
-	VADDPS         Y9, Y12, Y12
-	VMOVUPS        Y12, 96(AX)
-	VMOVUPS        288(AX), Y12
-	VSUBPS         Y9, Y12, Y12
-	VMOVUPS        Y12, 288(AX)
-	VMOVUPS        128(AX), Y12
-	VADDPS         Y10, Y12, Y12
-	VMOVUPS        Y12, 128(AX)
-	VMOVUPS        320(AX), Y12
-	VSUBPS         Y10, Y12, Y12
-	VMOVUPS        Y12, 320(AX)
-	VMOVUPS        160(AX), Y12
-	VADDPS         Y11, Y12, Y12
-	VMOVUPS        Y12, 160(AX)
-	VMOVUPS        352(AX), Y12
-	VSUBPS         Y11, Y12, Y12
-	VMOVUPS        Y12, 352(AX)
 
-absent2_false:
+done2_false:
+	VMOVUPS        Y6, 384(AX)
+	VMOVUPS        Y7, 416(AX)
+	VMOVUPS        Y8, 448(AX)
+	VMOVUPS        Y9, 480(AX)
+	VMOVUPS        Y10, 512(AX)
+	VMOVUPS        Y11, 544(AX)
 	CMPL           28(CX), $0x00
 	JL             absent2_true
 	MOVLQSX        28(CX), DI
@@ -6566,62 +6641,62 @@ absent2_false:
 	VBROADCASTSS   208(DI), Y12
 	VFMADD231PS    Y2, Y12, Y8
 	VFMADD231PS    Y5, Y12, Y11
+
+done2_true:
+	VMOVUPS        384(AX), Y0
+	VMOVUPS        416(AX), Y1
+	VMOVUPS        448(AX), Y2
+	VMOVUPS        480(AX), Y3
+	VMOVUPS        512(AX), Y4
+	VMOVUPS        544(AX), Y5
 	VMOVUPS        (AX), Y12
+	VADDPS         Y0, Y12, Y12
 	VADDPS         Y6, Y12, Y12
 	VMOVUPS        Y12, (AX)
-	VMOVUPS        192(AX), Y12
-	VSUBPS         Y6, Y12, Y12
-	VMOVUPS        Y12, 192(AX)
+	VMOVUPS        192(AX), Y13
+	VADDPS         Y0, Y13, Y13
+	VSUBPS         Y6, Y13, Y13
+	VMOVUPS        Y13, 192(AX)
 	VMOVUPS        32(AX), Y12
+	VADDPS         Y1, Y12, Y12
 	VADDPS         Y7, Y12, Y12
 	VMOVUPS        Y12, 32(AX)
-	VMOVUPS        224(AX), Y12
-	VSUBPS         Y7, Y12, Y12
-	VMOVUPS        Y12, 224(AX)
+	VMOVUPS        224(AX), Y13
+	VADDPS         Y1, Y13, Y13
+	VSUBPS         Y7, Y13, Y13
+	VMOVUPS        Y13, 224(AX)
 	VMOVUPS        64(AX), Y12
+	VADDPS         Y2, Y12, Y12
 	VADDPS         Y8, Y12, Y12
 	VMOVUPS        Y12, 64(AX)
-	VMOVUPS        256(AX), Y12
-	VSUBPS         Y8, Y12, Y12
-	VMOVUPS        Y12, 256(AX)
+	VMOVUPS        256(AX), Y13
+	VADDPS         Y2, Y13, Y13
+	VSUBPS         Y8, Y13, Y13
+	VMOVUPS        Y13, 256(AX)
 	VMOVUPS        96(AX), Y12
+	VADDPS         Y3, Y12, Y12
 	VADDPS         Y9, Y12, Y12
 	VMOVUPS        Y12, 96(AX)
-	VMOVUPS        288(AX), Y12
-	VADDPS         Y9, Y12, Y12
-	VMOVUPS        Y12, 288(AX)
+	VMOVUPS        288(AX), Y13
+	VSUBPS         Y3, Y13, Y13
+	VADDPS         Y9, Y13, Y13
+	VMOVUPS        Y13, 288(AX)
 	VMOVUPS        128(AX), Y12
+	VADDPS         Y4, Y12, Y12
 	VADDPS         Y10, Y12, Y12
 	VMOVUPS        Y12, 128(AX)
-	VMOVUPS        320(AX), Y12
-	VADDPS         Y10, Y12, Y12
-	VMOVUPS        Y12, 320(AX)
+	VMOVUPS        320(AX), Y13
+	VSUBPS         Y4, Y13, Y13
+	VADDPS         Y10, Y13, Y13
+	VMOVUPS        Y13, 320(AX)
 	VMOVUPS        160(AX), Y12
+	VADDPS         Y5, Y12, Y12
 	VADDPS         Y11, Y12, Y12
 	VMOVUPS        Y12, 160(AX)
-	VMOVUPS        352(AX), Y12
-	VADDPS         Y11, Y12, Y12
-	VMOVUPS        Y12, 352(AX)
-
-absent2_true:
-	VPERMILPS      $0xb1, 192(AX), Y12
-	VXORPS         Y14, Y12, Y12
-	VMOVUPS        Y12, 192(AX)
-	VPERMILPS      $0xb1, 224(AX), Y12
-	VXORPS         Y14, Y12, Y12
-	VMOVUPS        Y12, 224(AX)
-	VPERMILPS      $0xb1, 256(AX), Y12
-	VXORPS         Y14, Y12, Y12
-	VMOVUPS        Y12, 256(AX)
-	VPERMILPS      $0xb1, 288(AX), Y12
-	VXORPS         Y14, Y12, Y12
-	VMOVUPS        Y12, 288(AX)
-	VPERMILPS      $0xb1, 320(AX), Y12
-	VXORPS         Y14, Y12, Y12
-	VMOVUPS        Y12, 320(AX)
-	VPERMILPS      $0xb1, 352(AX), Y12
-	VXORPS         Y14, Y12, Y12
-	VMOVUPS        Y12, 352(AX)
+	VMOVUPS        352(AX), Y13
+	VSUBPS         Y5, Y13, Y13
+	VADDPS         Y11, Y13, Y13
+	VMOVUPS        Y13, 352(AX)
 	CMPL           8(CX), $0x00
 	JL             absent1_false
 	MOVLQSX        8(CX), DI
@@ -6716,44 +6791,14 @@ absent2_true:
 	VBROADCASTSS   136(SI), Y12
 	VFMADD231PS    Y2, Y12, Y8
 	VFMADD231PS    Y5, Y12, Y11
-	VMOVUPS        (AX), Y12
-	VADDPS         Y6, Y12, Y12
-	VMOVUPS        Y12, (AX)
-	VMOVUPS        288(AX), Y12
-	VADDPS         Y6, Y12, Y12
-	VMOVUPS        Y12, 288(AX)
-	VMOVUPS        32(AX), Y12
-	VADDPS         Y7, Y12, Y12
-	VMOVUPS        Y12, 32(AX)
-	VMOVUPS        320(AX), Y12
-	VADDPS         Y7, Y12, Y12
-	VMOVUPS        Y12, 320(AX)
-	VMOVUPS        64(AX), Y12
-	VADDPS         Y8, Y12, Y12
-	VMOVUPS        Y12, 64(AX)
-	VMOVUPS        352(AX), Y12
-	VADDPS         Y8, Y12, Y12
-	VMOVUPS        Y12, 352(AX)
-	VMOVUPS        96(AX), Y12
-	VADDPS         Y9, Y12, Y12
-	VMOVUPS        Y12, 96(AX)
-	VMOVUPS        192(AX), Y12
-	VSUBPS         Y9, Y12, Y12
-	VMOVUPS        Y12, 192(AX)
-	VMOVUPS        128(AX), Y12
-	VADDPS         Y10, Y12, Y12
-	VMOVUPS        Y12, 128(AX)
-	VMOVUPS        224(AX), Y12
-	VSUBPS         Y10, Y12, Y12
-	VMOVUPS        Y12, 224(AX)
-	VMOVUPS        160(AX), Y12
-	VADDPS         Y11, Y12, Y12
-	VMOVUPS        Y12, 160(AX)
-	VMOVUPS        256(AX), Y12
-	VSUBPS         Y11, Y12, Y12
-	VMOVUPS        Y12, 256(AX)
 
-absent1_false:
+done1_false:
+	VMOVUPS        Y6, 384(AX)
+	VMOVUPS        Y7, 416(AX)
+	VMOVUPS        Y8, 448(AX)
+	VMOVUPS        Y9, 480(AX)
+	VMOVUPS        Y10, 512(AX)
+	VMOVUPS        Y11, 544(AX)
 	CMPL           24(CX), $0x00
 	JL             absent1_true
 	MOVLQSX        24(CX), DI
@@ -6858,44 +6903,68 @@ absent1_false:
 	VBROADCASTSS   136(DI), Y12
 	VFMADD231PS    Y2, Y12, Y8
 	VFMADD231PS    Y5, Y12, Y11
+
+done1_true:
+	VMOVUPS        384(AX), Y0
+	VMOVUPS        416(AX), Y1
+	VMOVUPS        448(AX), Y2
+	VMOVUPS        480(AX), Y3
+	VMOVUPS        512(AX), Y4
+	VMOVUPS        544(AX), Y5
 	VMOVUPS        (AX), Y12
+	VADDPS         Y0, Y12, Y12
 	VADDPS         Y6, Y12, Y12
 	VMOVUPS        Y12, (AX)
-	VMOVUPS        288(AX), Y12
-	VSUBPS         Y6, Y12, Y12
-	VMOVUPS        Y12, 288(AX)
+	VPERMILPS      $0xb1, 288(AX), Y13
+	VXORPS         Y14, Y13, Y13
+	VADDPS         Y0, Y13, Y13
+	VSUBPS         Y6, Y13, Y13
+	VMOVUPS        Y13, 288(AX)
 	VMOVUPS        32(AX), Y12
+	VADDPS         Y1, Y12, Y12
 	VADDPS         Y7, Y12, Y12
 	VMOVUPS        Y12, 32(AX)
-	VMOVUPS        320(AX), Y12
-	VSUBPS         Y7, Y12, Y12
-	VMOVUPS        Y12, 320(AX)
+	VPERMILPS      $0xb1, 320(AX), Y13
+	VXORPS         Y14, Y13, Y13
+	VADDPS         Y1, Y13, Y13
+	VSUBPS         Y7, Y13, Y13
+	VMOVUPS        Y13, 320(AX)
 	VMOVUPS        64(AX), Y12
+	VADDPS         Y2, Y12, Y12
 	VADDPS         Y8, Y12, Y12
 	VMOVUPS        Y12, 64(AX)
-	VMOVUPS        352(AX), Y12
-	VSUBPS         Y8, Y12, Y12
-	VMOVUPS        Y12, 352(AX)
+	VPERMILPS      $0xb1, 352(AX), Y13
+	VXORPS         Y14, Y13, Y13
+	VADDPS         Y2, Y13, Y13
+	VSUBPS         Y8, Y13, Y13
+	VMOVUPS        Y13, 352(AX)
 	VMOVUPS        96(AX), Y12
+	VADDPS         Y3, Y12, Y12
 	VADDPS         Y9, Y12, Y12
 	VMOVUPS        Y12, 96(AX)
-	VMOVUPS        192(AX), Y12
-	VADDPS         Y9, Y12, Y12
-	VMOVUPS        Y12, 192(AX)
+	VPERMILPS      $0xb1, 192(AX), Y13
+	VXORPS         Y14, Y13, Y13
+	VSUBPS         Y3, Y13, Y13
+	VADDPS         Y9, Y13, Y13
+	VMOVUPS        Y13, 192(AX)
 	VMOVUPS        128(AX), Y12
+	VADDPS         Y4, Y12, Y12
 	VADDPS         Y10, Y12, Y12
 	VMOVUPS        Y12, 128(AX)
-	VMOVUPS        224(AX), Y12
-	VADDPS         Y10, Y12, Y12
-	VMOVUPS        Y12, 224(AX)
+	VPERMILPS      $0xb1, 224(AX), Y13
+	VXORPS         Y14, Y13, Y13
+	VSUBPS         Y4, Y13, Y13
+	VADDPS         Y10, Y13, Y13
+	VMOVUPS        Y13, 224(AX)
 	VMOVUPS        160(AX), Y12
+	VADDPS         Y5, Y12, Y12
 	VADDPS         Y11, Y12, Y12
 	VMOVUPS        Y12, 160(AX)
-	VMOVUPS        256(AX), Y12
-	VADDPS         Y11, Y12, Y12
-	VMOVUPS        Y12, 256(AX)
-
-absent1_true:
+	VPERMILPS      $0xb1, 256(AX), Y13
+	VXORPS         Y14, Y13, Y13
+	VSUBPS         Y5, Y13, Y13
+	VADDPS         Y11, Y13, Y13
+	VMOVUPS        Y13, 256(AX)
 	CMPL           16(CX), $0x00
 	JL             absent3_false
 	MOVLQSX        16(CX), DI
@@ -6982,44 +7051,14 @@ absent1_true:
 	VBROADCASTSS   280(SI), Y12
 	VFMADD231PS    Y2, Y12, Y8
 	VFMADD231PS    Y5, Y12, Y11
-	VMOVUPS        (AX), Y12
-	VADDPS         Y6, Y12, Y12
-	VMOVUPS        Y12, (AX)
-	VMOVUPS        192(AX), Y12
-	VSUBPS         Y6, Y12, Y12
-	VMOVUPS        Y12, 192(AX)
-	VMOVUPS        32(AX), Y12
-	VADDPS         Y7, Y12, Y12
-	VMOVUPS        Y12, 32(AX)
-	VMOVUPS        224(AX), Y12
-	VSUBPS         Y7, Y12, Y12
-	VMOVUPS        Y12, 224(AX)
-	VMOVUPS        64(AX), Y12
-	VADDPS         Y8, Y12, Y12
-	VMOVUPS        Y12, 64(AX)
-	VMOVUPS        256(AX), Y12
-	VSUBPS         Y8, Y12, Y12
-	VMOVUPS        Y12, 256(AX)
-	VMOVUPS        96(AX), Y12
-	VADDPS         Y9, Y12, Y12
-	VMOVUPS        Y12, 96(AX)
-	VMOVUPS        288(AX), Y12
-	VSUBPS         Y9, Y12, Y12
-	VMOVUPS        Y12, 288(AX)
-	VMOVUPS        128(AX), Y12
-	VADDPS         Y10, Y12, Y12
-	VMOVUPS        Y12, 128(AX)
-	VMOVUPS        320(AX), Y12
-	VSUBPS         Y10, Y12, Y12
-	VMOVUPS        Y12, 320(AX)
-	VMOVUPS        160(AX), Y12
-	VADDPS         Y11, Y12, Y12
-	VMOVUPS        Y12, 160(AX)
-	VMOVUPS        352(AX), Y12
-	VSUBPS         Y11, Y12, Y12
-	VMOVUPS        Y12, 352(AX)
 
-absent3_false:
+done3_false:
+	VMOVUPS        Y6, 384(AX)
+	VMOVUPS        Y7, 416(AX)
+	VMOVUPS        Y8, 448(AX)
+	VMOVUPS        Y9, 480(AX)
+	VMOVUPS        Y10, 512(AX)
+	VMOVUPS        Y11, 544(AX)
 	CMPL           32(CX), $0x00
 	JL             absent3_true
 	MOVLQSX        32(CX), SI
@@ -7114,45 +7153,63 @@ absent3_false:
 	VBROADCASTSS   280(SI), Y12
 	VFMADD231PS    Y2, Y12, Y8
 	VFMADD231PS    Y5, Y12, Y11
-	VMOVUPS        (AX), Y12
-	VADDPS         Y6, Y12, Y12
-	VMOVUPS        Y12, (AX)
-	VMOVUPS        192(AX), Y12
-	VADDPS         Y6, Y12, Y12
-	VMOVUPS        Y12, 192(AX)
-	VMOVUPS        32(AX), Y12
-	VADDPS         Y7, Y12, Y12
-	VMOVUPS        Y12, 32(AX)
-	VMOVUPS        224(AX), Y12
-	VADDPS         Y7, Y12, Y12
-	VMOVUPS        Y12, 224(AX)
-	VMOVUPS        64(AX), Y12
-	VADDPS         Y8, Y12, Y12
-	VMOVUPS        Y12, 64(AX)
-	VMOVUPS        256(AX), Y12
-	VADDPS         Y8, Y12, Y12
-	VMOVUPS        Y12, 256(AX)
-	VMOVUPS        96(AX), Y12
-	VADDPS         Y9, Y12, Y12
-	VMOVUPS        Y12, 96(AX)
-	VMOVUPS        288(AX), Y12
-	VADDPS         Y9, Y12, Y12
-	VMOVUPS        Y12, 288(AX)
-	VMOVUPS        128(AX), Y12
-	VADDPS         Y10, Y12, Y12
-	VMOVUPS        Y12, 128(AX)
-	VMOVUPS        320(AX), Y12
-	VADDPS         Y10, Y12, Y12
-	VMOVUPS        Y12, 320(AX)
-	VMOVUPS        160(AX), Y12
-	VADDPS         Y11, Y12, Y12
-	VMOVUPS        Y12, 160(AX)
-	VMOVUPS        352(AX), Y12
-	VADDPS         Y11, Y12, Y12
-	VMOVUPS        Y12, 352(AX)
 
-absent3_true:
-	JMP clover
+done3_true:
+	VMOVUPS 384(AX), Y0
+	VMOVUPS 416(AX), Y1
+	VMOVUPS 448(AX), Y2
+	VMOVUPS 480(AX), Y3
+	VMOVUPS 512(AX), Y4
+	VMOVUPS 544(AX), Y5
+	VMOVUPS (AX), Y12
+	VADDPS  Y0, Y12, Y12
+	VADDPS  Y6, Y12, Y12
+	VMOVUPS Y12, (AX)
+	VMOVUPS 192(AX), Y13
+	VSUBPS  Y0, Y13, Y13
+	VADDPS  Y6, Y13, Y13
+	VMOVUPS Y13, 192(AX)
+	VMOVUPS 32(AX), Y12
+	VADDPS  Y1, Y12, Y12
+	VADDPS  Y7, Y12, Y12
+	VMOVUPS Y12, 32(AX)
+	VMOVUPS 224(AX), Y13
+	VSUBPS  Y1, Y13, Y13
+	VADDPS  Y7, Y13, Y13
+	VMOVUPS Y13, 224(AX)
+	VMOVUPS 64(AX), Y12
+	VADDPS  Y2, Y12, Y12
+	VADDPS  Y8, Y12, Y12
+	VMOVUPS Y12, 64(AX)
+	VMOVUPS 256(AX), Y13
+	VSUBPS  Y2, Y13, Y13
+	VADDPS  Y8, Y13, Y13
+	VMOVUPS Y13, 256(AX)
+	VMOVUPS 96(AX), Y12
+	VADDPS  Y3, Y12, Y12
+	VADDPS  Y9, Y12, Y12
+	VMOVUPS Y12, 96(AX)
+	VMOVUPS 288(AX), Y13
+	VSUBPS  Y3, Y13, Y13
+	VADDPS  Y9, Y13, Y13
+	VMOVUPS Y13, 288(AX)
+	VMOVUPS 128(AX), Y12
+	VADDPS  Y4, Y12, Y12
+	VADDPS  Y10, Y12, Y12
+	VMOVUPS Y12, 128(AX)
+	VMOVUPS 320(AX), Y13
+	VSUBPS  Y4, Y13, Y13
+	VADDPS  Y10, Y13, Y13
+	VMOVUPS Y13, 320(AX)
+	VMOVUPS 160(AX), Y12
+	VADDPS  Y5, Y12, Y12
+	VADDPS  Y11, Y12, Y12
+	VMOVUPS Y12, 160(AX)
+	VMOVUPS 352(AX), Y13
+	VSUBPS  Y5, Y13, Y13
+	VADDPS  Y11, Y13, Y13
+	VMOVUPS Y13, 352(AX)
+	JMP     clover
 
 local:
 	MOVLQSX (CX), SI
@@ -7431,7 +7488,7 @@ clover:
 	VMOVUPS      Y11, 352(AX)
 
 finish:
-	VBROADCASTSS 448(SP), Y12
+	VBROADCASTSS 640(SP), Y12
 	VMULPS       (AX), Y12, Y0
 	VMULPS       32(AX), Y12, Y1
 	VMULPS       64(AX), Y12, Y2
@@ -7501,24 +7558,96 @@ stored:
 	DECQ     BX
 	JNZ      site
 	SFENCE
-	VLDMXCSR 472(SP)
+	VLDMXCSR 664(SP)
 	VZEROUPPER
 	RET
 
+absent0_false:
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	VXORPS Y9, Y9, Y9
+	VXORPS Y10, Y10, Y10
+	VXORPS Y11, Y11, Y11
+	JMP    done0_false
+
+absent0_true:
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	VXORPS Y9, Y9, Y9
+	VXORPS Y10, Y10, Y10
+	VXORPS Y11, Y11, Y11
+	JMP    done0_true
+
+absent2_false:
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	VXORPS Y9, Y9, Y9
+	VXORPS Y10, Y10, Y10
+	VXORPS Y11, Y11, Y11
+	JMP    done2_false
+
+absent2_true:
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	VXORPS Y9, Y9, Y9
+	VXORPS Y10, Y10, Y10
+	VXORPS Y11, Y11, Y11
+	JMP    done2_true
+
+absent1_false:
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	VXORPS Y9, Y9, Y9
+	VXORPS Y10, Y10, Y10
+	VXORPS Y11, Y11, Y11
+	JMP    done1_false
+
+absent1_true:
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	VXORPS Y9, Y9, Y9
+	VXORPS Y10, Y10, Y10
+	VXORPS Y11, Y11, Y11
+	JMP    done1_true
+
+absent3_false:
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	VXORPS Y9, Y9, Y9
+	VXORPS Y10, Y10, Y10
+	VXORPS Y11, Y11, Y11
+	JMP    done3_false
+
+absent3_true:
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	VXORPS Y9, Y9, Y9
+	VXORPS Y10, Y10, Y10
+	VXORPS Y11, Y11, Y11
+	JMP    done3_true
+
 // func stencilAVX2F64(out *byte, in *byte, add *byte, links *byte, backLinks *byte, clover *byte, sites *byte, count int, stream int, factor float64)
 // Requires: AVX, CMOV, FMA3, MMX+
-TEXT ·stencilAVX2F64(SB), NOSPLIT, $472-80
+TEXT ·stencilAVX2F64(SB), NOSPLIT, $664-80
 	LEAQ           63(SP), AX
 	ANDQ           $-64, AX
 	MOVQ           $0x8000000000000000, CX
-	MOVQ           CX, 448(SP)
-	MOVQ           $0x00000000, 456(SP)
-	VBROADCASTF128 448(SP), Y14
-	VSTMXCSR       464(SP)
-	MOVL           464(SP), CX
+	MOVQ           CX, 640(SP)
+	MOVQ           $0x00000000, 648(SP)
+	VBROADCASTF128 640(SP), Y14
+	VSTMXCSR       656(SP)
+	MOVL           656(SP), CX
 	ORL            $0x00008040, CX
-	MOVL           CX, 468(SP)
-	VLDMXCSR       468(SP)
+	MOVL           CX, 660(SP)
+	VLDMXCSR       660(SP)
 	MOVQ           sites+48(FP), CX
 	MOVQ           in+8(FP), DX
 	MOVQ           count+56(FP), BX
@@ -7526,19 +7655,6 @@ TEXT ·stencilAVX2F64(SB), NOSPLIT, $472-80
 site:
 	CMPQ           links+24(FP), $0x00
 	JE             local
-	VXORPS         Y12, Y12, Y12
-	VMOVUPS        Y12, (AX)
-	VMOVUPS        Y12, 32(AX)
-	VMOVUPS        Y12, 64(AX)
-	VMOVUPS        Y12, 96(AX)
-	VMOVUPS        Y12, 128(AX)
-	VMOVUPS        Y12, 160(AX)
-	VMOVUPS        Y12, 192(AX)
-	VMOVUPS        Y12, 224(AX)
-	VMOVUPS        Y12, 256(AX)
-	VMOVUPS        Y12, 288(AX)
-	VMOVUPS        Y12, 320(AX)
-	VMOVUPS        Y12, 352(AX)
 	MOVLQSX        (CX), SI
 	IMUL3Q         $0x00000240, SI, SI
 	ADDQ           links+24(FP), SI
@@ -7640,44 +7756,14 @@ site:
 	VBROADCASTSD   128(SI), Y12
 	VFMADD231PD    Y2, Y12, Y8
 	VFMADD231PD    Y5, Y12, Y11
-	VMOVUPS        (AX), Y12
-	VADDPD         Y6, Y12, Y12
-	VMOVUPS        Y12, (AX)
-	VMOVUPS        288(AX), Y12
-	VADDPD         Y6, Y12, Y12
-	VMOVUPS        Y12, 288(AX)
-	VMOVUPS        32(AX), Y12
-	VADDPD         Y7, Y12, Y12
-	VMOVUPS        Y12, 32(AX)
-	VMOVUPS        320(AX), Y12
-	VADDPD         Y7, Y12, Y12
-	VMOVUPS        Y12, 320(AX)
-	VMOVUPS        64(AX), Y12
-	VADDPD         Y8, Y12, Y12
-	VMOVUPS        Y12, 64(AX)
-	VMOVUPS        352(AX), Y12
-	VADDPD         Y8, Y12, Y12
-	VMOVUPS        Y12, 352(AX)
-	VMOVUPS        96(AX), Y12
-	VADDPD         Y9, Y12, Y12
-	VMOVUPS        Y12, 96(AX)
-	VMOVUPS        192(AX), Y12
-	VADDPD         Y9, Y12, Y12
-	VMOVUPS        Y12, 192(AX)
-	VMOVUPS        128(AX), Y12
-	VADDPD         Y10, Y12, Y12
-	VMOVUPS        Y12, 128(AX)
-	VMOVUPS        224(AX), Y12
-	VADDPD         Y10, Y12, Y12
-	VMOVUPS        Y12, 224(AX)
-	VMOVUPS        160(AX), Y12
-	VADDPD         Y11, Y12, Y12
-	VMOVUPS        Y12, 160(AX)
-	VMOVUPS        256(AX), Y12
-	VADDPD         Y11, Y12, Y12
-	VMOVUPS        Y12, 256(AX)
 
-absent0_false:
+done0_false:
+	VMOVUPS        Y6, 384(AX)
+	VMOVUPS        Y7, 416(AX)
+	VMOVUPS        Y8, 448(AX)
+	VMOVUPS        Y9, 480(AX)
+	VMOVUPS        Y10, 512(AX)
+	VMOVUPS        Y11, 544(AX)
 	CMPL           20(CX), $0x00
 	JL             absent0_true
 	MOVLQSX        20(CX), DI
@@ -7787,44 +7873,62 @@ absent0_false:
 	VBROADCASTSD   128(DI), Y12
 	VFMADD231PD    Y2, Y12, Y8
 	VFMADD231PD    Y5, Y12, Y11
-	VMOVUPS        (AX), Y12
+
+done0_true:
+	VMOVUPS        384(AX), Y0
+	VMOVUPS        416(AX), Y1
+	VMOVUPS        448(AX), Y2
+	VMOVUPS        480(AX), Y3
+	VMOVUPS        512(AX), Y4
+	VMOVUPS        544(AX), Y5
+	VXORPS         Y12, Y12, Y12
+	VADDPD         Y0, Y12, Y12
 	VADDPD         Y6, Y12, Y12
 	VMOVUPS        Y12, (AX)
-	VMOVUPS        288(AX), Y12
-	VSUBPD         Y6, Y12, Y12
-	VMOVUPS        Y12, 288(AX)
-	VMOVUPS        32(AX), Y12
+	VXORPS         Y13, Y13, Y13
+	VADDPD         Y0, Y13, Y13
+	VSUBPD         Y6, Y13, Y13
+	VMOVUPS        Y13, 288(AX)
+	VXORPS         Y12, Y12, Y12
+	VADDPD         Y1, Y12, Y12
 	VADDPD         Y7, Y12, Y12
 	VMOVUPS        Y12, 32(AX)
-	VMOVUPS        320(AX), Y12
-	VSUBPD         Y7, Y12, Y12
-	VMOVUPS        Y12, 320(AX)
-	VMOVUPS        64(AX), Y12
+	VXORPS         Y13, Y13, Y13
+	VADDPD         Y1, Y13, Y13
+	VSUBPD         Y7, Y13, Y13
+	VMOVUPS        Y13, 320(AX)
+	VXORPS         Y12, Y12, Y12
+	VADDPD         Y2, Y12, Y12
 	VADDPD         Y8, Y12, Y12
 	VMOVUPS        Y12, 64(AX)
-	VMOVUPS        352(AX), Y12
-	VSUBPD         Y8, Y12, Y12
-	VMOVUPS        Y12, 352(AX)
-	VMOVUPS        96(AX), Y12
+	VXORPS         Y13, Y13, Y13
+	VADDPD         Y2, Y13, Y13
+	VSUBPD         Y8, Y13, Y13
+	VMOVUPS        Y13, 352(AX)
+	VXORPS         Y12, Y12, Y12
+	VADDPD         Y3, Y12, Y12
 	VADDPD         Y9, Y12, Y12
 	VMOVUPS        Y12, 96(AX)
-	VMOVUPS        192(AX), Y12
-	VSUBPD         Y9, Y12, Y12
-	VMOVUPS        Y12, 192(AX)
-	VMOVUPS        128(AX), Y12
+	VXORPS         Y13, Y13, Y13
+	VADDPD         Y3, Y13, Y13
+	VSUBPD         Y9, Y13, Y13
+	VMOVUPS        Y13, 192(AX)
+	VXORPS         Y12, Y12, Y12
+	VADDPD         Y4, Y12, Y12
 	VADDPD         Y10, Y12, Y12
 	VMOVUPS        Y12, 128(AX)
-	VMOVUPS        224(AX), Y12
-	VSUBPD         Y10, Y12, Y12
-	VMOVUPS        Y12, 224(AX)
-	VMOVUPS        160(AX), Y12
+	VXORPS         Y13, Y13, Y13
+	VADDPD         Y4, Y13, Y13
+	VSUBPD         Y10, Y13, Y13
+	VMOVUPS        Y13, 224(AX)
+	VXORPS         Y12, Y12, Y12
+	VADDPD         Y5, Y12, Y12
 	VADDPD         Y11, Y12, Y12
 	VMOVUPS        Y12, 160(AX)
-	VMOVUPS        256(AX), Y12
-	VSUBPD         Y11, Y12, Y12
-	VMOVUPS        Y12, 256(AX)
-
-absent0_true:
+	VXORPS         Y13, Y13, Y13
+	VADDPD         Y5, Y13, Y13
+	VSUBPD         Y11, Y13, Y13
+	VMOVUPS        Y13, 256(AX)
 	CMPL           12(CX), $0x00
 	JL             absent2_false
 	MOVLQSX        12(CX), DI
@@ -7923,44 +8027,14 @@ absent0_true:
 	VBROADCASTSD   416(SI), Y12
 	VFMADD231PD    Y2, Y12, Y8
 	VFMADD231PD    Y5, Y12, Y11
-	VMOVUPS        (AX), Y12
-	VADDPD         Y6, Y12, Y12
-	VMOVUPS        Y12, (AX)
-	VMOVUPS        192(AX), Y12
-	VADDPD         Y6, Y12, Y12
-	VMOVUPS        Y12, 192(AX)
-	VMOVUPS        32(AX), Y12
-	VADDPD         Y7, Y12, Y12
-	VMOVUPS        Y12, 32(AX)
-	VMOVUPS        224(AX), Y12
-	VADDPD         Y7, Y12, Y12
-	VMOVUPS        Y12, 224(AX)
-	VMOVUPS        64(AX), Y12
-	VADDPD         Y8, Y12, Y12
-	VMOVUPS        Y12, 64(AX)
-	VMOVUPS        256(AX), Y12
-	VADDPD         Y8, Y12, Y12
-	VMOVUPS        Y12, 256(AX)
-	VMOVUPS        96(AX), Y12
-	VADDPD         Y9, Y12, Y12
-	VMOVUPS        Y12, 96(AX)
-	VMOVUPS        288(AX), Y12
-	VSUBPD         Y9, Y12, Y12
-	VMOVUPS        Y12, 288(AX)
-	VMOVUPS        128(AX), Y12
-	VADDPD         Y10, Y12, Y12
-	VMOVUPS        Y12, 128(AX)
-	VMOVUPS        320(AX), Y12
-	VSUBPD         Y10, Y12, Y12
-	VMOVUPS        Y12, 320(AX)
-	VMOVUPS        160(AX), Y12
-	VADDPD         Y11, Y12, Y12
-	VMOVUPS        Y12, 160(AX)
-	VMOVUPS        352(AX), Y12
-	VSUBPD         Y11, Y12, Y12
-	VMOVUPS        Y12, 352(AX)
 
-absent2_false:
+done2_false:
+	VMOVUPS        Y6, 384(AX)
+	VMOVUPS        Y7, 416(AX)
+	VMOVUPS        Y8, 448(AX)
+	VMOVUPS        Y9, 480(AX)
+	VMOVUPS        Y10, 512(AX)
+	VMOVUPS        Y11, 544(AX)
 	CMPL           28(CX), $0x00
 	JL             absent2_true
 	MOVLQSX        28(CX), DI
@@ -8068,62 +8142,62 @@ absent2_false:
 	VBROADCASTSD   416(DI), Y12
 	VFMADD231PD    Y2, Y12, Y8
 	VFMADD231PD    Y5, Y12, Y11
+
+done2_true:
+	VMOVUPS        384(AX), Y0
+	VMOVUPS        416(AX), Y1
+	VMOVUPS        448(AX), Y2
+	VMOVUPS        480(AX), Y3
+	VMOVUPS        512(AX), Y4
+	VMOVUPS        544(AX), Y5
 	VMOVUPS        (AX), Y12
+	VADDPD         Y0, Y12, Y12
 	VADDPD         Y6, Y12, Y12
 	VMOVUPS        Y12, (AX)
-	VMOVUPS        192(AX), Y12
-	VSUBPD         Y6, Y12, Y12
-	VMOVUPS        Y12, 192(AX)
+	VMOVUPS        192(AX), Y13
+	VADDPD         Y0, Y13, Y13
+	VSUBPD         Y6, Y13, Y13
+	VMOVUPS        Y13, 192(AX)
 	VMOVUPS        32(AX), Y12
+	VADDPD         Y1, Y12, Y12
 	VADDPD         Y7, Y12, Y12
 	VMOVUPS        Y12, 32(AX)
-	VMOVUPS        224(AX), Y12
-	VSUBPD         Y7, Y12, Y12
-	VMOVUPS        Y12, 224(AX)
+	VMOVUPS        224(AX), Y13
+	VADDPD         Y1, Y13, Y13
+	VSUBPD         Y7, Y13, Y13
+	VMOVUPS        Y13, 224(AX)
 	VMOVUPS        64(AX), Y12
+	VADDPD         Y2, Y12, Y12
 	VADDPD         Y8, Y12, Y12
 	VMOVUPS        Y12, 64(AX)
-	VMOVUPS        256(AX), Y12
-	VSUBPD         Y8, Y12, Y12
-	VMOVUPS        Y12, 256(AX)
+	VMOVUPS        256(AX), Y13
+	VADDPD         Y2, Y13, Y13
+	VSUBPD         Y8, Y13, Y13
+	VMOVUPS        Y13, 256(AX)
 	VMOVUPS        96(AX), Y12
+	VADDPD         Y3, Y12, Y12
 	VADDPD         Y9, Y12, Y12
 	VMOVUPS        Y12, 96(AX)
-	VMOVUPS        288(AX), Y12
-	VADDPD         Y9, Y12, Y12
-	VMOVUPS        Y12, 288(AX)
+	VMOVUPS        288(AX), Y13
+	VSUBPD         Y3, Y13, Y13
+	VADDPD         Y9, Y13, Y13
+	VMOVUPS        Y13, 288(AX)
 	VMOVUPS        128(AX), Y12
+	VADDPD         Y4, Y12, Y12
 	VADDPD         Y10, Y12, Y12
 	VMOVUPS        Y12, 128(AX)
-	VMOVUPS        320(AX), Y12
-	VADDPD         Y10, Y12, Y12
-	VMOVUPS        Y12, 320(AX)
+	VMOVUPS        320(AX), Y13
+	VSUBPD         Y4, Y13, Y13
+	VADDPD         Y10, Y13, Y13
+	VMOVUPS        Y13, 320(AX)
 	VMOVUPS        160(AX), Y12
+	VADDPD         Y5, Y12, Y12
 	VADDPD         Y11, Y12, Y12
 	VMOVUPS        Y12, 160(AX)
-	VMOVUPS        352(AX), Y12
-	VADDPD         Y11, Y12, Y12
-	VMOVUPS        Y12, 352(AX)
-
-absent2_true:
-	VPERMILPD      $0x55, 192(AX), Y12
-	VXORPS         Y14, Y12, Y12
-	VMOVUPS        Y12, 192(AX)
-	VPERMILPD      $0x55, 224(AX), Y12
-	VXORPS         Y14, Y12, Y12
-	VMOVUPS        Y12, 224(AX)
-	VPERMILPD      $0x55, 256(AX), Y12
-	VXORPS         Y14, Y12, Y12
-	VMOVUPS        Y12, 256(AX)
-	VPERMILPD      $0x55, 288(AX), Y12
-	VXORPS         Y14, Y12, Y12
-	VMOVUPS        Y12, 288(AX)
-	VPERMILPD      $0x55, 320(AX), Y12
-	VXORPS         Y14, Y12, Y12
-	VMOVUPS        Y12, 320(AX)
-	VPERMILPD      $0x55, 352(AX), Y12
-	VXORPS         Y14, Y12, Y12
-	VMOVUPS        Y12, 352(AX)
+	VMOVUPS        352(AX), Y13
+	VSUBPD         Y5, Y13, Y13
+	VADDPD         Y11, Y13, Y13
+	VMOVUPS        Y13, 352(AX)
 	CMPL           8(CX), $0x00
 	JL             absent1_false
 	MOVLQSX        8(CX), DI
@@ -8222,44 +8296,14 @@ absent2_true:
 	VBROADCASTSD   272(SI), Y12
 	VFMADD231PD    Y2, Y12, Y8
 	VFMADD231PD    Y5, Y12, Y11
-	VMOVUPS        (AX), Y12
-	VADDPD         Y6, Y12, Y12
-	VMOVUPS        Y12, (AX)
-	VMOVUPS        288(AX), Y12
-	VADDPD         Y6, Y12, Y12
-	VMOVUPS        Y12, 288(AX)
-	VMOVUPS        32(AX), Y12
-	VADDPD         Y7, Y12, Y12
-	VMOVUPS        Y12, 32(AX)
-	VMOVUPS        320(AX), Y12
-	VADDPD         Y7, Y12, Y12
-	VMOVUPS        Y12, 320(AX)
-	VMOVUPS        64(AX), Y12
-	VADDPD         Y8, Y12, Y12
-	VMOVUPS        Y12, 64(AX)
-	VMOVUPS        352(AX), Y12
-	VADDPD         Y8, Y12, Y12
-	VMOVUPS        Y12, 352(AX)
-	VMOVUPS        96(AX), Y12
-	VADDPD         Y9, Y12, Y12
-	VMOVUPS        Y12, 96(AX)
-	VMOVUPS        192(AX), Y12
-	VSUBPD         Y9, Y12, Y12
-	VMOVUPS        Y12, 192(AX)
-	VMOVUPS        128(AX), Y12
-	VADDPD         Y10, Y12, Y12
-	VMOVUPS        Y12, 128(AX)
-	VMOVUPS        224(AX), Y12
-	VSUBPD         Y10, Y12, Y12
-	VMOVUPS        Y12, 224(AX)
-	VMOVUPS        160(AX), Y12
-	VADDPD         Y11, Y12, Y12
-	VMOVUPS        Y12, 160(AX)
-	VMOVUPS        256(AX), Y12
-	VSUBPD         Y11, Y12, Y12
-	VMOVUPS        Y12, 256(AX)
 
-absent1_false:
+done1_false:
+	VMOVUPS        Y6, 384(AX)
+	VMOVUPS        Y7, 416(AX)
+	VMOVUPS        Y8, 448(AX)
+	VMOVUPS        Y9, 480(AX)
+	VMOVUPS        Y10, 512(AX)
+	VMOVUPS        Y11, 544(AX)
 	CMPL           24(CX), $0x00
 	JL             absent1_true
 	MOVLQSX        24(CX), DI
@@ -8369,44 +8413,68 @@ absent1_false:
 	VFMADD231PD    Y2, Y12, Y8
 	VFMADD231PD    Y5, Y12, Y11
 	PREFETCHT0     272(R11)
+
+done1_true:
+	VMOVUPS        384(AX), Y0
+	VMOVUPS        416(AX), Y1
+	VMOVUPS        448(AX), Y2
+	VMOVUPS        480(AX), Y3
+	VMOVUPS        512(AX), Y4
+	VMOVUPS        544(AX), Y5
 	VMOVUPS        (AX), Y12
+	VADDPD         Y0, Y12, Y12
 	VADDPD         Y6, Y12, Y12
 	VMOVUPS        Y12, (AX)
-	VMOVUPS        288(AX), Y12
-	VSUBPD         Y6, Y12, Y12
-	VMOVUPS        Y12, 288(AX)
+	VPERMILPD      $0x55, 288(AX), Y13
+	VXORPS         Y14, Y13, Y13
+	VADDPD         Y0, Y13, Y13
+	VSUBPD         Y6, Y13, Y13
+	VMOVUPS        Y13, 288(AX)
 	VMOVUPS        32(AX), Y12
+	VADDPD         Y1, Y12, Y12
 	VADDPD         Y7, Y12, Y12
 	VMOVUPS        Y12, 32(AX)
-	VMOVUPS        320(AX), Y12
-	VSUBPD         Y7, Y12, Y12
-	VMOVUPS        Y12, 320(AX)
+	VPERMILPD      $0x55, 320(AX), Y13
+	VXORPS         Y14, Y13, Y13
+	VADDPD         Y1, Y13, Y13
+	VSUBPD         Y7, Y13, Y13
+	VMOVUPS        Y13, 320(AX)
 	VMOVUPS        64(AX), Y12
+	VADDPD         Y2, Y12, Y12
 	VADDPD         Y8, Y12, Y12
 	VMOVUPS        Y12, 64(AX)
-	VMOVUPS        352(AX), Y12
-	VSUBPD         Y8, Y12, Y12
-	VMOVUPS        Y12, 352(AX)
+	VPERMILPD      $0x55, 352(AX), Y13
+	VXORPS         Y14, Y13, Y13
+	VADDPD         Y2, Y13, Y13
+	VSUBPD         Y8, Y13, Y13
+	VMOVUPS        Y13, 352(AX)
 	VMOVUPS        96(AX), Y12
+	VADDPD         Y3, Y12, Y12
 	VADDPD         Y9, Y12, Y12
 	VMOVUPS        Y12, 96(AX)
-	VMOVUPS        192(AX), Y12
-	VADDPD         Y9, Y12, Y12
-	VMOVUPS        Y12, 192(AX)
+	VPERMILPD      $0x55, 192(AX), Y13
+	VXORPS         Y14, Y13, Y13
+	VSUBPD         Y3, Y13, Y13
+	VADDPD         Y9, Y13, Y13
+	VMOVUPS        Y13, 192(AX)
 	VMOVUPS        128(AX), Y12
+	VADDPD         Y4, Y12, Y12
 	VADDPD         Y10, Y12, Y12
 	VMOVUPS        Y12, 128(AX)
-	VMOVUPS        224(AX), Y12
-	VADDPD         Y10, Y12, Y12
-	VMOVUPS        Y12, 224(AX)
+	VPERMILPD      $0x55, 224(AX), Y13
+	VXORPS         Y14, Y13, Y13
+	VSUBPD         Y4, Y13, Y13
+	VADDPD         Y10, Y13, Y13
+	VMOVUPS        Y13, 224(AX)
 	VMOVUPS        160(AX), Y12
+	VADDPD         Y5, Y12, Y12
 	VADDPD         Y11, Y12, Y12
 	VMOVUPS        Y12, 160(AX)
-	VMOVUPS        256(AX), Y12
-	VADDPD         Y11, Y12, Y12
-	VMOVUPS        Y12, 256(AX)
-
-absent1_true:
+	VPERMILPD      $0x55, 256(AX), Y13
+	VXORPS         Y14, Y13, Y13
+	VSUBPD         Y5, Y13, Y13
+	VADDPD         Y11, Y13, Y13
+	VMOVUPS        Y13, 256(AX)
 	CMPL           16(CX), $0x00
 	JL             absent3_false
 	MOVLQSX        16(CX), DI
@@ -8493,44 +8561,14 @@ absent1_true:
 	VBROADCASTSD   560(SI), Y12
 	VFMADD231PD    Y2, Y12, Y8
 	VFMADD231PD    Y5, Y12, Y11
-	VMOVUPS        (AX), Y12
-	VADDPD         Y6, Y12, Y12
-	VMOVUPS        Y12, (AX)
-	VMOVUPS        192(AX), Y12
-	VSUBPD         Y6, Y12, Y12
-	VMOVUPS        Y12, 192(AX)
-	VMOVUPS        32(AX), Y12
-	VADDPD         Y7, Y12, Y12
-	VMOVUPS        Y12, 32(AX)
-	VMOVUPS        224(AX), Y12
-	VSUBPD         Y7, Y12, Y12
-	VMOVUPS        Y12, 224(AX)
-	VMOVUPS        64(AX), Y12
-	VADDPD         Y8, Y12, Y12
-	VMOVUPS        Y12, 64(AX)
-	VMOVUPS        256(AX), Y12
-	VSUBPD         Y8, Y12, Y12
-	VMOVUPS        Y12, 256(AX)
-	VMOVUPS        96(AX), Y12
-	VADDPD         Y9, Y12, Y12
-	VMOVUPS        Y12, 96(AX)
-	VMOVUPS        288(AX), Y12
-	VSUBPD         Y9, Y12, Y12
-	VMOVUPS        Y12, 288(AX)
-	VMOVUPS        128(AX), Y12
-	VADDPD         Y10, Y12, Y12
-	VMOVUPS        Y12, 128(AX)
-	VMOVUPS        320(AX), Y12
-	VSUBPD         Y10, Y12, Y12
-	VMOVUPS        Y12, 320(AX)
-	VMOVUPS        160(AX), Y12
-	VADDPD         Y11, Y12, Y12
-	VMOVUPS        Y12, 160(AX)
-	VMOVUPS        352(AX), Y12
-	VSUBPD         Y11, Y12, Y12
-	VMOVUPS        Y12, 352(AX)
 
-absent3_false:
+done3_false:
+	VMOVUPS        Y6, 384(AX)
+	VMOVUPS        Y7, 416(AX)
+	VMOVUPS        Y8, 448(AX)
+	VMOVUPS        Y9, 480(AX)
+	VMOVUPS        Y10, 512(AX)
+	VMOVUPS        Y11, 544(AX)
 	CMPL           32(CX), $0x00
 	JL             absent3_true
 	MOVLQSX        32(CX), SI
@@ -8626,45 +8664,63 @@ absent3_false:
 	VBROADCASTSD   560(SI), Y12
 	VFMADD231PD    Y2, Y12, Y8
 	VFMADD231PD    Y5, Y12, Y11
-	VMOVUPS        (AX), Y12
-	VADDPD         Y6, Y12, Y12
-	VMOVUPS        Y12, (AX)
-	VMOVUPS        192(AX), Y12
-	VADDPD         Y6, Y12, Y12
-	VMOVUPS        Y12, 192(AX)
-	VMOVUPS        32(AX), Y12
-	VADDPD         Y7, Y12, Y12
-	VMOVUPS        Y12, 32(AX)
-	VMOVUPS        224(AX), Y12
-	VADDPD         Y7, Y12, Y12
-	VMOVUPS        Y12, 224(AX)
-	VMOVUPS        64(AX), Y12
-	VADDPD         Y8, Y12, Y12
-	VMOVUPS        Y12, 64(AX)
-	VMOVUPS        256(AX), Y12
-	VADDPD         Y8, Y12, Y12
-	VMOVUPS        Y12, 256(AX)
-	VMOVUPS        96(AX), Y12
-	VADDPD         Y9, Y12, Y12
-	VMOVUPS        Y12, 96(AX)
-	VMOVUPS        288(AX), Y12
-	VADDPD         Y9, Y12, Y12
-	VMOVUPS        Y12, 288(AX)
-	VMOVUPS        128(AX), Y12
-	VADDPD         Y10, Y12, Y12
-	VMOVUPS        Y12, 128(AX)
-	VMOVUPS        320(AX), Y12
-	VADDPD         Y10, Y12, Y12
-	VMOVUPS        Y12, 320(AX)
-	VMOVUPS        160(AX), Y12
-	VADDPD         Y11, Y12, Y12
-	VMOVUPS        Y12, 160(AX)
-	VMOVUPS        352(AX), Y12
-	VADDPD         Y11, Y12, Y12
-	VMOVUPS        Y12, 352(AX)
 
-absent3_true:
-	JMP clover
+done3_true:
+	VMOVUPS 384(AX), Y0
+	VMOVUPS 416(AX), Y1
+	VMOVUPS 448(AX), Y2
+	VMOVUPS 480(AX), Y3
+	VMOVUPS 512(AX), Y4
+	VMOVUPS 544(AX), Y5
+	VMOVUPS (AX), Y12
+	VADDPD  Y0, Y12, Y12
+	VADDPD  Y6, Y12, Y12
+	VMOVUPS Y12, (AX)
+	VMOVUPS 192(AX), Y13
+	VSUBPD  Y0, Y13, Y13
+	VADDPD  Y6, Y13, Y13
+	VMOVUPS Y13, 192(AX)
+	VMOVUPS 32(AX), Y12
+	VADDPD  Y1, Y12, Y12
+	VADDPD  Y7, Y12, Y12
+	VMOVUPS Y12, 32(AX)
+	VMOVUPS 224(AX), Y13
+	VSUBPD  Y1, Y13, Y13
+	VADDPD  Y7, Y13, Y13
+	VMOVUPS Y13, 224(AX)
+	VMOVUPS 64(AX), Y12
+	VADDPD  Y2, Y12, Y12
+	VADDPD  Y8, Y12, Y12
+	VMOVUPS Y12, 64(AX)
+	VMOVUPS 256(AX), Y13
+	VSUBPD  Y2, Y13, Y13
+	VADDPD  Y8, Y13, Y13
+	VMOVUPS Y13, 256(AX)
+	VMOVUPS 96(AX), Y12
+	VADDPD  Y3, Y12, Y12
+	VADDPD  Y9, Y12, Y12
+	VMOVUPS Y12, 96(AX)
+	VMOVUPS 288(AX), Y13
+	VSUBPD  Y3, Y13, Y13
+	VADDPD  Y9, Y13, Y13
+	VMOVUPS Y13, 288(AX)
+	VMOVUPS 128(AX), Y12
+	VADDPD  Y4, Y12, Y12
+	VADDPD  Y10, Y12, Y12
+	VMOVUPS Y12, 128(AX)
+	VMOVUPS 320(AX), Y13
+	VSUBPD  Y4, Y13, Y13
+	VADDPD  Y10, Y13, Y13
+	VMOVUPS Y13, 320(AX)
+	VMOVUPS 160(AX), Y12
+	VADDPD  Y5, Y12, Y12
+	VADDPD  Y11, Y12, Y12
+	VMOVUPS Y12, 160(AX)
+	VMOVUPS 352(AX), Y13
+	VSUBPD  Y5, Y13, Y13
+	VADDPD  Y11, Y13, Y13
+	VMOVUPS Y13, 352(AX)
+	JMP     clover
 
 local:
 	MOVLQSX (CX), SI
@@ -9013,9 +9069,81 @@ stored:
 	DECQ     BX
 	JNZ      site
 	SFENCE
-	VLDMXCSR 464(SP)
+	VLDMXCSR 656(SP)
 	VZEROUPPER
 	RET
+
+absent0_false:
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	VXORPS Y9, Y9, Y9
+	VXORPS Y10, Y10, Y10
+	VXORPS Y11, Y11, Y11
+	JMP    done0_false
+
+absent0_true:
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	VXORPS Y9, Y9, Y9
+	VXORPS Y10, Y10, Y10
+	VXORPS Y11, Y11, Y11
+	JMP    done0_true
+
+absent2_false:
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	VXORPS Y9, Y9, Y9
+	VXORPS Y10, Y10, Y10
+	VXORPS Y11, Y11, Y11
+	JMP    done2_false
+
+absent2_true:
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	VXORPS Y9, Y9, Y9
+	VXORPS Y10, Y10, Y10
+	VXORPS Y11, Y11, Y11
+	JMP    done2_true
+
+absent1_false:
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	VXORPS Y9, Y9, Y9
+	VXORPS Y10, Y10, Y10
+	VXORPS Y11, Y11, Y11
+	JMP    done1_false
+
+absent1_true:
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	VXORPS Y9, Y9, Y9
+	VXORPS Y10, Y10, Y10
+	VXORPS Y11, Y11, Y11
+	JMP    done1_true
+
+absent3_false:
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	VXORPS Y9, Y9, Y9
+	VXORPS Y10, Y10, Y10
+	VXORPS Y11, Y11, Y11
+	JMP    done3_false
+
+absent3_true:
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	VXORPS Y9, Y9, Y9
+	VXORPS Y10, Y10, Y10
+	VXORPS Y11, Y11, Y11
+	JMP    done3_true
 
 // func su3MulAVX2F64(dst *[3][3]complex128, a *[3][3]complex128, b *[3][3]complex128)
 // Requires: AVX, FMA3

@@ -1,69 +1,48 @@
 package main
 
 import (
-	"os"
-	"strconv"
-	"strings"
-
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 )
 
-func knob(name string, def int) int {
-	if v := os.Getenv(name); v != "" {
-		n, _ := strconv.Atoi(v)
-		return n
-	}
-	return def
-}
+// A site has too many streams for the processor's own prefetcher. These are the distances, in entries
+// of the table and at most simd.lookAhead, at which the stencil fetches a neighbour ahead and behind, and
+// the site's own data. The neighbour ahead in time comes from memory, and that behind in x was just used.
+var neighbourDistance = [4][2]int{{2, 0}, {1, 1}, {2, 2}, {4, 2}}
 
-func hint(n int) func(Op) {
-	return []func(Op){PREFETCHT0, PREFETCHT1, PREFETCHT2, PREFETCHNTA}[n]
-}
+const ownDistance = 3
 
+// planPrefetches queues what the arithmetic of one direction is to fetch. index is that neighbour's place in the table.
 func (k *stencilKernel) planPrefetches(mu int, behind bool, index Mem) {
-	dist := os.Getenv("DIST")
-	if dist == "" {
-		dist = "2,0,1,1,2,2,4,2"
+	if distance := neighbourDistance[mu][(1+side(behind))/2]; distance > 0 {
+		k.prefetch(k.spinor(k.in, index.Offset(distance*siteSize)), 12*k.vector)
 	}
-	b := 0
-	if behind {
-		b = 1
-	}
-	d, _ := strconv.Atoi(strings.Split(dist, ",")[2*mu+b])
-	if d > 0 {
-		k.prefetch(k.spinor(k.in, index.Offset(d*siteSize)), 12*k.vector, hint(knob("HINT", 0)))
-	}
-	far := knob("FAR", 3)
-	at := k.site.Offset(siteAt + far*siteSize)
-	h := hint(knob("FHINT", 0))
-	if far == 0 {
-		return
-	}
+	at := k.site.Offset(siteAt + ownDistance*siteSize)
 	switch {
 	case mu == 0 && behind:
-		k.prefetchField("add", at, 12*k.vector, h)
+		k.prefetchOptional("add", at, 12*k.vector)
 	case mu == 1 && !behind:
-		k.prefetch(element(argument("links"), at, 36*k.complex()), 36*k.complex(), h)
+		k.prefetch(element(argument("links"), at, 36*k.complex()), 36*k.complex())
 	case mu == 1 && behind:
-		k.prefetchField("clover", at, 36*k.complex(), h)
+		k.prefetchOptional("clover", at, 36*k.complex())
 	}
 	if behind {
-		link := element(argument("backLinks"), index.Offset(far*siteSize), 36*k.complex()).Offset(9 * mu * k.complex())
-		k.prefetch(link, 9*k.complex(), h)
+		links := element(argument("backLinks"), index.Offset(ownDistance*siteSize), 36*k.complex())
+		k.prefetch(links.Offset(9*mu*k.complex()), 9*k.complex())
 	}
 }
 
-func (k *stencilKernel) prefetchField(name string, index Mem, size int, hint func(Op)) {
+// prefetchOptional fetches the table instead of a nil field, since an unmapped address costs a page walk.
+func (k *stencilKernel) prefetchOptional(name string, index Mem, size int) {
 	address := element(argument(name), index, size)
 	CMPQ(argument(name), U8(0))
 	CMOVQEQ(k.site.Base, address.Base)
-	k.prefetch(address, size, hint)
+	k.prefetch(address, size)
 }
 
-func (k *stencilKernel) prefetch(start Mem, size int, hint func(Op)) {
+func (k *stencilKernel) prefetch(start Mem, size int) {
 	for offset := 0; offset < size; offset += cacheLine {
-		k.pending = append(k.pending, func() { hint(start.Offset(offset)) })
+		k.pending = append(k.pending, func() { PREFETCHT0(start.Offset(offset)) })
 	}
 }
 

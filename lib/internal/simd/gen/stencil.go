@@ -40,12 +40,16 @@ func imaginary(mu int) bool { return mu%2 == 0 }
 type stencilKernel struct {
 	colourUnit
 	// sum holds the site's 12 components: in registers with AVX-512, on the stack with AVX2.
-	sum       []Op
+	sum []Op
+	// parked is room on the stack for one term.
+	parked []Op
 	realSigns Op
 	site      Mem
 	in        reg.Register
 	// pending are the prefetches that the next arithmetic is to carry.
 	pending []func()
+	// later is the code of the rare branches, which goes after the loop.
+	later []func()
 }
 
 func stencil(t target) {
@@ -57,10 +61,11 @@ func stencil(t target) {
 	if t.wide() {
 		k.sum = r.take(12)
 	} else {
-		stack := t.alignedLocal(12)
-		for i := range 12 {
+		stack := t.alignedLocal(18)
+		for i := range 18 {
 			k.sum = append(k.sum, stack.Offset(i*t.vector))
 		}
+		k.sum, k.parked = k.sum[:12], k.sum[12:]
 	}
 	factor := k.storeFactor()
 	t.loadRealSigns(k.realSigns)
@@ -89,6 +94,9 @@ func stencil(t target) {
 	SFENCE()
 	restore()
 	leave()
+	for _, emit := range k.later {
+		emit()
+	}
 }
 
 // storeFactor returns the place of the factor in the kernel's precision.
@@ -113,17 +121,6 @@ func element(base Op, index Mem, size int) Mem {
 
 func (k *stencilKernel) spinor(base Op, index Mem) Mem { return element(base, index, 12*k.vector) }
 
-// update applies sum[i] = op(sum[i], x), through a register if the sum is on the stack.
-func (k *stencilKernel) update(i int, op func(dst, a, b Op), x Op) {
-	if k.wide() {
-		op(k.sum[i], k.sum[i], x)
-		return
-	}
-	k.move(k.entry[0], k.sum[i])
-	op(k.entry[0], k.entry[0], x)
-	k.move(k.sum[i], k.entry[0])
-}
-
 func (k *stencilKernel) addSigned(sign int) func(dst, a, b Op) {
 	if sign > 0 {
 		return k.add
@@ -134,33 +131,50 @@ func (k *stencilKernel) addSigned(sign int) func(dst, a, b Op) {
 // hop sets sum to the hopping term. The x and z terms go first and leave out
 // the factor i of their lower spins, which is then applied once.
 func (k *stencilKernel) hop() {
-	k.zero(k.entry[0])
-	for _, sum := range k.sum {
-		k.move(sum, k.entry[0])
-	}
 	links := element(argument("links"), k.site.Offset(siteAt), 36*k.complex())
 	for _, mu := range []int{0, 2, 1, 3} {
-		if mu == 1 {
-			for _, sum := range k.sum[6:] {
-				k.timesI(k.entry[0], sum, k.realSigns)
-				k.move(sum, k.entry[0])
-			}
-		}
 		k.direction(mu, false, links)
+		if k.wide() {
+			k.gather(mu, true, term{false, k.out})
+			k.direction(mu, true, links)
+			k.gather(mu, false, term{true, k.out})
+			continue
+		}
+		// With the sum on the stack, it is cheaper to park one term and add both at once.
+		for i, x := range k.out {
+			k.move(k.parked[i], x)
+		}
 		k.direction(mu, true, links)
+		for i, x := range k.colourUnit.in {
+			k.move(x, k.parked[i])
+		}
+		k.gather(mu, true, term{false, k.colourUnit.in}, term{true, k.out})
 	}
 }
 
-// direction adds (1 - gamma_mu) U in(ahead), or (1 + gamma_mu) U^+ in(behind).
-// With c the entry of -+gamma_mu, h = in_a + c in_partner; then sum_a += U h and sum_partner += conj(c) U h.
-func (k *stencilKernel) direction(mu int, behind bool, links Mem) {
-	index, side := k.site.Offset(siteAhead+4*mu), -1
+// term is what direction left in out.
+type term struct {
+	behind bool
+	half   []Op
+}
+
+func side(behind bool) int {
 	if behind {
-		index, side = k.site.Offset(siteBehind+4*mu), +1
+		return +1
 	}
-	absent := fmt.Sprintf("absent%d_%t", mu, behind)
+	return -1
+}
+
+// direction sets out = U h for the term (1 - gamma_mu) U in(ahead), or U^+ h for (1 + gamma_mu) U^+ in(behind).
+// With c the entry of -+gamma_mu, h = in_a + c in_partner.
+func (k *stencilKernel) direction(mu int, behind bool, links Mem) {
+	index := k.site.Offset(siteAhead + 4*mu)
+	if behind {
+		index = k.site.Offset(siteBehind + 4*mu)
+	}
+	name := fmt.Sprintf("%d_%t", mu, behind)
 	CMPL(index, U8(0))
-	JL(LabelRef(absent))
+	JL(LabelRef("absent" + name))
 	if behind {
 		links = element(argument("backLinks"), index, 36*k.complex())
 	}
@@ -168,30 +182,65 @@ func (k *stencilKernel) direction(mu int, behind bool, links Mem) {
 	k.planPrefetches(mu, behind, index)
 	for a, pair := range spinPairs[mu] {
 		for colour := range 3 {
-			half := k.colourUnit.in[3*a+colour]
+			half, combine := k.colourUnit.in[3*a+colour], k.addSigned(side(behind)*pair.sign)
 			upper, lower := neighbour.Offset((3*a+colour)*k.vector), neighbour.Offset((3*pair.partner+colour)*k.vector)
 			k.move(half, upper)
 			if imaginary(mu) {
 				k.timesI(k.entry[colour%2], lower, k.realSigns)
-				k.addSigned(side*pair.sign)(half, half, k.entry[colour%2])
+				combine(half, half, k.entry[colour%2])
 			} else {
-				k.addSigned(side*pair.sign)(half, half, lower)
+				combine(half, half, lower)
 			}
 		}
 	}
 	k.multiply(links.Offset(9*mu*k.complex()), behind)
-	for a, pair := range spinPairs[mu] {
-		sign := side * pair.sign
-		if imaginary(mu) {
-			sign = -sign
+	k.flushPrefetches()
+	Label("done" + name)
+	k.later = append(k.later, func() {
+		Label("absent" + name)
+		for _, x := range k.out {
+			k.zero(x)
 		}
-		for colour := range 3 {
-			k.update(3*a+colour, k.add, k.out[3*a+colour])
-			k.update(3*pair.partner+colour, k.addSigned(sign), k.out[3*a+colour])
+		JMP(LabelRef("done" + name))
+	})
+}
+
+// gather adds terms to the sum: sum_a += U h and sum_partner += conj(c) U h. The first call for a mu opens it.
+func (k *stencilKernel) gather(mu int, opens bool, terms ...term) {
+	for a, pair := range spinPairs[mu] {
+		for n := range 6 {
+			colour, lower := n/2, n%2 == 1
+			place := k.sum[3*a+colour]
+			if lower {
+				place = k.sum[3*pair.partner+colour]
+			}
+			sum := place
+			if !k.wide() {
+				sum = k.entry[n%2]
+			}
+			switch {
+			case opens && mu == 0:
+				k.zero(sum)
+			case opens && mu == 1 && lower:
+				k.timesI(sum, place, k.realSigns)
+			case !k.wide():
+				k.move(sum, place)
+			}
+			for _, t := range terms {
+				sign := 1
+				if lower {
+					sign = side(t.behind) * pair.sign
+				}
+				if lower && imaginary(mu) {
+					sign = -sign
+				}
+				k.addSigned(sign)(sum, sum, t.half[3*a+colour])
+			}
+			if !k.wide() {
+				k.move(place, sum)
+			}
 		}
 	}
-	k.flushPrefetches()
-	Label(absent)
 }
 
 // clover multiplies sum by the site's two Hermitian 6x6 blocks.
