@@ -66,7 +66,7 @@ func (a *analysis) checkAutocorrelation() {
 	}
 	if left := a.Neglected(means); left.Tau-0.5 > 2*left.TauError {
 		a.notes = append(a.notes, fmt.Sprintf("%sthe samples are autocorrelated, tau_int = %s, so errors are about %.1f times too small: use --errors gamma or --bin %.0f",
-			warningPrefix, measured{left.Tau, left.TauError}, math.Sqrt(2*left.Tau), math.Ceil(8*left.Tau)*float64(a.options.Bin)))
+			warningPrefix, measured{left.Tau, left.TauError}, math.Sqrt(2*left.Tau), math.Ceil(20*left.Tau)*float64(a.options.Bin)))
 	}
 }
 

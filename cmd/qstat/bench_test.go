@@ -3,12 +3,22 @@ package main
 import (
 	"fmt"
 	"path/filepath"
+	"syscall"
 	"testing"
 
 	"quarkpipe/formats/qfile"
 	"quarkpipe/internal/analysis/synthetic"
 	"quarkpipe/internal/testenv"
 )
+
+func childSeconds(b *testing.B) float64 {
+	b.Helper()
+	var usage syscall.Rusage
+	if err := syscall.Getrusage(syscall.RUSAGE_CHILDREN, &usage); err != nil {
+		b.Fatal(err)
+	}
+	return float64(usage.Utime.Nano()+usage.Stime.Nano()) / 1e9
+}
 
 // BenchmarkAnalysis times whole commands on 500 files, each with the 36 diagrams of the 6x6 matrix at 15 separations.
 func BenchmarkAnalysis(b *testing.B) {
@@ -36,9 +46,11 @@ func BenchmarkAnalysis(b *testing.B) {
 		{"amias", "amias --states 4 --range 2:10 four.*.h5"},
 	} {
 		b.Run(c[0], func(b *testing.B) {
+			before := childSeconds(b)
 			for b.Loop() {
 				testenv.Shell(b, dir, "qstat "+c[1])
 			}
+			b.ReportMetric((childSeconds(b)-before)/float64(b.N), "cpu-s/op")
 		})
 	}
 }

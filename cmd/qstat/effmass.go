@@ -139,7 +139,7 @@ func (p *plateaus) fit(name string, keys []table.Cell, curve effective.Curve) (f
 		return fit, false
 	}
 	if fit.Cut != "" {
-		p.result.notef("%s: %s", name, fit.Cut)
+		p.result.warnf("%s: %s", name, fit.Cut)
 	}
 	if fit.P < poorFit {
 		p.result.warnf("%s is not constant from t = %d to %d: p = %.2g", name, fit.From, fit.To, fit.P)

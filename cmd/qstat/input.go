@@ -78,7 +78,7 @@ func (f *inputFlags) pickConfigs(samples []corr.Sample, origins []string) (kept 
 	}
 	numbers := corr.ConfigNumbers(labels)
 	if numbers == nil {
-		return nil, nil, fmt.Errorf("--configs needs labels that differ in one number and nothing else; the first is %q", append(labels, "")[0])
+		return nil, nil, fmt.Errorf("--configs needs labels that differ in one number and nothing else; these begin %q", labels[:min(len(labels), 3)])
 	}
 	for i, number := range numbers {
 		if f.Configs.has(number) {

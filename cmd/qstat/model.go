@@ -116,7 +116,9 @@ func (f *modelFlags) ranges(a *analysis) (map[*corr.Element]span, error) {
 
 // judge states the cut, and warns of a model that does not describe the data.
 func judge(a *analysis, r *result, g chisq.Goodness, cut string) {
-	r.notef("%s", cut)
+	if cut != "" {
+		r.warnf("%s", cut)
+	}
 	if g.Dof == 0 {
 		r.warnf("the fit has no degree of freedom, so nothing tests the model")
 	}

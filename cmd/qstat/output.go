@@ -27,7 +27,7 @@ type result struct {
 const warningPrefix = "warning: "
 
 func (r *result) notef(format string, args ...any) {
-	if note := fmt.Sprintf(format, args...); note != "" && !slices.Contains(r.notes, note) {
+	if note := fmt.Sprintf(format, args...); !slices.Contains(r.notes, note) {
 		r.notes = append(r.notes, note)
 	}
 }

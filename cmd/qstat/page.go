@@ -35,7 +35,8 @@ func (s section) Figure() template.HTML {
 	if err := s.result.figure.Write(&svg, chart.SVG); err != nil {
 		return template.HTML(template.HTMLEscapeString("No figure: " + err.Error()))
 	}
-	return template.HTML(svg.String()[strings.Index(svg.String(), "<svg"):])
+	_, element, _ := strings.Cut(svg.String(), "<svg") // without the XML prologue
+	return template.HTML("<svg" + element)
 }
 
 // shownTable is a table rounded for reading.

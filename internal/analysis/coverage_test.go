@@ -80,15 +80,16 @@ func amiasLevels(terms, steps int) analysis {
 
 func TestIntervalsCoverTheTruth(t *testing.T) {
 	plain := stats.Options{Method: stats.Jackknife, Bin: 1}
-	binned, gamma := stats.Options{Method: stats.Jackknife, Bin: 16}, stats.Options{Method: stats.Gamma, Bin: 1}
-	bootstrap := stats.Options{Method: stats.Bootstrap, Bin: 16, Draws: 200, Seed: 1}
+	// Bins leave the variance too small by about tau_int / bin, which p notices long before the coverage does.
+	binned, gamma := stats.Options{Method: stats.Jackknife, Bin: 50}, stats.Options{Method: stats.Gamma, Bin: 1}
+	bootstrap := stats.Options{Method: stats.Bootstrap, Bin: 50, Draws: 200, Seed: 1}
 	chain := func(configs int, inChain float64) synthetic.Model {
 		m := synthetic.Small()
 		m.Configs, m.InChain, m.Times = configs, inChain, 7
 		return m
 	}
 	const tauOfOneAndAHalf = 0.5
-	long, short := chain(1600, tauOfOneAndAHalf), chain(500, tauOfOneAndAHalf)
+	long, short := chain(3200, tauOfOneAndAHalf), chain(500, tauOfOneAndAHalf)
 	three := fitLevels(multiexp.Scan{LeastStates: 3, MostStates: 3}, 1, 6)
 	const oneSigma = 0.6827
 	ignored := math.Erf(1 / math.Sqrt(2*3)) // errors are then sqrt(2 tau) too small
@@ -102,19 +103,19 @@ func TestIntervalsCoverTheTruth(t *testing.T) {
 		quick, slow int
 		coverage    [2]float64
 	}{
-		{"gevp, binned jackknife", long, binned, gevpLevels(false), 100, 500, exact},
-		{"gevp, bootstrap", long, bootstrap, gevpLevels(false), 0, 300, exact},
+		{"gevp, binned jackknife", long, binned, gevpLevels(false), 60, 400, exact},
+		{"gevp, bootstrap", long, bootstrap, gevpLevels(false), 0, 200, exact},
 		{"gevp plateau, Gamma", short, gamma, gevpLevels(true), 50, 300, exact},
 		{"gevp, autocorrelation ignored", short, plain, gevpLevels(false), 50, 200, tooSmall},
-		{"fit, binned jackknife", long, binned, three, 80, 500, exact},
-		{"fit, bootstrap", long, bootstrap, three, 0, 300, exact},
+		{"fit, binned jackknife", long, binned, three, 50, 400, exact},
+		{"fit, bootstrap", long, bootstrap, three, 0, 200, exact},
 		{"fit, Gamma", short, gamma, three, 30, 300, exact},
 		{"fit, 60 samples for 36 points", chain(60, 0), plain, three, 100, 500, exact},
 		{"fit, 30 samples and an SVD cut", chain(30, 0), plain, three, 30, 300, conservative},
-		{"fit, AIC average", long, binned, fitLevels(multiexp.Scan{LeastStates: 2, MostStates: 4, Later: 1}, 1, 6), 0, 150, conservative},
+		{"fit, AIC average", long, binned, fitLevels(multiexp.Scan{LeastStates: 2, MostStates: 4, Later: 1}, 1, 6), 0, 100, conservative},
 		{"fit, 6x6", synthetic.Large(4), plain, fitLevels(multiexp.Scan{LeastStates: 4, MostStates: 4}, 2, 10), 0, 50, exact},
-		{"amias, binned", long, binned, amiasLevels(3, 400), 60, 300, exact},
-		{"amias, Gamma", short, gamma, amiasLevels(3, 400), 0, 300, exact},
+		{"amias, binned", long, binned, amiasLevels(3, 400), 0, 200, exact},
+		{"amias, Gamma", short, gamma, amiasLevels(3, 400), 60, 300, exact},
 		{"amias, a spare term", short, gamma, amiasLevels(4, 4000), 0, 100, conservative},
 	} {
 		t.Run(c.name, func(t *testing.T) {

@@ -111,7 +111,7 @@ func (m *Metric) Describe() string {
 		return ""
 	}
 	return fmt.Sprintf("SVD cut %.3g: with %.0f independent samples, %d of the %d eigenvalues of the correlation matrix are raised to that fraction "+
-		"of the largest; errors include the added variance, and chi^2 and p are only a guide", m.Cut, m.Samples, m.Raised, len(m.Errors))
+		"of the largest; errors include the added variance, and chi^2 is too low to expose every wrong model", m.Cut, m.Samples, m.Raised, len(m.Errors))
 }
 
 // Add adds to modes what a residual of point i contributes.

@@ -3,7 +3,6 @@ package effective
 import (
 	"errors"
 	"fmt"
-	"math"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -46,7 +45,7 @@ func FitPlateau(r *stats.Resampling, c Curve, from, to int, cut float64) (Platea
 		clear(modes)
 		metric.Add(modes, i, 1)
 		weights[i] = floats.Dot(modes, constant) / norm
-		added += metric.Added[i] * math.Pow(constant[i]/norm, 2)
+		added += metric.Added[i] * constant[i] * constant[i] / (norm * norm)
 	}
 	level := stats.Apply(func(x []float64) float64 { return floats.Dot(weights, x) }, part.Values...)
 	clear(modes)

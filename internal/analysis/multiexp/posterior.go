@@ -111,7 +111,7 @@ type evaluator struct {
 }
 
 func (p *posterior) newEvaluator() evaluator {
-	o := p.solution.objective(0, p.priorTerms, false)
+	o := p.objective(0, p.priorTerms, false)
 	return evaluator{p, o, make([]float64, o.rows()), make([]float64, len(p.points))}
 }
 
