@@ -42,12 +42,10 @@ func (c *amiasCommand) compute(a *analysis) (*result, error) {
 	if err != nil {
 		return nil, err
 	}
-	progress := cli.StartProgress("sampling (ends early on convergence)", c.Rounds*multiexp.ProgressCalls)
+	sampler := multiexp.Sampler{Terms: c.States, Steps: c.Steps, Rounds: c.Rounds, Temperatures: c.Temperatures, MaxEnergy: c.MaxEnergy, Seed: c.Seed}
+	progress := cli.StartProgress("sampling (ends early on convergence)", sampler.Work())
 	defer progress.Done()
-	sampler := multiexp.Sampler{
-		Terms: c.States, Steps: c.Steps, Rounds: c.Rounds, Temperatures: c.Temperatures, MaxEnergy: c.MaxEnergy, Seed: c.Seed,
-		Progress: func() { progress.Add(1) },
-	}
+	setup.Progress = progress.Add
 	sampling, err := sampler.Run(a.Resampling, setup)
 	if err != nil {
 		return nil, err

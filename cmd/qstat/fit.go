@@ -44,10 +44,11 @@ func (c *fitCommand) compute(a *analysis) (*result, error) {
 	if err != nil {
 		return nil, err
 	}
-	progress := cli.StartProgress("fitting", (c.ScanStart+1)*(c.ScanEnd+1))
+	scan := multiexp.Scan{Later: c.ScanStart, Earlier: c.ScanEnd}
+	progress := cli.StartProgress("fitting", scan.Work())
 	defer progress.Done()
-	scan := multiexp.Scan{Later: c.ScanStart, Earlier: c.ScanEnd, Progress: func() { progress.Add(1) }}
-	if scan.LeastStates, scan.MostStates = c.States.or(1, 0); !c.States.has(max(scan.LeastStates, 1)) || scan.LeastStates < 1 {
+	setup.Progress = progress.Add
+	if scan.LeastStates, scan.MostStates = c.States.or(1, 0); scan.LeastStates < 1 || !c.States.has(scan.LeastStates) {
 		return nil, errors.New("--states: a fit has at least one state")
 	}
 	average, err := scan.Run(a.Resampling, setup)

@@ -24,17 +24,16 @@ type Sampler struct {
 	// MaxEnergy, if 0, is twice the highest level, and at least 1 above it.
 	MaxEnergy float64
 	Seed      uint64
-	// Progress, unless nil, is called ProgressCalls times in each round, from any goroutine.
-	Progress func()
 }
+
+// Work is the total of the progress, if all rounds are made.
+func (s Sampler) Work() int { return s.Rounds * Chains * progressPerRound }
 
 const (
 	// Chains run independently, so that they can be compared.
 	Chains = 4
-	// ProgressCalls is the number of calls of Sampler.Progress in a round.
-	ProgressCalls = Chains * progressPerChain
 
-	progressPerChain           = 50
+	progressPerRound           = 50
 	minSteps, maxSteps         = 100, 100_000_000
 	maxTemperatures, maxRounds = 64, 64
 	keptPerRound               = 2500
@@ -139,8 +138,8 @@ func (s Sampler) round(t *tempering) (draws [][]float64) {
 			spares := slices.SortedFunc(slices.Chunk(w.spares(), t.width()), slices.Compare)
 			draws = append(draws, slices.Concat(w.x[:len(w.z)], slices.Concat(spares...)))
 		}
-		if s.Progress != nil && step*progressPerChain/s.Steps > (step-1)*progressPerChain/s.Steps {
-			s.Progress()
+		if step*progressPerRound/s.Steps > (step-1)*progressPerRound/s.Steps {
+			t.progress(1)
 		}
 	}
 	return draws

@@ -135,6 +135,7 @@ var (
 func (o *objective) minimise(start []float64, e effort) minimum {
 	const leastDamping, slightDamping, mostDamping = 1e-14, 1e-7, 1e8
 	const mostIdle = 10
+	defer o.progress(0)
 	rows, trialRows := make([]float64, o.rows()), make([]float64, o.rows())
 	m := minimum{x: o.tidy(slices.Clone(start))}
 	if m.chi2 = o.residuals(rows, m.x); len(start) == 0 {

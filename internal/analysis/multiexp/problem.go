@@ -38,6 +38,8 @@ type Setup struct {
 	Priors     []Prior
 	// Cut is the SVD cut, or chisq.AutoCut.
 	Cut float64
+	// Progress, unless nil, is told of units of work done, from any goroutine. It is told of 0 as a sign of life.
+	Progress func(units int)
 }
 
 // point is one element at one separation.
@@ -56,6 +58,7 @@ type problem struct {
 	operators []string
 	extent    int
 	priors    []Prior
+	progress  func(units int)
 	points    []point
 	means     []stats.Value
 	metric    *chisq.Metric
@@ -73,6 +76,9 @@ func newProblem(r *stats.Resampling, s Setup) (*problem, error) {
 		return nil, errors.New("no element is left to fit")
 	}
 	p := &problem{Resampling: r, extent: s.TimeExtent, priors: s.Priors, origin: math.Inf(1)}
+	if p.progress = s.Progress; s.Progress == nil {
+		p.progress = func(int) {}
+	}
 	p.operators = slices.DeleteFunc(slices.Clone(s.Operators), func(name string) bool {
 		return !slices.ContainsFunc(s.Windows, func(w Window) bool { return w.Element.Sink == name || w.Element.Source == name })
 	})

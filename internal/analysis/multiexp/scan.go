@@ -16,9 +16,10 @@ type Scan struct {
 	LeastStates, MostStates int
 	// All windows also start up to Later timeslices later, and end up to Earlier timeslices earlier.
 	Later, Earlier int
-	// Progress, unless nil, is called after each of the (Later + 1) (Earlier + 1) sets of windows.
-	Progress func()
 }
+
+// Work is the total of the progress: the search in each set of windows, and then the replicas.
+func (scan Scan) Work() int { return (scan.Later+1)*(scan.Earlier+1) + 1 }
 
 const (
 	maxWindowSets = 100
@@ -68,9 +69,7 @@ func (scan Scan) Run(r *stats.Resampling, setup Setup) (*Average, error) {
 			if err != nil {
 				return nil, err
 			}
-			if a.Models = append(a.Models, models...); scan.Progress != nil {
-				scan.Progress()
-			}
+			a.Models = append(a.Models, models...)
 		}
 	}
 	a.weigh()
@@ -102,6 +101,7 @@ func (scan Scan) fitWindows(r *stats.Resampling, setup Setup, later, earlier int
 			models = append(models, m)
 		}
 	}
+	p.progress(1)
 	return models, nil
 }
 
@@ -122,13 +122,16 @@ func (p *problem) checkStates(least, most int) error {
 }
 
 // solutions has those of 1 to least states, and goes on while there are enough points: to most,
-// or if that is 0, to the first with a state that the data do not need.
+// or if that is 0, to the first with a state that the data do not need, but past every state that a prior names.
 func (p *problem) solutions(least, most int) (all []*solution) {
-	l := p.newLadder()
+	l, wanted := p.newLadder(), least
+	for _, prior := range p.priors {
+		wanted = max(wanted, prior.State+1)
+	}
 	for states := 1; states <= least || states <= MaxStates && p.fits(states); states++ {
 		s := l.climb()
 		all = append(all, s)
-		if states == most || most == 0 && states >= least && slices.Contains(s.needed, false) {
+		if states == most || most == 0 && states >= wanted && slices.Contains(s.needed, false) {
 			break
 		}
 	}
