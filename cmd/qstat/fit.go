@@ -84,7 +84,7 @@ func (c *fitCommand) energies(a *analysis, r *result, average *multiexp.Average)
 		t.add(keys(n), level.Estimate, average.Best.Chi2, average.Best.Dof, average.Best.P, level.Spread, level.Weight, level.Needed)
 		switch {
 		case !level.Defined():
-			r.warnf("the energy of state %d ran to zero or to infinity, and is nan", n)
+			r.warnf("the data leave the energy of state %d open, or drive it to zero or infinity; it is nan", n)
 		case !level.Needed && level.Anchored:
 			r.notef("the data do not need state %d; its prior holds it", n)
 		case !level.Needed:

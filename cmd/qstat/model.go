@@ -87,6 +87,11 @@ func (f *modelFlags) setup(a *analysis, cut svdCut, r *result) (multiexp.Setup, 
 		if from <= last && to >= first {
 			from, to = max(from, first), min(to, last)
 		}
+		if values := el.At(from); values != nil && el.Sink == el.Source {
+			if e := a.Estimate(a.Mean(values)); e.Value < -3*e.Error {
+				r.warnf("%s is negative at t = %d, which the model cannot be on the diagonal: start later, or look for a missing diagram or sign", el.Name(), from)
+			}
+		}
 		setup.Windows = append(setup.Windows, multiexp.Window{Element: el, From: from, To: to})
 	}
 	return setup, nil

@@ -144,6 +144,12 @@ func TestQuality(t *testing.T) {
 	expect(t, testenv.Shell(t, dir, "qstat quality all.h5 --cost equal"), "R_mean 2 2 4x b 1 5", 0.5)
 }
 
+func TestANegativeDiagonalIsPointedOut(t *testing.T) {
+	if log := testenv.Shell(t, folderWith(t, pilot("2")[:40]), "qstat fit all.h5 --diagrams 2x --states 1 2>&1"); !strings.Contains(log, "C22 is negative at t = 1") {
+		t.Errorf("got\n%s", log)
+	}
+}
+
 func TestChoiceIsAStudyTable(t *testing.T) {
 	for operator, element := range map[string]string{"2": "C22", "K\"\\\n": "C(K\"\\\n,K\"\\\n)"} {
 		var study struct{ Methods map[string]string }

@@ -103,7 +103,7 @@ func (d drawing) Plot(c draw.Canvas, g *plot.Plot) {
 				c.StrokeLines(look.line(), []vg.Point{at(band.From, middle), at(band.To, middle)})
 			}
 		}
-		if s.Outline != nil {
+		if len(s.Outline) > 0 && !slices.ContainsFunc(s.Outline, func(point Point) bool { return !finite(point.X + point.Y) }) {
 			var line []vg.Point
 			for _, point := range s.Outline {
 				line = append(line, at(point.X, point.Y))

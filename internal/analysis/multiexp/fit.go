@@ -60,14 +60,15 @@ func (s *solution) resample() *Fit {
 	}
 	whole, added := s.linearVariances(constraints)
 	for n, needed := range s.needed {
-		estimates := make([]stats.Estimate, w)
+		estimates, energy := make([]stats.Estimate, w), s.x[n*w]
+		loose := energy <= leastEnergy || energy >= greatestEnergy || !(whole[n*w] < greatestEnergy*greatestEnergy)
 		for i := range estimates {
 			q := n*w + i
 			estimates[i] = s.Widen(s.Estimate(values[q]), added[q])
 			if !needed { // replicas hardly move along a direction that is nearly flat
 				estimates[i].Error = max(estimates[i].Error, math.Sqrt(whole[q]))
 			}
-			if energy := s.x[n*w]; energy <= leastEnergy || energy >= greatestEnergy || i > 0 && s.floating[i-1] {
+			if loose || i > 0 && s.floating[i-1] {
 				estimates[i] = stats.Undefined()
 			}
 		}
@@ -101,9 +102,10 @@ func (s *solution) linearVariances(constraints []constraint) (whole, added []flo
 	o.jacobian(slopes, s.x)
 	h := curvature(slopes)
 	var response mat.Dense
+	var covariance mat.SymDense
 	for share := 1e-14; share < 1 && response.IsEmpty(); share *= 10 {
 		if factors, ok := damped(h, share); ok {
-			_ = factors.SolveTo(&response, slopes) // a flat direction is meant to give a large variance
+			_, _ = factors.SolveTo(&response, slopes), factors.InverseTo(&covariance) // a flat direction is meant to give a large variance
 		}
 	}
 	whole = slices.Repeat([]float64{math.NaN()}, len(s.x))
@@ -119,6 +121,9 @@ func (s *solution) linearVariances(constraints []constraint) (whole, added []flo
 		}
 		floats.Mul(row, row)
 		whole[q], added[q] = floats.Sum(row), floats.Dot(row, shares)
+		if q%s.width() == 0 { // an energy that changes no row at all has no response either
+			whole[q] = max(whole[q], covariance.At(q, q))
+		}
 	}
 	return whole, added
 }

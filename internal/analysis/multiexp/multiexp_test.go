@@ -134,6 +134,12 @@ func TestOneOffDiagonalElementGivesEnergiesButNoAmplitudes(t *testing.T) {
 	}
 }
 
+func TestOneSeparationGivesNoEnergy(t *testing.T) {
+	if level := must(Scan{LeastStates: 1, MostStates: 1}.Run(prepare(t, synthetic.Small(), 1, 3, 3))).Levels[0]; !math.IsNaN(level.Value) {
+		t.Errorf("got %+v", level)
+	}
+}
+
 func TestPriorCombinesWithTheDataAsAGaussian(t *testing.T) {
 	scan := Scan{LeastStates: 3, MostStates: 3}
 	r, setup := prepare(t, synthetic.Small(), 1, 1, 5)
