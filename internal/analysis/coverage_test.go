@@ -65,7 +65,8 @@ func fitLevels(scan multiexp.Scan, from, to int) analysis {
 
 func amiasLevels(terms, steps int) analysis {
 	return func(r *stats.Resampling, m *corr.Matrix) (levels []stats.Estimate, p float64, err error) {
-		sampling, err := multiexp.Sampler{Terms: terms, Steps: steps, Rounds: 1, Temperatures: 2, Seed: 1}.Run(r, setup(m, 1, 6))
+		seed := math.Float64bits(m.Elements[0].Re[0][0]) // one seed for all would give all the same sampling error
+		sampling, err := multiexp.Sampler{Terms: terms, Steps: steps, Rounds: 1, Temperatures: 2, Seed: seed}.Run(r, setup(m, 1, 6))
 		if err != nil {
 			return nil, 0, err
 		}
@@ -114,7 +115,7 @@ func TestIntervalsCoverTheTruth(t *testing.T) {
 		{"fit, 30 samples and an SVD cut", chain(30, 0), plain, three, 30, 300, conservative},
 		{"fit, AIC average", long, binned, fitLevels(multiexp.Scan{LeastStates: 2, MostStates: 4, Later: 1}, 1, 6), 0, 100, conservative},
 		{"fit, 6x6", synthetic.Large(4), plain, fitLevels(multiexp.Scan{LeastStates: 4, MostStates: 4}, 2, 10), 0, 50, exact},
-		{"amias, binned", long, binned, amiasLevels(3, 400), 0, 200, exact},
+		{"amias, binned", long, binned, amiasLevels(3, 400), 0, 400, exact},
 		{"amias, Gamma", short, gamma, amiasLevels(3, 400), 60, 300, exact},
 		{"amias, a spare term", short, gamma, amiasLevels(4, 4000), 0, 100, conservative},
 	} {

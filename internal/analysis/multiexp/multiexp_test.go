@@ -225,6 +225,19 @@ func TestSamplerMatchesDirectIntegration(t *testing.T) {
 	}
 }
 
+func TestSamplerAgreesWithTheFitWhereTheModelIsNearlyLinear(t *testing.T) {
+	model := synthetic.Small()
+	model.Configs = 64
+	r, setup := prepare(t, model, 1, 1, 6)
+	sampling := must(Sampler{Terms: 3, Steps: 10_000, Rounds: 1, Temperatures: 2, Seed: 1}.Run(r, setup))
+	for n, level := range must(Scan{LeastStates: 3, MostStates: 3}.Run(r, setup)).Levels {
+		e := sampling.Terms[n].Energy
+		if math.Abs(e.Error/level.Error-1) > 0.03 || math.Abs(e.Value-level.Value) > 0.06*level.Error {
+			t.Errorf("level %d: sampled %v +- %v, fitted %v +- %v", n, e.Value, e.Error, level.Value, level.Error)
+		}
+	}
+}
+
 func TestSamplerTellsLevelsFromSpareTerms(t *testing.T) {
 	model := synthetic.Small()
 	sampling := must(Sampler{Steps: 5000, Rounds: 8, Temperatures: 3, Seed: 1}.Run(prepare(t, model, 1, 1, 6)))
