@@ -1,5 +1,5 @@
 #!/bin/sh
-# Usage: scripts/deps.sh build|test|lint|slurm ...
+# Usage: scripts/deps.sh build|test|manual|lint|slurm ...
 # Installs the system packages that these jobs lack, or else says what to install.
 # With QUARKPIPE_INSTALL=no it only says.
 set -eu
@@ -39,6 +39,7 @@ packages_for() {
 	apt-get:cc) echo gcc libc6-dev ;;
 	apt-get:hdf5) echo libhdf5-dev ;;
 	apt-get:h5dump) echo hdf5-tools ;;
+	*:groff) echo groff-base ;;
 	apt-get:slurm) echo slurmctld slurmd slurm-client munge ;;
 	dnf:hdf5) echo hdf5-devel ;;
 	dnf:shellcheck) echo ShellCheck ;;
@@ -83,9 +84,10 @@ for job; do
 	case $job in
 	build) needs="$needs cc pkg-config hdf5" ;;
 	test) needs="$needs git h5dump h5py" ;;
+	manual) needs="$needs groff zsh fish" ;;
 	lint) needs="$needs shellcheck" ;;
 	slurm) needs="$needs slurm" ;;
-	*) echo "deps.sh: unknown job $job: want build, test, lint or slurm" >&2 && exit 2 ;;
+	*) echo "deps.sh: unknown job $job: want build, test, manual, lint or slurm" >&2 && exit 2 ;;
 	esac
 done
 has go || { echo "quarkpipe needs Go: install it, or load its module (module avail go)." >&2 && exit 1; }

@@ -188,16 +188,25 @@ func (s *submission) afterArrays() []string {
 	return []string{"--dependency=afterany" + ids}
 }
 
+// outputOption names a job's log. Slurm expands % in the whole path, unless that has a backslash: then all jobs share one log.
+func (r *Run) outputOption(pattern string) string {
+	folder := r.path(logsFolder)
+	if strings.Contains(folder, `\`) {
+		return "--output=" + strings.ReplaceAll(folder, `\`, `\\`) + "/all.out"
+	}
+	return "--output=" + strings.ReplaceAll(folder, "%", "%%") + "/" + pattern + ".out"
+}
+
 var jobID = regexp.MustCompile(`(?m)^(\d+)(;.*)?$`)
 
 // sbatch puts the site's options after the requests, which they may override, and before the options that must hold.
 func (s *submission) sbatch(script string, tasks []string, cpus int, memory int64, options ...string) (id string, err error) {
 	args := []string{
-		"--parsable", "--job-name=quarkpipe", "--chdir=" + s.Dir, "--output=" + logsFolder + "/%A_%a.out",
+		"--parsable", "--job-name=quarkpipe", "--chdir=" + s.Dir, s.outputOption("%A_%a"), "--open-mode=append",
 		"--nodes=1", "--ntasks=1", fmt.Sprint("--cpus-per-task=", cpus),
 	}
 	if len(tasks) == 0 {
-		args = append(args, "--job-name=quarkpipe-merge", "--output="+logsFolder+"/%j.out")
+		args = append(args, "--job-name=quarkpipe-merge", s.outputOption("%j"))
 	}
 	if !slices.ContainsFunc(s.Sbatch, func(option string) bool { return strings.HasPrefix(option, "--mem-per") }) {
 		args = append(args, fmt.Sprintf("--mem=%dM", (memory+1<<20-1)>>20))

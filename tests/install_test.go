@@ -1,0 +1,56 @@
+package tests
+
+import (
+	"os/exec"
+	"testing"
+
+	"quarkpipe/internal/testenv"
+)
+
+func TestInstall(t *testing.T) {
+	t.Parallel()
+	testenv.Tool(t, "git")
+	testenv.Tool(t, "make")
+	p := newPlace(t)
+	want, _ := p.undisturbed()
+	// The repository is made afresh, so that it holds what is not committed yet.
+	p.sh(`git init -q --bare origin.git
+		snapshot() { git --git-dir="$PWD/origin.git" --work-tree="$ROOT" -c user.name=test -c user.email=test -c commit.gpgsign=false "$@"; }
+		snapshot add -A; snapshot commit -qm Snapshot
+		git clone -q "file://$PWD/origin.git" 'the clone'
+		export QUARKPIPE_INSTALL=no
+		make -C 'the clone' install dist PREFIX="$PWD/my prefix"
+		make -C 'the clone' -o all install PREFIX=/usr DESTDIR="$PWD/staged"
+		[ -x staged/usr/bin/qstat ]
+		make -C 'the clone' uninstall PREFIX=/usr DESTDIR="$PWD/staged"
+		mv 'the clone/dist' .; rm -rf 'the clone'
+		mkdir unpacked; tar -xzf dist/*.tar.gz -C unpacked --strip-components 1`)
+	p.want("find staged -type f", "")
+
+	prefixes := []string{"my prefix", "unpacked"}
+	if _, err := exec.LookPath("dpkg-deb"); err == nil {
+		p.sh(`dpkg-deb -x dist/*.deb deb; dpkg-deb -f dist/*.deb Depends | grep libhdf5; apt-get install --simulate ./dist/*.deb`)
+		prefixes = append(prefixes, "deb/usr")
+	}
+	for _, prefix := range prefixes {
+		p.sh(`top="$PWD/` + prefix + `"; PATH=$top/bin:/usr/bin:/bin; rm -rf work
+			` + plan + `work | sh
+			qstat mean work/corr.h5 --plot work/matrix.png
+			qcontract plan "$top/share/doc/quarkpipe/examples/pacs-cs.toml" --lattice 32x32x32x64 --explain
+			for command in ` + commands + `; do
+				$command --version | grep "^$command (quarkpipe) [0-9]"
+				ls "$top"/share/man/man1/$command.1* "$top"/share/bash-completion/completions/$command "$top"/share/zsh/*/_$command
+			done`)
+		p.wantNumbers("work/corr.h5", want)
+	}
+}
+
+func TestMissingLibraryIsExplained(t *testing.T) {
+	t.Parallel()
+	p := newPlace(t)
+	p.sh(`mkdir scripts; cp "$ROOT/scripts/deps.sh" scripts; mkdir -p module/include; : > module/include/hdf5.h`)
+	const hidden = `export QUARKPIPE_INSTALL=no PKG_CONFIG_LIBDIR=/nonexistent PKG_CONFIG_PATH=; unset HDF5_DIR HDF5_ROOT HDF5_HOME EBROOTHDF5
+		: > h5cc; chmod +x h5cc; PATH=$PWD:$PATH; `
+	p.wantFailure(hidden+"scripts/deps.sh build", "module load gcc hdf5")
+	p.want(hidden+`HDF5_ROOT=$PWD/module scripts/deps.sh build; grep -c "rpath,$PWD/module/lib" build/pkgconfig/hdf5.pc`, "1")
+}
