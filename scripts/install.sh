@@ -40,7 +40,9 @@ for command in $commands; do
 	each_manual write_manual
 done
 mkdir -p "$docs"
-cp -R README.md docs examples "$docs"
+for item in README* LICENSE* docs examples; do
+	if [ -e "$item" ]; then cp -R "$item" "$docs"; fi
+done
 
 if [ -z "${DESTDIR:-}" ]; then
 	echo "Installed in $top."

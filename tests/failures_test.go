@@ -237,3 +237,14 @@ func TestAFailureInAnyStageFailsTheScript(t *testing.T) {
 		}
 	}
 }
+
+// A rerun reads the set-up that an undisturbed run has in memory.
+func TestMultigridGivesTheSameBitsAfterARerun(t *testing.T) {
+	t.Parallel()
+	p := newPlace(t)
+	const run = `qcontract plan "$PION" --gauge conf.h5 --solver multigrid --dir work | sh`
+	p.sh(`qgauge --lattice 4x4x8x8 --beta 6 --thermalise 3 -o conf.h5; ` + run)
+	want := p.numbers("work/corr.h5")
+	p.sh(`[ -e work/setup.h5 ]; rm work/corr.h5 work/*-*.h5; ` + run)
+	p.wantNumbers("work/corr.h5", want)
+}

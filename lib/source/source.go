@@ -121,26 +121,6 @@ func Fill(dst []lattice.Spinor, ref gauge.Ref, o quark.Origin) error {
 	return errors.New("a source made by another program cannot be made again")
 }
 
-// Smeared returns S times what Fill gives, for each origin. A nil Smearer is no smearing.
-// Origins with one Time should be adjacent, since they are smeared together.
-func Smeared(ref gauge.Ref, s *smear.Smearer, origins ...quark.Origin) ([][]lattice.Spinor, error) {
-	vectors := make([][]lattice.Spinor, len(origins))
-	start := 0
-	for i, o := range origins {
-		vectors[i] = make([]lattice.Spinor, ref.Extents.SliceVolume())
-		if err := Fill(vectors[i], ref, o); err != nil {
-			return nil, err
-		}
-		if end := i + 1; s != nil && (end == len(origins) || origins[end].Time != o.Time) {
-			if err := s.Apply(o.Time, vectors[start:end]...); err != nil {
-				return nil, err
-			}
-			start = end
-		}
-	}
-	return vectors, nil
-}
-
 func checkSlices(e lattice.Extents, slices ...[]lattice.Spinor) error {
 	for _, slice := range slices {
 		if len(slice) != e.SliceVolume() {
