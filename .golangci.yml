@@ -46,6 +46,10 @@ linters:
       context-background: false
   exclusions:
     generated: strict
+    rules:
+      # avo's instructions are meant to be dot-imported, so that a generator reads like assembly.
+      - path: simd/gen/
+        text: "dot-imports:"
 
 formatters:
   enable:
