@@ -69,7 +69,14 @@ func (c *mesonCommand) Run() error {
 	if len(propagators) > 2 {
 		return fmt.Errorf("there are %d propagators; a meson takes one or two", len(propagators))
 	}
-	sample, err := contract.Meson(propagators[0], propagators[len(propagators)-1], channels)
+	var progress *cli.Progress
+	sample, err := contract.Meson(propagators[0], propagators[len(propagators)-1], channels, func(steps int) func() {
+		progress = cli.StartProgress("contracting", steps)
+		return func() { progress.Add(1) }
+	})
+	if progress != nil {
+		progress.Done()
+	}
 	if err != nil {
 		return err
 	}

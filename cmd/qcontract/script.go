@@ -50,8 +50,8 @@ func newScript(c *planCommand, threads int, p *study.Plan, schedule study.Schedu
 func (s *script) line(format string, args ...any) { s.WriteString(fmt.Sprintf(format, args...) + "\n") }
 
 // continued writes one command over several lines.
-func (s *script) continued(indent string, parts ...string) {
-	s.line("%s%s", indent, strings.Join(parts, " \\\n"+indent+"    "))
+func (s *script) continued(parts ...string) {
+	s.line("    %s", strings.Join(parts, " \\\n        "))
 }
 
 func (s *script) preamble(schedule study.Schedule) {
@@ -110,7 +110,7 @@ func (s *script) solve(number int, step study.Step) {
 	}
 	s.line("# %d solves for %s.", solvesOf(step), s.plan.Study.Flavours(first.Action.Kappa))
 	s.line("solve%d() {", number)
-	s.continued("    ", slices.Concat([]string{"qcontract check " + s.gaugeFlags() + s.threads + " " + study.Fingerprint(headers...)},
+	s.continued(slices.Concat([]string{"qcontract check " + s.gaugeFlags() + s.threads + " " + study.Fingerprint(headers...)},
 		inScratch(names...), []string{"&& return"})...)
 	s.line("    {")
 	for i, f := range step {
@@ -133,7 +133,7 @@ func (s *script) solve(number int, step study.Step) {
 		}
 		invert = append(invert, fmt.Sprintf("--keep %s -o %s", keep, inScratch(f.Name)[0]))
 	}
-	s.continued("    ", invert...)
+	s.continued(invert...)
 	s.line("}\n")
 }
 
@@ -209,7 +209,7 @@ func (s *script) contract(files []string) {
 		end += "_" + s.plan.Fingerprint()
 	}
 	s.line("contract() {")
-	s.continued("    ", slices.Concat(
+	s.continued(slices.Concat(
 		[]string{fmt.Sprintf(`qcontract matrix - %s%s%s -o "$dir"/%s`, s.gaugeFlags(), s.memory, s.threads, resultName)},
 		inScratch(files...), []string{"<<'" + end + "'"})...)
 	s.line("%s\n%s\n}\n", text, end)
@@ -226,7 +226,8 @@ func (s *script) main(steps int, files []string) {
 	s.line("        contract")
 	s.line("    fi")
 	if s.command.Drop {
-		s.continued("    ", append([]string{"rm -f"}, inScratch(append(files, setupName)...)...)...)
+		own := slices.DeleteFunc(slices.Clone(files), func(name string) bool { return !study.Planned(name) })
+		s.continued(append([]string{"rm -f"}, inScratch(append(own, setupName)...)...)...)
 	}
 	s.line("}\n")
 	s.line("main </dev/null")

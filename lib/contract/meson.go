@@ -29,7 +29,8 @@ var mesonKappas = map[string]float64{"a": 1, "b": 2}
 // Meson computes the connected correlator of each channel, from the propagators of the quarks a and b.
 // They must start from the same points, or from the same noise and its one-end partner.
 // There is a series for each source time, with every separation that both have kept.
-func Meson(a, b Propagator, channels []Channel) (corr.Sample, error) {
+// It tells begin the number of its steps, and calls what that returns after each.
+func Meson(a, b Propagator, channels []Channel, begin func(steps int) func()) (corr.Sample, error) {
 	runs, err := pairUp(a.Header, b.Header)
 	if err != nil {
 		return corr.Sample{}, fmt.Errorf("%s and %s do not belong together: %w", a.Name, b.Name, err)
@@ -37,6 +38,7 @@ func Meson(a, b Propagator, channels []Channel) (corr.Sample, error) {
 	ref := a.Header.Gauge
 	compiler, found := newCompiler(ref.Extents), map[estimator.Solve]solutions{}
 	var tasks []*task
+	steps := 0
 	for _, r := range runs {
 		parts := map[float64]solutions{mesonKappas["a"]: a.part(r.first, r.count), mesonKappas["b"]: b.part(r.first, r.count)}
 		for _, channel := range channels {
@@ -49,8 +51,9 @@ func Meson(a, b Propagator, channels []Channel) (corr.Sample, error) {
 			}
 			t.networks, tasks = compiler.compile(estimators), append(tasks, t)
 		}
+		steps += len(tasks[len(tasks)-1].Times)
 	}
-	series, err := newEvaluator(ref, found).sweep(tasks, func() {})
+	series, err := newEvaluator(ref, found).sweep(tasks, begin(steps))
 	return corr.Sample{Gauge: ref, Study: mesonPhysics(a.Header, b.Header, channels[0].Momentum), Series: series}, err
 }
 

@@ -3,6 +3,7 @@ package study
 import (
 	"cmp"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -134,6 +135,11 @@ func (p *Plan) file(needs []*Need, taken []Input) *File {
 	f.Name = stem + ".h5"
 	return f
 }
+
+var plannedName = regexp.MustCompile(`^\w+-(stochastic|sequential|point|one-end)-[0-9a-f]{10}\+*\.h5$`)
+
+// Planned says whether a file has the name that a schedule gave it. Any other is the user's, and not a plan's to delete.
+func Planned(name string) bool { return plannedName.MatchString(name) }
 
 // order makes few and full steps. It goes through the quarks from heavy to light, and again for
 // what waited for a parent, so that the dear light solves tend to be done all at once.

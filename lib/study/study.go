@@ -51,6 +51,7 @@ func Parse(name string, data []byte) (*Study, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
+	text = strings.ReplaceAll(text, "\u00a0", " ") // no-break spaces come with text pasted from a page
 	root, err := readDocument(name, text)
 	if err != nil {
 		return nil, err

@@ -49,7 +49,7 @@ func TestMistakesAreNamedWithTheirLine(t *testing.T) {
 		{a0 + kappas, "s.toml: csw is missing"},
 		{"csw = 1\n" + a0, "no flavours"},
 		{text(""), "operators is missing"},
-		{text(a0 + "tolerence = 1e-9"), `s.toml:3: unknown key "tolerence": the keys here are csw, tolerance`},
+		{text(a0 + "residual = 1e-9"), `s.toml:3: unknown key "residual": the keys here are csw, tolerance`},
 		{text(a0 + "[sampling]\nnoise = 3"), `s.toml:4: unknown key "sampling.noise"`},
 		{text(a0 + "[smear]\nape_steps = 3"), `s.toml:3: unknown key "smear"`},
 		{text(a0 + "one_end = 3"), "it belongs under [sampling]"},
@@ -118,7 +118,8 @@ func TestFingerprintFollowsMeaningNotWording(t *testing.T) {
 		wide = append(wide, byte(unit), byte(unit>>8))
 	}
 	want := mustParse(t, plain).Fingerprint()
-	for _, same := range []string{string(wide), text("seed = 5.0\nmethods.C51.2x = 'a'\n" + set), plain + "b = 0.01\n[smearing]\ngauss_steps = 0"} {
+	for _, same := range []string{string(wide), text("seed = 5.0\nmethods.C51.2x = 'a'\n" + set), strings.ReplaceAll(plain, " ", "\u00a0"),
+		plain + "b = 0.01\n[smearing]\ngauss_steps = 0"} {
 		if mustParse(t, same).Fingerprint() != want {
 			t.Errorf("%q has another fingerprint", same)
 		}

@@ -98,7 +98,12 @@ func route(e *estimator.Estimator, i int) (path [4]complex128, side complex128) 
 	chord := position(e, pair(stroke)[0]) - position(e, pair(stroke)[1])
 	normal := 1i * chord / complex(cmplx.Abs(chord), 0)
 	bend, side := 13*fan*normal, normal
-	if real(fan) < 0 || fan == 0 && real(chord) == 0 && real(normal*outward(e, stroke.From.Vertex)) > 0 {
+	// A lone line has its label between the timeslices if it is upright, and else above unless it is low or falls.
+	above := imag(to) < imag(from) || imag(to) == imag(from) && imag(to) <= (top+bottom)/2
+	switch {
+	case real(fan) < 0,
+		fan == 0 && real(chord) == 0 && real(normal*outward(e, stroke.From.Vertex)) > 0,
+		fan == 0 && real(chord) != 0 && above == (imag(normal) > 0):
 		side = -normal
 	}
 	return [4]complex128{from, (2*from+to)/3 + bend, (from+2*to)/3 + bend, to}, side

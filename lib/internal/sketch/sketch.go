@@ -44,10 +44,11 @@ func (c *canvas) text(at complex128, style, text string) {
 func SVG(figures []Figure) string {
 	var panels []string
 	for _, f := range figures {
-		first := len(panels)
+		drawn := map[string]bool{}
 		for i := range f.Estimators {
-			if panel := drawPanel(f, &f.Estimators[i]); !slices.Contains(panels[first:], panel) {
-				panels = append(panels, panel)
+			panel := drawPanel(f, &f.Estimators[i])
+			if look := strings.Join(slices.Sorted(strings.Lines(panel)), ""); !drawn[look] {
+				drawn[look], panels = true, append(panels, panel)
 			}
 		}
 	}
