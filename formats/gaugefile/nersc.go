@@ -87,7 +87,11 @@ func openNERSC(file io.ReaderAt, size int64) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := checkSize(h, h.dataSize(), size-header.size-strayBytes(file, header.size+h.dataSize(), size)); err != nil {
+	size -= strayBytes(file, header.size+h.dataSize(), size)
+	if start := size - h.dataSize(); start > header.size && start <= int64(len(text)) && len(bytes.Trim(text[header.size:start], " \t\r\n")) == 0 {
+		header.size = start // an editor left blank lines
+	}
+	if err := checkSize(h, h.dataSize(), size-header.size); err != nil {
 		return nil, err
 	}
 	if !orderStated {

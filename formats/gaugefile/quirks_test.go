@@ -119,7 +119,7 @@ func TestQuirksOfNERSCHeaders(t *testing.T) {
 			edit(`BIG|LITTLE`, ""), edit(" = ", "="), edit(" = ", "  =\t"), edit("\n", " \r\n"), edit("^", "\ufeff\n"), edit("IEEE", "ieee"),
 			edit("CHECKSUM = ", "CHECKSUM = 0x"), edit("(PLAQUETTE.*)", "${1}D+00"), edit("(DIMENSION_1.*)", "$1\n\nprose\n$1\nX =\nX = 1\nX = 2"),
 			edit("(PLAQUETTE|LINK_TRACE|CHECKSUM|HDR_VERSION).*\n", ""), edit("(PLAQUETTE|CHECKSUM) =.*", "$1 ="),
-			append(edit("HDR_VERSION = 1.0", "HDR_VERSION = 2.0"), '\n'),
+			append(edit("HDR_VERSION = 1.0", "HDR_VERSION = 2.0"), '\n'), edit("END_HEADER", "END_HEADER\n \n"),
 		}
 		if form.Precision == 32 {
 			files = append(files, edit("FLOATING_POINT.*\n", ""))

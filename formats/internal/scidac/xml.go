@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"quarkpipe/internal/textio"
 	"quarkpipe/lib/lattice"
 )
 
@@ -16,6 +17,10 @@ type XML string
 
 // Find returns the content of the first element of that name, at any depth and with any namespace prefix.
 func (x XML) Find(name string) (XML, bool) {
+	if strings.HasPrefix(string(x), "\xff\xfe") || strings.HasPrefix(string(x), "\xfe\xff") { // UTF-16
+		text, _ := textio.Decode([]byte(strings.TrimSuffix(string(x[:len(x)&^1]), "\x00\x00"))) // what is no text has no elements
+		x = XML(text)
+	}
 	start := -1
 	for at := 0; ; {
 		tag, from, to := x.nextTag(at)

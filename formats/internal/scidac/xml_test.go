@@ -9,13 +9,14 @@ import (
 
 func TestText(t *testing.T) {
 	for x, want := range map[XML]string{
-		`<r><ab>0</ab><a k="v"> 1 </a><a>2</a></r>`: "1",
-		`<r open="quote><n:a>1</n:a></r>`:           "1",
-		`<!-- <a>0</a> --><a><![CDATA[ 1 ]]></a>`:   "1",
-		`<a>&lt;&#49;&amp;</a>`:                     "<1&",
-		`<a/><a>1</a>`:                              "",
-		`<a>1`:                                      "",
-		`plain text`:                                "",
+		`<r><ab>0</ab><a k="v"> 1 </a><a>2</a></r>`:            "1",
+		`<r open="quote><n:a>1</n:a></r>`:                      "1",
+		`<!-- <a>0</a> --><a><![CDATA[ 1 ]]></a>`:              "1",
+		`<a>&lt;&#49;&amp;</a>`:                                "<1&",
+		`<a/><a>1</a>`:                                         "",
+		`<a>1`:                                                 "",
+		"\xff\xfe<\x00a\x00>\x001\x00<\x00/\x00a\x00>\x00\x00": "1",
+		`plain text`:                                           "",
 	} {
 		if got := x.Text("a"); got != want {
 			t.Errorf("%s: got %q; want %q", x, got, want)
@@ -29,7 +30,7 @@ func FuzzXML(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		if inner, _ := XML(text).Find("a"); !strings.Contains(text, string(inner)) {
+		if inner, _ := XML(text).Find("a"); utf8.ValidString(text) && !strings.Contains(text, string(inner)) {
 			t.Fatalf("found %q", inner)
 		}
 		if e, err := XML(text).Extents("dims"); err == nil && e.Check() != nil {
