@@ -33,7 +33,7 @@ type command struct {
 	Memory        memory.Size `group:"Solver" placeholder:"SIZE" help:"Use at most this much, such as 20G (default: the limit of Slurm, the cgroup or the machine)."`
 	Kernels       string      `env:"QUARKPIPE_KERNELS" group:"Solver" placeholder:"NAME" help:"avx512, avx2 or go (default: the fastest that runs here)."`
 	MaxIterations int         `default:"100000" group:"Solver" placeholder:"N" help:"Give up on a solve after this many iterations (default: ${default})."`
-	Verbose       bool        `short:"v" group:"Solver" help:"Report the choice of solver, and each batch."`
+	Verbose       bool        `short:"v" env:"QUARKPIPE_VERBOSE" group:"Solver" help:"Report the choice of solver, and each batch."`
 }
 
 func (*command) Help() string {

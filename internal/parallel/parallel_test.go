@@ -27,6 +27,23 @@ func TestNestedLoopsRunEveryTaskOnceAndShareNoWorkerNumber(t *testing.T) {
 	}
 }
 
+func TestRunsCoverEveryIndexOnce(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(3))
+	for n := range 300 {
+		counts := make([]atomic.Int32, n)
+		Runs(n, func(first, end int) {
+			for i := first; i < end; i++ {
+				counts[i].Add(1)
+			}
+		})
+		for i := range counts {
+			if got := counts[i].Load(); got != 1 {
+				t.Fatalf("index %d of %d was visited %d times", i, n, got)
+			}
+		}
+	}
+}
+
 func TestTryReturnsAFailure(t *testing.T) {
 	failure := errors.New("failed")
 	err := Try(100, func(i int) error {

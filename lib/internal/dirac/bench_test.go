@@ -14,6 +14,9 @@ import (
 func BenchmarkSchur(b *testing.B) {
 	for _, e := range []lattice.Extents{{8, 8, 8, 8}, {16, 16, 16, 32}, {24, 24, 24, 48}} {
 		for _, path := range simd.Paths() {
+			if path == simd.Plain && e[0] > 8 {
+				continue // it is bound by arithmetic at any size
+			}
 			b.Run(fmt.Sprintf("%v/%v", e, path), func(b *testing.B) {
 				d := New(gauge.Unit(e), Params{Kappa: 0.12, Csw: 1, TimeSign: -1}, simd.For[complex128](path))
 				m, err := NewSchur(d, simd.For[complex64](path))

@@ -41,19 +41,19 @@ func NewBoard(e lattice.Extents) *Board {
 }
 
 // planTiles cuts space into tiles, whole along x, and streams each along t. A tile is small enough
-// that the three timeslices of it which a hop needs stay in a 1 MiB cache.
+// that the three timeslices of it which a hop needs stay in a 1 MiB cache, beside all that streams through.
 func (b *Board) planTiles() {
-	const tileSites, tileRows = 256, 8
+	const tileSites = 150
 	e := b.Extents
 	row := e[0] / 2
-	if slice := e.SliceVolume() / 2; slice <= tileSites/2 {
+	if slice := e.SliceVolume() / 2; slice <= tileSites {
 		b.chunkSites = slice
 		for t := range e[lattice.T] {
 			b.order = append(b.order, t)
 		}
 		return
 	}
-	tileY := largestDivisor(e[1], tileRows)
+	tileY := largestDivisor(e[1], tileSites/(2*row))
 	tileZ := largestDivisor(e[2], tileSites/(row*tileY))
 	b.chunkSites = row * tileY
 	for z0 := 0; z0 < e[2]; z0 += tileZ {

@@ -68,16 +68,20 @@ func (m *Schur[C]) Divide(parity int, x []C, then func(*lanes.Chunk[C])) {
 }
 
 func (m *Schur[C]) sweep(parity int, s *simd.Stencil[C], then func(*lanes.Chunk[C])) []lanes.Scalars {
+	if then != nil {
+		return m.Space.Each(func(c *lanes.Chunk[C]) {
+			m.Space.Apply(s, m.part(parity, c))
+			then(c)
+		})
+	}
 	// A field larger than the caches is not worth reading in just to overwrite it.
 	const cached = 8 << 20
 	inPlace := s.Links == nil || s.Add != nil && &s.Add[0] == &s.Out[0]
-	s.Stream = then == nil && !inPlace && len(s.Out)*simd.SizeOf[C]() > cached
-	return m.Space.Each(func(c *lanes.Chunk[C]) {
-		m.Space.Apply(s, m.part(parity, c))
-		if then != nil {
-			then(c)
-		}
+	s.Stream = !inPlace && len(s.Out)*simd.SizeOf[C]() > cached
+	m.Space.Runs(len(m.order), func(first, end int) {
+		m.Space.Apply(s, m.tables[parity].Part(first*m.chunkSites, end*m.chunkSites))
 	})
+	return nil
 }
 
 // Apply sets dst = M src, as lanes.Operator.

@@ -68,16 +68,19 @@ func (p *Pool[C]) Fields(s *Space[C], n int) [][]C {
 	return fields
 }
 
-// Spread runs n tasks that together sweep a field of the space, and in which neighbours share data.
-func (s *Space[C]) Spread(n int, task func(i int)) {
-	// A few long runs keep each thread's neighbours in its own cache, and still balance the load.
-	const runsPerWorker = 4
-	runs := min(n, runsPerWorker*parallel.Workers())
+// Runs is parallel.Runs for n pieces of work that together sweep a field of the space.
+func (s *Space[C]) Runs(n int, task func(first, end int)) {
 	if s.serial {
-		runs = 1
+		task(0, n)
+		return
 	}
-	parallel.For(runs, func(run int) {
-		for i := run * n / runs; i < (run+1)*n/runs; i++ {
+	parallel.Runs(n, task)
+}
+
+// Spread is Runs with a call for each piece.
+func (s *Space[C]) Spread(n int, task func(i int)) {
+	s.Runs(n, func(first, end int) {
+		for i := first; i < end; i++ {
 			task(i)
 		}
 	})

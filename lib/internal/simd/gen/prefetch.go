@@ -25,6 +25,11 @@ func (k *stencilKernel) planPrefetches(mu int, behind bool, index Mem) {
 		k.prefetch(element(argument("links"), at, 36*k.complex()), 36*k.complex())
 	case mu == 1 && behind:
 		k.prefetchOptional("clover", at, 36*k.complex())
+	case mu == 3 && behind:
+		out := k.spinor(argument("out"), at)
+		CMPQ(argument("stream"), U8(0))
+		CMOVQNE(k.site.Base, out.Base) // a streamed field is not read
+		k.prefetch(out, 12*k.vector)
 	}
 	if behind {
 		links := element(argument("backLinks"), index.Offset(ownDistance*siteSize), 36*k.complex())

@@ -42,7 +42,7 @@ type stencilKernel struct {
 	// sum holds the site's 12 components: in registers with AVX-512, on the stack with AVX2.
 	sum []Op
 	// parked is room on the stack for one term.
-	parked []Op
+	parked    []Op
 	realSigns Op
 	site      Mem
 	in        reg.Register

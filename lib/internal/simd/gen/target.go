@@ -79,13 +79,13 @@ func (t target) pick(single, double func(...Op), ops ...Op) {
 
 // In these operations the destination comes first, and only the last operand may be memory.
 
-func (t target) move(dst, a Op)     { VMOVUPS(a, dst) }
-func (t target) zero(dst Op)        { VXORPS(dst, dst, dst) }
-func (t target) xor(dst, a, b Op)   { VXORPS(b, a, dst) }
-func (t target) add(dst, a, b Op)   { t.pick(VADDPS, VADDPD, b, a, dst) }
-func (t target) sub(dst, a, b Op)   { t.pick(VSUBPS, VSUBPD, b, a, dst) }
-func (t target) mul(dst, a, b Op)   { t.pick(VMULPS, VMULPD, b, a, dst) }
-func (t target) splat(dst, real Op) { t.pick(VBROADCASTSS, VBROADCASTSD, real, dst) }
+func (t target) move(dst, a Op)   { VMOVUPS(a, dst) }
+func (t target) zero(dst Op)      { VXORPS(dst, dst, dst) }
+func (t target) xor(dst, a, b Op) { VXORPS(b, a, dst) }
+func (t target) add(dst, a, b Op) { t.pick(VADDPS, VADDPD, b, a, dst) }
+func (t target) sub(dst, a, b Op) { t.pick(VSUBPS, VSUBPD, b, a, dst) }
+func (t target) mul(dst, a, b Op) { t.pick(VMULPS, VMULPD, b, a, dst) }
+func (t target) splat(dst, a Op)  { t.pick(VBROADCASTSS, VBROADCASTSD, a, dst) }
 
 // addMul is dst += a b, and subMul is dst -= a b.
 func (t target) addMul(dst, a, b Op) { t.pick(VFMADD231PS, VFMADD231PD, b, a, dst) }

@@ -1,0 +1,91 @@
+#!/bin/sh
+# Usage: scripts/bench.sh [kernels] [solves] [analysis] [study] [large]
+# Measures what docs/performance.md quotes, in build/bench; by default the first two. Use an idle machine.
+set -eu
+root=$(cd "$(dirname "$0")/.." && pwd)
+PATH=$root/bin:$PATH
+work=$root/build/bench
+mkdir -p "$work"
+cd "$work"
+
+now() { date +%s.%N; }
+since() { awk -v from="$1" -v to="$(now)" 'BEGIN { printf "%.1f", to - from }'; }
+
+field() {
+	[ -e 16x32.h5 ] || qgauge --lattice 16x16x16x32 --beta 6.0 --seed 1 -o 16x32.h5
+}
+
+benchmark() {
+	pattern=$1
+	shift
+	(cd "$root" && go test -p 1 -run '^$' -bench "$pattern" "$@") >benchmark.txt
+	grep ^Benchmark benchmark.txt
+}
+
+kernels() {
+	benchmark . ./lib/internal/dirac ./lib/smear
+}
+
+analysis() {
+	benchmark . ./cmd/qstat
+}
+
+# solve NAME KAPPA SOURCE... times a whole pipeline, from the gauge file to the full propagator on disk.
+solve() {
+	name=$1 kappa=$2
+	shift 2
+	began=$(now)
+	qsource "$@" --gauge 16x32.h5 | qinvert --kappa "$kappa" --csw 1.769 --tol 1e-10 --verbose -o propagator.h5
+	echo "$name, kappa $kappa: $(since "$began") s"
+	rm propagator.h5
+}
+
+solves() {
+	field
+	for kappa in 0.1335 0.1348; do
+		solve "48 solves" $kappa point --at 0,0,0,0 --at 0,0,0,1 --at 0,0,0,2 --at 0,0,0,3
+	done
+	solve "3 solves" 0.1335 noise --time 0 --count 1 --seed 1 --dilution colour
+}
+
+# paper GAUGE STOCHASTIC ONE_END runs the paper's study on a quenched field, and splits its time by qinvert's log.
+paper() {
+	sed -e 's/^csw = .*/csw = 1.769/; s/^\([ud]\) = .*/\1 = 0.1348/; s/^s = .*/s = 0.1335/' \
+		-e "s/^stochastic = .*/stochastic = $2/; s/^one_end = .*/one_end = $3/" "$root/examples/pacs-cs.toml" >study.toml
+	rm -rf study
+	began=$(now)
+	qcontract plan study.toml --gauge "$1" --dir study >study.sh
+	QUARKPIPE_VERBOSE=1 sh study.sh 2>study.log || { cat study.log >&2 && exit 1; }
+	awk -v name="$1" -v wall="$(since "$began")" '
+		/ solved in / { solves += $5 - $3 + 1; solving += $12 }
+		/ set up in / { setup += $6 }
+		END {
+			printf "%s: %d solves; %.1f s in all, %.1f s solving, %.1f s setting up multigrid, and %.0f%% for the rest\n",
+				name, solves, wall, solving, setup, 100 * (wall - solving - setup) / wall
+		}' study.log
+	du -sh study
+	rm -rf study
+}
+
+study() {
+	field
+	paper 16x32.h5 15 3
+}
+
+large() {
+	field
+	[ -e 32x64.h5 ] || qgauge --start 16x32.h5 --lattice 32x32x32x64 --beta 6.0 --seed 2 --thermalise 10 -o 32x64.h5
+	paper 32x64.h5 2 1
+}
+
+[ $# -gt 0 ] || set -- kernels solves
+for part; do
+	case $part in
+	kernels) kernels ;;
+	solves) solves ;;
+	analysis) analysis ;;
+	study) study ;;
+	large) large ;;
+	*) echo "unknown part $part: want kernels, solves, analysis, study or large" >&2 && exit 2 ;;
+	esac
+done
