@@ -29,7 +29,7 @@ func (c *conversion) writeHDF5(path string, zstd bool) error {
 	if err != nil {
 		return err
 	}
-	if err := c.scan(false, func(t int, slice []gauge.Links) error { return file.WriteSlice(t, slice[:len(slice)+1]) }); err != nil {
+	if err := c.scan(false, file.WriteSlice); err != nil {
 		file.Abandon()
 		return err
 	}

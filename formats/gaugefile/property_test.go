@@ -89,6 +89,11 @@ func TestRoundTripsAreBitExact(t *testing.T) {
 	}
 }
 
+func TestHDF5WithAChunkForEachPlane(t *testing.T) {
+	field := randomField(lattice.Extents{24, 20, 16, 2}, 8)
+	wantField(t, encode(t, field, Target{}), Options{}, field)
+}
+
 func TestCompression(t *testing.T) {
 	field := randomField(lattice.Extents{4, 2, 6, 4}, 2)
 	for _, format := range writable[1:] {

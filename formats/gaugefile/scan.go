@@ -101,27 +101,28 @@ func (r *Reader) Scan(pass Pass) (Report, error) {
 		return Report{}, r.wrap(err)
 	}
 	var buffers [3][]gauge.Links // timeslice 0, which the last plaquettes need, and two that take turns
-	sliceAt := func(t int) []gauge.Links { return buffers[min(t, 2-t%2)][:e.SliceVolume()] }
+	sliceAt := func(t int) []gauge.Links { return buffers[min(t, 2-t%2)] }
 	for t := range min(times, len(buffers)) {
-		buffers[t] = allocate(e.SliceVolume() + 1) // writeHDF5 uses the spare site
+		buffers[t] = allocate(e.SliceVolume())
 	}
 	for t := range times + 1 {
-		visited := make(chan error, 1)
+		read := make(chan error, 1)
 		go func() {
-			if t > 0 && pass.Visit != nil {
-				visited <- pass.Visit(t-1, sliceAt(t-1))
+			var err error
+			if t < times {
+				found.sums[t], err = r.read(t, sliceAt(t))
+				found.examine(t, sliceAt(t), pass.Measure)
 			}
-			close(visited)
+			if t > 0 && measure {
+				found.plaquettes[t-1], found.linkTraces[t-1] = gauge.MeasureSlice(e, sliceAt(t-1), sliceAt(t%times))
+			}
+			read <- r.readError(err)
 		}()
 		var err error
-		if t < times {
-			found.sums[t], err = r.read(t, sliceAt(t))
-			found.examine(t, sliceAt(t), pass.Measure)
+		if t > 0 && pass.Visit != nil { // here, since the scheduler would start it only after the read's many tasks
+			err = pass.Visit(t-1, sliceAt(t-1))
 		}
-		if t > 0 && measure {
-			found.plaquettes[t-1], found.linkTraces[t-1] = gauge.MeasureSlice(e, sliceAt(t-1), sliceAt(t%times))
-		}
-		if err = cmp.Or(r.readError(err), <-visited); err != nil {
+		if err = cmp.Or(<-read, err); err != nil {
 			return Report{}, err
 		}
 	}

@@ -16,8 +16,9 @@ const (
 	gaugeVersion = 1
 	// linksName is the dataset [t, z, y, x, direction, row, column], with a chunk for each t.
 	linksName = "links"
-	// maxSliceChunk is the largest timeslice, in bytes, that is one chunk. Past it each t and z has one.
-	maxSliceChunk = 1 << 30
+	// maxSliceChunk is the largest timeslice, in bytes, that is one chunk. Past it each t and z has one,
+	// which stays in the cache between its checksum and its write, and far below HDF5's limit of 4 GiB.
+	maxSliceChunk = 4 << 20
 )
 
 // GaugeHeader describes a gauge file.
@@ -150,16 +151,9 @@ func CreateGauge(path string, header GaugeHeader) (*GaugeWriter, error) {
 	return &GaugeWriter{Header: header, file: f, links: links, written: make([]atomic.Bool, e[lattice.T])}, nil
 }
 
-// WriteSlice stores timeslice t. The slice may be one site too long: that site is then scratch space, and spares a copy.
+// WriteSlice stores timeslice t.
 func (w *GaugeWriter) WriteSlice(t int, slice []gauge.Links) error {
-	write := w.links.Write
-	if sites := w.Header.Extents.SliceVolume(); len(slice) == sites+1 {
-		if buffer := hdf5.Complexes(slice); w.links.ChunkIndices == 1 {
-			write = func(at []int, values []complex128) error { return w.links.WriteWithRoom(at, buffer, len(values)) }
-		}
-		slice = slice[:sites]
-	}
-	if err := eachChunk(w.links, t, slice, write); err != nil {
+	if err := eachChunk(w.links, t, slice, w.links.Write); err != nil {
 		return w.file.wrap(err)
 	}
 	w.written[t].Store(true)

@@ -28,22 +28,8 @@ func (a *Array) WriteInTurn(at []int, values []complex128, awaitTurn func()) err
 	}
 	chunk = appendChecksum(chunk)
 	awaitTurn()
-	return a.store(at, values, chunk, err)
-}
-
-// WriteWithRoom is Write for a buffer whose first count values are the chunk.
-// It may overwrite the value after them, and so spare a copy.
-func (a *Array) WriteWithRoom(at []int, buffer []complex128, count int) error {
-	if a.Precision != 64 || a.Zstd || len(buffer) == count {
-		return a.Write(at, buffer[:count])
-	}
-	return a.store(at, buffer[:count], appendChecksum(bytesOf(buffer)[:16*count]), nil)
-}
-
-// store writes the encoded chunk of values, unless encoding it failed.
-func (a *Array) store(at []int, values []complex128, chunk []byte, encodingErr error) error {
 	return a.describe(at, a.file.write(func(c *call) {
-		c.fail(encodingErr)
+		c.fail(err)
 		if c.fail(a.checkBlock(at, values)); c.err == nil && !a.isChunk(at) {
 			c.fail(fmt.Errorf("want %d indices", a.ChunkIndices))
 		}
