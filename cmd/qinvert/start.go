@@ -96,12 +96,12 @@ type progress struct {
 
 func (p *progress) attach(o *solver.Options) {
 	p.total = o.Count
-	o.SetupProgress = func(fraction float64) { p.show("multigrid set-up, per cent", fraction) }
+	o.SetupProgress = func(fraction float64) { p.show("multigrid set-up (%)", fraction) }
 	o.Progress = p.solving
 }
 
 func (p *progress) solving(fraction float64) {
-	p.show("solving, per cent", (float64(p.done)+fraction*float64(p.batch))/float64(p.total))
+	p.show("solving (%)", (float64(p.done)+fraction*float64(p.batch))/float64(p.total))
 }
 
 func (p *progress) show(label string, fraction float64) {

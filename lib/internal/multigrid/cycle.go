@@ -69,16 +69,22 @@ func (c *Cycle) With(m *dirac.Schur[complex64]) *Cycle {
 }
 
 // Apply sets dst to roughly M^-1 src.
-func (c *Cycle) Apply(dst, src []complex64) {
-	const coarseIterations = 50
-	c.apply(dst, src, coarseIterations)
-}
+func (c *Cycle) Apply(dst, src []complex64) { c.apply(dst, src, solving) }
 
-func (c *Cycle) apply(dst, src []complex64, coarseIterations int) {
+// effort bounds the iterations of the coarse solve, and counts the smoother's sweeps on a block.
+type effort struct{ iterations, sweeps int }
+
+var (
+	solving = effort{iterations: 50, sweeps: 3}
+	// A longer coarse solve would, on a light quark, turn all test vectors into the same few modes.
+	adapting = effort{iterations: 4, sweeps: 2}
+)
+
+func (c *Cycle) apply(dst, src []complex64, e effort) {
 	c.eachBlock(func(block int, local []complex64) { c.restrict(block, local, src) })
-	c.coarse.solve(coarseIterations)
+	c.coarse.solve(e.iterations)
 	c.eachBlock(func(block int, local []complex64) { c.prolong(block, local, dst) })
-	c.smoother.smooth(c.m, dst, src)
+	c.smoother.smooth(c.m, dst, src, e.sweeps)
 }
 
 // eachBlock visits the blocks, with room for a field on the even sites of one.

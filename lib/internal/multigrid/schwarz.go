@@ -31,8 +31,8 @@ func newSchwarz(board *dirac.Board, p partition) *schwarz {
 }
 
 // smooth brings x nearer to M^-1 r. A nil r is zero.
-func (s *schwarz) smooth(m *dirac.Schur[complex64], x, r []complex64) {
-	const cycles, sweeps = 2, 2
+func (s *schwarz) smooth(m *dirac.Schur[complex64], x, r []complex64, sweeps int) {
+	const cycles = 2
 	stencils := [2]*simd.Stencil[complex64]{m.HopStencil(dirac.Even, x, r, 1, m.Odd), m.HopStencil(dirac.Odd, m.Odd, nil, 1, x)}
 	m.Hop(dirac.Odd, m.Odd, nil, 1, x)
 	for turn := range 2 * cycles {

@@ -71,17 +71,16 @@ func Random(vector, t int, dst []lattice.Spinor) error {
 // Adapt enriches the vectors in the low modes of the operator, and returns their cycle.
 // The smoother alone damps the high modes. Then each round of inverse iteration uses the cycle that the last one gave.
 func (v *TestVectors) Adapt(d *dirac.Operator, progress func(fraction float64)) *Cycle {
-	// A longer coarse solve would, on a light quark, turn all vectors into the same few modes.
-	const smoothings, rounds, inversions, coarseIterations = 4, 2, 3, 4
+	const smoothings, rounds, inversions = 3, 2, 3
 	b, next := newBuilder(d, v.m), v.m.Space.New()
 	for round := range rounds + 1 {
 		for pack, x := range v.packs {
 			for i := 0; round == 0 && i < smoothings; i++ {
-				b.smoother.smooth(v.m, x, nil)
+				b.smoother.smooth(v.m, x, nil, solving.sweeps)
 				v.normalise(x, x)
 			}
 			for i := 0; round > 0 && i < inversions; i++ {
-				b.apply(next, x, coarseIterations)
+				b.apply(next, x, adapting)
 				v.normalise(x, next)
 			}
 			progress(float64(round*len(v.packs)+pack+1) / float64((rounds+1)*len(v.packs)))
