@@ -1,6 +1,7 @@
 #!/bin/sh
 # Usage: scripts/bench.sh [kernels] [solves] [analysis] [study] [large]
 # Measures what docs/performance.md quotes, in build/bench; by default the first two. Use an idle machine.
+# The last two need GNU time.
 set -eu
 root=$(cd "$(dirname "$0")/.." && pwd)
 PATH=$root/bin:$PATH
@@ -55,7 +56,9 @@ paper() {
 	rm -rf study
 	began=$(now)
 	qcontract plan study.toml --gauge "$1" --dir study >study.sh
-	QUARKPIPE_VERBOSE=1 sh study.sh 2>study.log || { cat study.log >&2 && exit 1; }
+	mkdir study
+	while [ -d study ]; do du -sB1 study 2>/dev/null || true; sleep 1; done >disk.txt &
+	QUARKPIPE_VERBOSE=1 env time -f 'peak memory: %M KiB' sh study.sh 2>study.log || { cat study.log >&2 && rm -r study && exit 1; }
 	awk -v name="$1" -v wall="$(since "$began")" '
 		/ solved in / { solves += $5 - $3 + 1; solving += $12 }
 		/ set up in / { setup += $6 }
@@ -63,8 +66,11 @@ paper() {
 			printf "%s: %d solves; %.1f s in all, %.1f s solving, %.1f s setting up multigrid, and %.0f%% for the rest\n",
 				name, solves, wall, solving, setup, 100 * (wall - solving - setup) / wall
 		}' study.log
-	du -sh study
-	rm -rf study
+	grep 'peak memory' study.log
+	mv study/corr.h5 "corr-$1"
+	rm -r study
+	wait
+	sort -n disk.txt | awk 'END { printf "peak disk: %.1f GB\n", $1 / 1e9 }'
 }
 
 study() {

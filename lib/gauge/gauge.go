@@ -33,51 +33,15 @@ func (f *Field) Slice(t int) []Links {
 }
 
 // Plaquette returns the mean of Re tr/3 over the 6V plaquettes.
-func (f *Field) Plaquette() float64 {
-	return f.mean(6*3, func(site int) float64 {
-		ahead, _ := f.Extents.Steps(f.Extents.Coord(site))
-		var sum float64
-		var muFirst, nuFirst su3.Matrix
-		for mu := range 4 {
-			for nu := range mu {
-				muFirst.Mul(&f.U[site][mu], &f.U[site+ahead[mu]][nu])
-				nuFirst.Mul(&f.U[site][nu], &f.U[site+ahead[nu]][mu])
-				sum += muFirst.Dot(&nuFirst)
-			}
-		}
-		return sum
-	})
-}
+func (f *Field) Plaquette() float64 { return real(f.means()) }
 
 // LinkTrace returns the mean of Re tr/3 over the 4V links.
-func (f *Field) LinkTrace() float64 {
-	return f.mean(4*3, func(site int) float64 {
-		var sum float64
-		for mu := range 4 {
-			sum += real(f.U[site][mu].Trace())
-		}
-		return sum
-	})
-}
+func (f *Field) LinkTrace() float64 { return imag(f.means()) }
 
-// mean averages term/norm over the sites. Summing row by row, then plane by plane,
-// keeps the rounding error near one epsilon on any volume.
-func (f *Field) mean(norm float64, term func(site int) float64) float64 {
-	e := f.Extents
-	return parallel.Sum(e[lattice.T], func(t int) (slice float64) {
-		site := t * e.SliceVolume()
-		for range e[2] {
-			var plane float64
-			for range e[1] {
-				var row float64
-				for range e[0] {
-					row += term(site)
-					site++
-				}
-				plane += row
-			}
-			slice += plane
-		}
-		return slice
-	}) / (norm * float64(e.Volume()))
+// means returns the plaquette and the link trace as one complex number.
+func (f *Field) means() complex128 {
+	times := f.Extents[lattice.T]
+	return parallel.Sum(times, func(t int) complex128 {
+		return complex(MeasureSlice(f.Extents, f.Slice(t), f.Slice((t+1)%times)))
+	}) / complex(float64(times), 0)
 }

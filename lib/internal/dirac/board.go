@@ -56,9 +56,12 @@ func (b *Board) planTiles() {
 	tileY := largestDivisor(e[1], tileSites/(2*row))
 	tileZ := largestDivisor(e[2], tileSites/(row*tileY))
 	b.chunkSites = row * tileY
-	for z0 := 0; z0 < e[2]; z0 += tileZ {
-		for y := 0; y < e[1]; y += tileY {
+	for y := 0; y < e[1]; y += tileY {
+		for z0 := 0; z0 < e[2]; z0 += tileZ {
 			for t := range e[lattice.T] {
+				if z0/tileZ%2 == 1 { // on the way back, the last tile's wide face is still in the outer cache
+					t = e[lattice.T] - 1 - t
+				}
 				for z := z0; z < z0+tileZ; z++ {
 					b.order = append(b.order, e.Site(lattice.Coord{0, y, z, t})/2/b.chunkSites)
 				}

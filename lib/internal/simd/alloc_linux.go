@@ -7,11 +7,16 @@ import (
 )
 
 // adviseHugePages asks for huge pages, without which a stencil's eight streams miss the TLB.
+// The memory must hold zeros.
 func adviseHugePages(memory []byte) {
 	const hugePage = 2 << 20
 	if len(memory) < 2*hugePage {
 		return
 	}
 	skip := -uintptr(unsafe.Pointer(&memory[0])) % hugePage
-	_ = unix.Madvise(memory[skip:], unix.MADV_HUGEPAGE) // only advice: a refusal costs speed alone
+	whole := memory[skip:][:(len(memory)-int(skip))/hugePage*hugePage]
+	// Memory that Go has used before has small pages already, until they are dropped. A refusal costs speed alone.
+	if unix.Madvise(whole, unix.MADV_HUGEPAGE) == nil {
+		_ = unix.Madvise(whole, unix.MADV_DONTNEED)
+	}
 }

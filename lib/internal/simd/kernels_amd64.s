@@ -4062,7 +4062,7 @@ done1_true:
 	MOVLQSX        16(AX), SI
 	IMUL3Q         $0x00000300, SI, SI
 	ADDQ           CX, SI
-	MOVLQSX        160(AX), DI
+	MOVLQSX        124(AX), DI
 	IMUL3Q         $0x00000300, DI, DI
 	ADDQ           CX, DI
 	VMOVUPS        (SI), Z0
@@ -4171,7 +4171,7 @@ done3_false:
 	MOVLQSX        32(AX), SI
 	IMUL3Q         $0x00000300, SI, SI
 	ADDQ           CX, SI
-	MOVLQSX        104(AX), DI
+	MOVLQSX        140(AX), DI
 	IMUL3Q         $0x00000300, DI, DI
 	ADDQ           CX, DI
 	MOVLQSX        108(AX), R8
@@ -5509,7 +5509,7 @@ done1_true:
 	MOVLQSX        16(AX), SI
 	IMUL3Q         $0x00000300, SI, SI
 	ADDQ           CX, SI
-	MOVLQSX        160(AX), DI
+	MOVLQSX        124(AX), DI
 	IMUL3Q         $0x00000300, DI, DI
 	ADDQ           CX, DI
 	VMOVUPS        (SI), Z0
@@ -5618,7 +5618,7 @@ done3_false:
 	MOVLQSX        32(AX), SI
 	IMUL3Q         $0x00000300, SI, SI
 	ADDQ           CX, SI
-	MOVLQSX        104(AX), DI
+	MOVLQSX        140(AX), DI
 	IMUL3Q         $0x00000300, DI, DI
 	ADDQ           CX, DI
 	MOVLQSX        108(AX), R8
@@ -7004,7 +7004,7 @@ done1_true:
 	MOVLQSX        16(CX), DI
 	IMUL3Q         $0x00000180, DI, DI
 	ADDQ           DX, DI
-	MOVLQSX        160(CX), R8
+	MOVLQSX        124(CX), R8
 	IMUL3Q         $0x00000180, R8, R8
 	ADDQ           DX, R8
 	VMOVUPS        (DI), Y0
@@ -7101,7 +7101,7 @@ done3_false:
 	MOVLQSX        32(CX), DI
 	IMUL3Q         $0x00000180, DI, DI
 	ADDQ           DX, DI
-	MOVLQSX        104(CX), R8
+	MOVLQSX        140(CX), R8
 	IMUL3Q         $0x00000180, R8, R8
 	ADDQ           DX, R8
 	MOVLQSX        108(CX), R9
@@ -8525,7 +8525,7 @@ done1_true:
 	MOVLQSX        16(CX), DI
 	IMUL3Q         $0x00000180, DI, DI
 	ADDQ           DX, DI
-	MOVLQSX        160(CX), R8
+	MOVLQSX        124(CX), R8
 	IMUL3Q         $0x00000180, R8, R8
 	ADDQ           DX, R8
 	VMOVUPS        (DI), Y0
@@ -8622,7 +8622,7 @@ done3_false:
 	MOVLQSX        32(CX), DI
 	IMUL3Q         $0x00000180, DI, DI
 	ADDQ           DX, DI
-	MOVLQSX        104(CX), R8
+	MOVLQSX        140(CX), R8
 	IMUL3Q         $0x00000180, R8, R8
 	ADDQ           DX, R8
 	MOVLQSX        108(CX), R9

@@ -7,8 +7,8 @@ import (
 
 // A site has too many streams for the processor's own prefetcher. These are the distances, in entries
 // of the table and at most simd.lookAhead, at which the stencil fetches a neighbour ahead and behind, and
-// the site's own data. The neighbour ahead in time comes from memory, and that behind in x was just used.
-var neighbourDistance = [4][2]int{{2, 0}, {1, 1}, {2, 2}, {4, 2}}
+// the site's own data. A neighbour in time may come from memory, and that behind in x was just used.
+var neighbourDistance = [4][2]int{{2, 0}, {1, 1}, {2, 2}, {3, 3}}
 
 const ownDistance = 3
 
