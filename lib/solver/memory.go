@@ -37,8 +37,8 @@ func (l layout) bytes(e lattice.Extents) int64 {
 		process = 100 << 20
 		// Per site: the gauge field, the links and clover terms in both precisions, and the neighbour tables.
 		operator = 576 + 2*576 + 2*288 + 36
-		// Per site: the even prolongator and clover term, the coarse operator, and the smoother's tables.
-		cycle = 48*multigrid.Vectors + 144 + 9*48*48*8/256 + 60
+		// Per site: the even prolongator and clover term, the coarse operator and fields, and the smoother's tables.
+		cycle = 48*multigrid.Vectors + 144 + 9*48*48*8/256 + 170 + 60
 		// While it sets up, multigrid holds the even test vectors and the odd prolongator too.
 		setUp = 2 * 48 * multigrid.Vectors
 	)

@@ -11,7 +11,7 @@ import (
 type Preconditioner[C simd.Complex] func(dst, src []C)
 
 // GCR is the flexible generalised conjugate residual method, restarted after len(work)/2 steps.
-// It overwrites work.
+// A nil preconditioner is 1. It overwrites work.
 func GCR[C simd.Complex](s *lanes.Space[C], op lanes.Operator[C], precondition Preconditioner[C], x, r []C, work [][]C, goal Goal) Outcome {
 	const patience = 50
 	start := s.Each(func(c *lanes.Chunk[C]) {
@@ -22,7 +22,11 @@ func GCR[C simd.Complex](s *lanes.Space[C], op lanes.Operator[C], precondition P
 	for g.running() {
 		g.steps = g.steps[:0]
 		for k := 0; k < len(g.z) && g.running(); k++ {
-			precondition(g.z[k], r)
+			if precondition == nil {
+				s.Each(func(c *lanes.Chunk[C]) { c.Copy(g.z[k], r) })
+			} else {
+				precondition(g.z[k], r)
+			}
 			g.step(op, r)
 		}
 		g.update(x)

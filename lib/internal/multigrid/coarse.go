@@ -15,6 +15,7 @@ const (
 	siteSize   = (directions + 1) * matrixSize
 	// A coarse solve need only reduce its residual by this factor.
 	coarseReduction = 0.1
+	coarseRestart   = 12
 )
 
 // coarse is the operator P^+ D P = X - Y, where X acts within a site and Y joins neighbours.
@@ -49,7 +50,7 @@ func newCoarse(p partition) coarse {
 
 func (c coarse) with(k simd.Kernels[complex64]) coarse {
 	c.space = lanes.NewSpace(k, dof, lanes.InOrder(len(c.neighbours[0])))
-	fields := c.pool.Fields(c.space, 4+krylov.BiCGStabFields)
+	fields := c.pool.Fields(c.space, 4+2*coarseRestart)
 	c.field, c.odd, c.r, c.work = [2][]complex64(fields), fields[2], fields[3], fields[4:]
 	return c
 }
@@ -96,6 +97,6 @@ func (c *coarse) solve(iterations int) {
 		site.Copy(c.r, even)
 		c.hop(0, site.Visit, c.r, odd, true)
 	})
-	krylov.BiCGStab(c.space, c, even, c.r, c.work, goal)
+	krylov.GCR(c.space, c, nil, even, c.r, c.work, goal)
 	c.space.Each(func(site *lanes.Chunk[complex64]) { c.hop(1, site.Visit, odd, even, true) })
 }

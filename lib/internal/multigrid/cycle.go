@@ -75,9 +75,10 @@ func (c *Cycle) Apply(dst, src []complex64) { c.apply(dst, src, solving) }
 type effort struct{ iterations, sweeps int }
 
 var (
-	solving = effort{iterations: 50, sweeps: 3}
-	// A longer coarse solve would, on a light quark, turn all test vectors into the same few modes.
-	adapting = effort{iterations: 4, sweeps: 2}
+	// On a light quark, a further outer iteration gains more than a longer coarse solve.
+	solving = effort{iterations: 2 * coarseRestart, sweeps: 3}
+	// Here a longer coarse solve would turn all test vectors into the same few modes.
+	adapting = effort{iterations: 8, sweeps: 2}
 )
 
 func (c *Cycle) apply(dst, src []complex64, e effort) {
