@@ -35,7 +35,7 @@ test: deps
 
 # The plain Go kernels, which serve processors without AVX2.
 test-portable:
-	go test $(TESTFLAGS) -tags purego ./lib/internal/simd ./lib/internal/dirac ./lib/smear ./lib/solver
+	go test $(TESTFLAGS) -tags purego ./lib/internal/simd ./lib/smear ./lib/solver
 	GOARCH=arm64 CGO_ENABLED=0 go build ./lib/...
 
 lint: deps

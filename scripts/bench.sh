@@ -28,7 +28,7 @@ kernels() {
 }
 
 analysis() {
-	benchmark . ./cmd/qstat
+	benchmark . ./lib/contract ./cmd/qstat
 }
 
 # solve NAME KAPPA SOURCE... times a whole pipeline, from the gauge file to the full propagator on disk.
@@ -81,7 +81,7 @@ study() {
 large() {
 	field
 	[ -e 32x64.h5 ] || qgauge --start 16x32.h5 --lattice 32x32x32x64 --beta 6.0 --seed 2 --thermalise 10 -o 32x64.h5
-	paper 32x64.h5 2 1
+	paper 32x64.h5 1 1
 }
 
 [ $# -gt 0 ] || set -- kernels solves

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"os"
 	"slices"
 
 	"quarkpipe/cmd/internal/cli"
@@ -259,8 +260,12 @@ func (f *facts) addContents(in *input) error {
 	if !opensWith(in.Path, lime.Magic) {
 		return nil
 	}
-	file, records, err := scanLIME(in.Path)
+	file, err := os.Open(in.Path)
+	if err != nil {
+		return err
+	}
 	defer file.Close()
+	records, err := scanLIME(file)
 	listed := make([]recordFact, len(records))
 	for i, record := range records {
 		listed[i] = recordFact{record.Type, record.Size}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"os"
 	"strconv"
 	"strings"
 
@@ -19,8 +20,12 @@ func withRecords(arg string, use func(file io.ReaderAt, records []lime.Record) e
 		return nil, err
 	}
 	defer in.Close()
-	file, records, fault := scanLIME(in.Path)
+	file, err := os.Open(in.Path)
+	if err != nil {
+		return nil, err
+	}
 	defer file.Close()
+	records, fault := scanLIME(file)
 	if fault != nil {
 		fault = fmt.Errorf("%s: %w", in.Name, fault)
 	}

@@ -69,7 +69,7 @@ func (in *input) close() {
 	if in.foreign != nil {
 		_ = in.foreign.Close()
 	}
-	in.Input.Close()
+	in.Close()
 }
 
 func opensWith(path, magic string) bool {
@@ -83,14 +83,11 @@ func opensWith(path, magic string) bool {
 	return err == nil && string(head) == magic
 }
 
-// scanLIME returns an open file and its records. With a fault they are the ones that precede it.
-func scanLIME(path string) (file *os.File, records []lime.Record, err error) {
-	if file, err = os.Open(path); err != nil {
-		return nil, nil, err
-	}
+// scanLIME returns the records that precede any fault, and that fault.
+func scanLIME(file *os.File) ([]lime.Record, error) {
 	info, err := file.Stat()
-	if err == nil {
-		records, err = lime.Scan(file, info.Size())
+	if err != nil {
+		return nil, err
 	}
-	return file, records, err
+	return lime.Scan(file, info.Size())
 }

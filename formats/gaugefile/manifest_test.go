@@ -36,24 +36,30 @@ func manifest(t *testing.T) (rows []map[string]string) {
 	return rows
 }
 
+// neededOptions returns the options that a file needs, and checks that it is refused without them.
+func neededOptions(t *testing.T, path string, row map[string]string, extents lattice.Extents) (options Options) {
+	t.Helper()
+	_, _, _, err := Read(path, options)
+	switch {
+	case row["checksum"] == ChecksumMismatch:
+		if options.IgnoreChecksum = true; !errors.Is(err, ErrMismatch) {
+			t.Errorf("got %v; want a mismatch", err)
+		}
+	case strings.Contains(row["quirks"], "binary record only"):
+		if options.Lattice = extents; err == nil || !strings.Contains(err.Error(), "--lattice") {
+			t.Errorf("got %v; want a request for --lattice", err)
+		}
+	}
+	return options
+}
+
 func TestFilesOfOtherPrograms(t *testing.T) {
 	for _, row := range manifest(t) {
 		t.Run(row["name"], func(t *testing.T) {
 			path := testenv.Data(t, "gauge", row["name"])
 			extents, err := lattice.Parse(strings.ReplaceAll(row["extents_xyzt"], " ", "x"))
 			must(t, err)
-			var options Options
-			_, _, _, err = Read(path, options)
-			switch {
-			case row["checksum"] == ChecksumMismatch:
-				if options.IgnoreChecksum = true; !errors.Is(err, ErrMismatch) {
-					t.Errorf("got %v; want a mismatch", err)
-				}
-			case strings.Contains(row["quirks"], "binary record only"):
-				if options.Lattice = extents; err == nil || !strings.Contains(err.Error(), "--lattice") {
-					t.Errorf("got %v; want a request for --lattice", err)
-				}
-			}
+			options := neededOptions(t, path, row, extents)
 			field, header, loaded, err := Read(path, options)
 			must(t, err)
 			report := scan(t, path, options)

@@ -151,13 +151,16 @@ func openQCDReader(file io.ReaderAt, e lattice.Extents) sliceReader {
 func (c *conversion) writeOpenQCD(w io.Writer) error {
 	e := c.header.Extents
 	earlier := make([]su3.Matrix, e.SliceVolume())
-	remember := func(_ int, slice []gauge.Links) error {
+	remember := func(slice []gauge.Links) {
 		for site := range slice {
 			earlier[site] = slice[site][lattice.T]
 		}
-		return nil
 	}
-	if err := c.scan(true, remember); err != nil {
+	err := c.scan(true, func(_ int, slice []gauge.Links) error {
+		remember(slice)
+		return nil
+	})
+	if err != nil {
 		return err
 	}
 	var header []byte
@@ -179,7 +182,8 @@ func (c *conversion) writeOpenQCD(w io.Writer) error {
 				}
 			}
 		})
+		remember(slice)
 		_, err := w.Write(payload.View[byte](stored))
-		return cmp.Or(err, remember(t, slice))
+		return err
 	})
 }

@@ -52,6 +52,15 @@ func asStored(field *gauge.Field, form Target) *gauge.Field {
 	return kept
 }
 
+func smallExtents(rng *rand.Rand, even bool) (e lattice.Extents) {
+	for mu := range e {
+		if e[mu] = 1 + rng.IntN(5); even {
+			e[mu] += e[mu] % 2
+		}
+	}
+	return e
+}
+
 func TestRoundTripsAreBitExact(t *testing.T) {
 	if n := len(everyForm()); n != 2+4+2+8+1+2 {
 		t.Fatalf("there are %d forms", n)
@@ -60,12 +69,7 @@ func TestRoundTripsAreBitExact(t *testing.T) {
 	for _, form := range everyForm() {
 		t.Run(form.name(), func(t *testing.T) {
 			for trial := range 5 {
-				var e lattice.Extents
-				for mu := range e {
-					if e[mu] = 1 + rng.IntN(5); form.Format == OpenQCD {
-						e[mu] += e[mu] % 2
-					}
-				}
+				e := smallExtents(rng, form.Format == OpenQCD)
 				if trial == 0 {
 					e = lattice.Extents{14, 12, 12, 2} // a timeslice of several blocks
 				}

@@ -147,9 +147,9 @@ func ClassOf(slices []Tally) Class {
 			class.Kind, class.Time = NotFinite, t
 		case class.Kind != InSU3:
 			class.Kind = Other
-		case outside == slice.sites && outside == slice.negated:
+		case slice.negated == slice.sites && outside == slice.negated:
 			class.Kind, class.Time = SignApplied, t
-		case outside == slice.sites && outside == slice.zero:
+		case slice.zero == slice.sites && outside == slice.zero:
 			class.Kind, class.Time = OpenBoundary, t
 		default:
 			class.Kind, class.Time = Other, t

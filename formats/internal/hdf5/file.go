@@ -74,7 +74,7 @@ func (f *File) Close() error {
 // because a close that cannot write corrupts the library's state.
 func (f *File) abandon() {
 	var handle unsafe.Pointer
-	if C.H5Fget_vfd_handle(f.id, C.H5P_DEFAULT, &handle) >= 0 && handle != nil {
+	if C.H5Fget_vfd_handle(f.id, C.H5P_DEFAULT, &handle) >= 0 && handle != nil { //nolint:gocritic // it objects to the pointer check that cgo adds
 		_ = syscall.Ftruncate(int(*(*C.int)(handle)), 0) // the write error is the one to report
 	}
 }

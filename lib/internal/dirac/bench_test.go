@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"quarkpipe/lib/gauge"
+	"quarkpipe/lib/internal/lanes"
 	"quarkpipe/lib/internal/simd"
 	"quarkpipe/lib/lattice"
 )
@@ -34,5 +35,19 @@ func BenchmarkSchur(b *testing.B) {
 				b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*m.Half*m.Space.Lanes), "ns/site/rhs")
 			})
 		}
+	}
+}
+
+// BenchmarkBandwidth gives the limit for BenchmarkSchur: y += a x reads two fields and writes one.
+func BenchmarkBandwidth(b *testing.B) {
+	const chunk, chunks = 768, 4096
+	space := lanes.NewSpace(simd.For[complex64](simd.Best()), chunk, lanes.InOrder(chunks))
+	x, y, a := space.New(), space.New(), space.Same(1)
+	for i := range x {
+		x[i], y[i] = 1, 1
+	}
+	b.SetBytes(int64(3 * 8 * len(x)))
+	for b.Loop() {
+		space.Each(func(c *lanes.Chunk[complex64]) { c.Axpy(y, a, x, y) })
 	}
 }

@@ -55,6 +55,7 @@ func randomTable(rng *rand.Rand, n int) Table {
 }
 
 func checkStencil[C Complex](t *testing.T, k Kernels[C]) {
+	t.Helper()
 	const sites = 19
 	rng := rand.New(rand.NewPCG(1, 2))
 	table := randomTable(rng, sites).Part(1, sites)
@@ -83,6 +84,7 @@ func TestStencilMatchesTwin(t *testing.T) {
 }
 
 func checkAxpy[C Complex](t *testing.T, k Kernels[C]) {
+	t.Helper()
 	rng := rand.New(rand.NewPCG(3, 4))
 	n := 3 * Step * k.Lanes
 	a := (*[MaxLanes]C)(randomField[C](rng, MaxLanes))
@@ -100,6 +102,7 @@ func TestAxpyMatchesTwin(t *testing.T) {
 }
 
 func checkDot[C Complex](t *testing.T, k Kernels[C]) {
+	t.Helper()
 	rng := rand.New(rand.NewPCG(5, 6))
 	x, y := randomField[C](rng, 5*Step*k.Lanes), randomField[C](rng, 5*Step*k.Lanes)
 	rounded := func(k Kernels[C]) (sums []C) {
@@ -154,6 +157,7 @@ func TestStencilRefusesShortField(t *testing.T) {
 }
 
 func checkMatrix(t *testing.T, k Kernels[complex64]) {
+	t.Helper()
 	rng := rand.New(rand.NewPCG(9, 10))
 	for _, chiral := range []bool{false, true} {
 		m := Matrix{Data: randomField[complex64](rng, 30*24), Rows: 18, Columns: 24, Chiral: chiral, Ahead: 1 << 20}
@@ -172,6 +176,7 @@ func checkMatrix(t *testing.T, k Kernels[complex64]) {
 }
 
 func checkGauss(t *testing.T, k Kernels[complex128]) {
+	t.Helper()
 	const n = 11
 	rng := rand.New(rand.NewPCG(11, 12))
 	sites, links := make([]Site, n), make([][3]Colour, n)
