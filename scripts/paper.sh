@@ -6,7 +6,7 @@ set -eu
 : "${LATTICE:=12x12x12x24}" "${CONFIGS:=50}" "${SEED:=1}"
 # The Wilson action at beta = 6.0 has about the paper's lattice spacing.
 : "${BETA:=6.0}" "${THERMALISE:=300}" "${SEPARATION:=25}"
-: "${CSW:=1.769}" "${KAPPA_LIGHT:=0.1340}" "${KAPPA_STRANGE:=0.1330}" "${TOLERANCE:=1e-8}"
+: "${CSW:=1.769}" "${KAPPA_LIGHT:=0.1340}" "${KAPPA_STRANGE:=0.1330}" "${TOLERANCE:=1e-6}"
 # Noise vectors and smearing are the paper's.
 : "${STOCHASTIC:=15}" "${ONE_END:=3}" "${APE_STEPS:=20}" "${GAUSS_STEPS:=50}"
 # Averages and plateaus cover FIRST to LAST. The paper's 5 to 14 needs a longer lattice.

@@ -130,6 +130,24 @@ func TestPionOnEverySolverAndPath(t *testing.T) {
 	}
 }
 
+// Users make sources of their own by editing ours.
+func TestSourcesEditedInPython(t *testing.T) {
+	got := testenv.Shell(t, t.TempDir(), `
+		edit() {
+			qsource point --gauge "$gauge" --at 0,0,0,0 -o source.h5
+			"$python" -c "import h5py; f = h5py.File('source.h5', 'r+'); s = f['spinors']; $1; f.close()"
+			qinvert --kappa 0.125 --csw 1.715 source.h5 -o out.h5 2>&1 | grep -o 'does not list it' ||
+				qcontract meson out.h5 out.h5 --gamma g5 | qstat dump | awk 'NR == 3 { printf "%.6e\n", $7 }'
+		}
+		python=$1 gauge=$2
+		edit 's[...] = s[...] * 1e-20'
+		edit 's[...] = 0 * s[...]'
+		edit 's[3, 2] = s[3, 0]'`, testenv.Python(t), testenv.Exact(t, "tiny.ildg"))
+	if want := "3.313125e-40\n0.000000e+00\ndoes not list it\n"; got != want {
+		t.Errorf("got\n%swant\n%s", got, want)
+	}
+}
+
 func TestPionOnARealField(t *testing.T) {
 	checkPions(t, testenv.Data(t, "gauge", "milc_4x4x4x8_f32_foreign.ildg"), "")
 }

@@ -63,7 +63,38 @@ func OpenQuark(path string, kinds ...Kind) (*QuarkReader, error) {
 	if want := spinorDims(&r.Header); !slices.Equal(r.spinors.Dims, want) {
 		return nil, f.abort(fmt.Errorf("dataset %q has the dimensions %v; want %v", spinorsName, r.spinors.Dims, want))
 	}
+	if r.Header.Kind == quark.Source {
+		if err := r.checkUnlisted(); err != nil {
+			return nil, f.abort(err)
+		}
+	}
 	return r, nil
+}
+
+// checkUnlisted refuses a source that was edited on a timeslice which its header calls zero.
+func (r *QuarkReader) checkUnlisted() error {
+	e, listed := r.Header.Gauge.Extents, 0
+	for _, v := range r.Header.Vectors {
+		listed += len(v.Times)
+	}
+	if r.spinors.HoldsJust(listed) {
+		return nil
+	}
+	slice := make([]lattice.Spinor, e.SliceVolume())
+	for i, v := range r.Header.Vectors {
+		for t := range e[lattice.T] {
+			if v.Has(t) {
+				continue
+			}
+			if _, err := r.spinors.Read([]int{i, t}, hdf5.Complexes(slice)); err != nil {
+				return err
+			}
+			if slices.ContainsFunc(slice, func(psi lattice.Spinor) bool { return psi != lattice.Spinor{} }) {
+				return fmt.Errorf("timeslice %d of vector %d is not zero, but %q does not list it", t, i, storedName)
+			}
+		}
+	}
+	return nil
 }
 
 // ReadSlice fills dst with timeslice t of a vector, and verifies its checksum.

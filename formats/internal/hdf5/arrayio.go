@@ -53,6 +53,15 @@ func (a *Array) Read(at []int, values []complex128) (stored bool, err error) {
 	return true, a.describe(at, a.readThroughLibrary(at, values))
 }
 
+// HoldsJust says whether the array is known to store no more than this many chunks.
+func (a *Array) HoldsJust(chunks int) bool {
+	const checksum = 4
+	var size C.hsize_t
+	err := a.file.read(func(*call) { size = C.H5Dget_storage_size(a.id) })
+	bytes, _ := product(a.chunkDims(), maxWholeBytes)
+	return err == nil && a.direct && !a.Zstd && int(size) <= chunks*(bytes*a.Precision/4+checksum)
+}
+
 func (a *Array) describe(at []int, err error) error {
 	if err == nil {
 		return nil
