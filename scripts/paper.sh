@@ -11,7 +11,7 @@ set -eu
 : "${STOCHASTIC:=15}" "${ONE_END:=3}" "${APE_STEPS:=20}" "${GAUSS_STEPS:=50}"
 # Averages and plateaus cover FIRST to LAST. The paper's 5 to 14 needs a longer lattice.
 half=$((${LATTICE##*x} / 2))
-: "${LAST:=$((half > 16 ? 14 : half > 5 ? half - 2 : half))}" "${FIRST:=$((LAST > 9 ? 5 : (LAST + 1) / 2))}"
+: "${LAST:=$((half > 18 ? 14 : half * 3 / 4))}" "${FIRST:=$((LAST > 8 ? 5 : (LAST + 1) / 2))}"
 # The GEVP keeps this many directions, since the others drown in noise.
 : "${STATES:=3}"
 # Tasks at once, each on one processor.
