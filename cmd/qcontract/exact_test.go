@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"quarkpipe/internal/testenv"
+	"quarkpipe/lib/solver"
 )
 
 // rowsOf reads a TSV with a header line.
@@ -56,17 +57,18 @@ func keyOf(row map[string]string, columns ...string) string {
 	return strings.Join(cells, " ")
 }
 
-// runStudy plans and runs a study in dir, and returns the rows of its result.
-func runStudy(t *testing.T, dir, text, gaugePath string) []map[string]string {
+// runStudy plans, with these flags, and runs a study in dir, and returns the rows of its result.
+func runStudy(t *testing.T, dir, text, gaugePath string, flags ...string) []map[string]string {
 	t.Helper()
 	if err := os.WriteFile(filepath.Join(dir, "study.toml"), []byte(text), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	return rowsOf(testenv.Shell(t, dir, `qcontract plan study.toml --gauge "$1" --dir work | sh; qstat dump work/corr.h5`, gaugePath))
+	return rowsOf(testenv.Shell(t, dir, `qcontract plan study.toml --dir work --gauge "$@" | sh; qstat dump work/corr.h5`,
+		append([]string{gaugePath}, flags...)...))
 }
 
 // checkExact holds every method that the table lists, or only the best, against the exact matrix.
-func checkExact(t *testing.T, dir, name, gaugePath, methods string) {
+func checkExact(t *testing.T, dir, name, gaugePath, methods string, flags ...string) {
 	t.Helper()
 	text := strings.NewReplacer(`methods = "all"`, "methods = "+strconv.Quote(methods), `methods = "best"`, "methods = "+strconv.Quote(methods)).
 		Replace(readExact(t, name+".toml"))
@@ -83,7 +85,7 @@ func checkExact(t *testing.T, dir, name, gaugePath, methods string) {
 		}
 	}
 	worst := 0.0
-	for _, row := range runStudy(t, dir, text, gaugePath) {
+	for _, row := range runStudy(t, dir, text, gaugePath, flags...) {
 		key := keyOf(row, "sink", "source", "diagram", "method", "t")
 		got, want := valueOf(t, row), exact[keyOf(row, "sink", "source", "diagram", "t")]
 		deviation := cmplx.Abs(got-want) / cmplx.Abs(want)
@@ -108,6 +110,20 @@ func TestTinyMatchesExact(t *testing.T) {
 			checkExact(t, dir, name, testenv.Exact(t, "tiny.ildg"), "best")
 			checkExact(t, dir, name, testenv.Exact(t, "tiny.ildg"), "all")
 		})
+	}
+}
+
+func TestEverySolverAndKernelPathMatchesExact(t *testing.T) {
+	for _, kernels := range solver.Kernels() {
+		for _, method := range []string{"multigrid", "bicgstab", "cg"} {
+			t.Run(kernels+"/"+method, func(t *testing.T) {
+				if kernels == "go" && os.Getenv("QUARKPIPE_SLOW") != "1" {
+					t.Skip("set QUARKPIPE_SLOW=1")
+				}
+				t.Setenv("QUARKPIPE_KERNELS", kernels)
+				checkExact(t, t.TempDir(), "tiny-smeared", testenv.Exact(t, "tiny.ildg"), "best", "--solver", method)
+			})
+		}
 	}
 }
 
