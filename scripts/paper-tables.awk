@@ -1,7 +1,11 @@
 # Sets the results of paper.sh beside the paper's, as Markdown tables.
 # It reads the paper's methods.tsv, then winners.toml, pion.tsv, kaon.tsv and quality.tsv.
 
-function figure(value, error) { return sprintf("%.3g ± %.2g", value, error) }
+# figure rounds both numbers to two digits of the error.
+function figure(value, error,    format) {
+	format = "%." (error > 0 && error < 1 ? 2 + int(-log(error) / log(10)) : 1) "f"
+	return sprintf(format " ± " format, value, error)
+}
 
 FNR == 1 { next }
 FILENAME ~ /methods/ && $4 == "yes" { order[++diagrams] = $1 "." $2; paper[$1 "." $2] = $3 }
