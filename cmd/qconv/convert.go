@@ -27,7 +27,7 @@ type convertCommand struct {
 	Compress  string `help:"gzip, zstd or none (default: by the output's extension). In HDF5, zstd is a filter on each chunk." enum:",gzip,zstd,none" default:"" placeholder:"METHOD"`
 	Config    string `help:"Label of the configuration (default: the number in the gauge file's name or header)." placeholder:"LABEL"`
 	readFlags
-	IgnoreChecksum bool `help:"Convert a file whose checksum or header plaquette is wrong. The output records that."`
+	IgnoreChecksum bool `help:"Convert a file whose checksum or header plaquette is wrong, or whose plaquette refutes --lattice. The output records that."`
 
 	Rows   int    `group:"Gauge fields" help:"Rows of a link to store in ILDG or NERSC: 2 or 3 (default: 3, or the input's for NERSC)." placeholder:"N"`
 	Endian string `group:"Gauge fields" help:"Byte order of NERSC (default: big) or MILC (default: little)." enum:",big,little" default:"" placeholder:"ORDER"`
@@ -47,6 +47,9 @@ func (*convertCommand) Help() string {
 func (c *convertCommand) Run() error {
 	if c.Precision != 0 && c.Precision != 32 && c.Precision != 64 {
 		return fmt.Errorf("--precision %d: want 32 or 64", c.Precision)
+	}
+	if err := packing.CheckWritable(c.compression()); err != nil {
+		return err
 	}
 	out, err := cli.CreateOutput(c.Output)
 	if err != nil {
@@ -94,10 +97,15 @@ func (c *convertCommand) format() string {
 	return cmp.Or(c.To, string(named), string(gaugefile.HDF5))
 }
 
+func (c *convertCommand) compression() string {
+	_, _, named := gaugefile.SplitName(c.Output)
+	return strings.TrimSuffix(cmp.Or(c.Compress, named), "none")
+}
+
 // packed has write make the file at path. HDF5 is packed as a whole if its name promises so, or with gzip.
 func (c *convertCommand) packed(path string, write func(path, compression string) error) error {
 	_, _, named := gaugefile.SplitName(c.Output)
-	compression := strings.TrimSuffix(cmp.Or(c.Compress, named), "none")
+	compression := c.compression()
 	if c.format() != string(gaugefile.HDF5) || compression == "" || compression == packing.Zstd && named == "" {
 		return write(path, compression)
 	}
@@ -140,7 +148,11 @@ func (c *convertCommand) convertGauge(in *input, path, compression string) error
 	if err != nil {
 		return err
 	}
+	in.warn(report.Warnings)
 	warnOfOverrides(in, report.Overridden)
+	for _, caveat := range written.Caveats() {
+		cli.Warnf("%s", caveat)
+	}
 	if report.Class.Kind != gauge.InSU3 {
 		cli.Warnf("%s: %v", in.Name, report.Class)
 	}

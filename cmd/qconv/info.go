@@ -21,7 +21,7 @@ type infoCommand struct {
 	Input string `arg:"" optional:"" help:"File of the toolkit or of another program (default: standard input)."`
 	JSON  bool   `name:"json" help:"Print one JSON object."`
 	readFlags
-	IgnoreChecksum bool `help:"Describe a file whose checksum or header plaquette is wrong."`
+	IgnoreChecksum bool `help:"Describe a file whose checksum or header plaquette is wrong, or whose plaquette refutes --lattice."`
 }
 
 func (*infoCommand) Help() string {
@@ -107,6 +107,7 @@ func (f *facts) addGauge(in *input, measure bool) error {
 	f.add("lfn", h.LFN)
 	f.add("date", h.Date)
 	f.add("overrides", slices.Concat(h.Overrides, report.Overridden))
+	f.add("warnings", report.Warnings)
 	f.add("history", h.History)
 	var kept []string
 	for _, record := range h.Records {

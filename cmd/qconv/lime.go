@@ -48,7 +48,9 @@ Example:
 }
 
 func (c *listCommand) Run() error {
+	var flagFault error
 	fault, err := withRecords(c.Input, func(_ io.ReaderAt, records []lime.Record) error {
+		flagFault = lime.CheckFlags(records)
 		return cli.WriteText("-", func(w io.Writer) error {
 			_, err := fmt.Fprintln(w, "record\tflags\toffset\tbytes\ttype")
 			for i := 0; i < len(records) && err == nil; i++ {
@@ -59,6 +61,9 @@ func (c *listCommand) Run() error {
 			return err
 		})
 	})
+	if fault == nil && flagFault != nil {
+		cli.Warnf("%v", flagFault)
+	}
 	return cmp.Or(err, fault)
 }
 

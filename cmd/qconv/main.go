@@ -12,7 +12,7 @@ type commands struct {
 }
 
 func (*commands) Help() string {
-	return `The format of the input is told from its content, through gzip and zstd. A wrong checksum is an error, unless --ignore-checksum overrides it. "qconv convert --help" lists the flags of a conversion.
+	return `The format of the input is told from its content, through gzip, zstd and xz. A wrong checksum is an error, unless --ignore-checksum overrides it. "qconv convert --help" lists the flags of a conversion.
 
 Example:
 

@@ -5,6 +5,7 @@ import (
 	"io"
 	"os"
 
+	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/cmd/internal/gaugeflag"
 	"quarkpipe/formats/gaugefile"
 	"quarkpipe/formats/lime"
@@ -59,6 +60,12 @@ func (in *input) identify(f readFlags, ignoreChecksum bool) (err error) {
 	in.gauge, err = gaugefile.Open(in.Path,
 		gaugefile.Options{Lattice: f.Lattice, Layout: gaugefile.Format(f.Layout), Field: f.Field, IgnoreChecksum: ignoreChecksum})
 	return err
+}
+
+func (in *input) warn(warnings []string) {
+	for _, warning := range warnings {
+		cli.Warnf("%s: %s", in.Name, warning)
+	}
 }
 
 // close drops errors, since the file was only read.

@@ -63,9 +63,7 @@ func (c *convertCommand) importPropagator(in *input, path, compression string) (
 		options.SourcePath = sources.Path
 	}
 	report, err := in.foreign.Convert(path, options)
-	for _, note := range in.foreign.Notes {
-		cli.Warnf("%s: %s", in.Name, note)
-	}
+	in.warn(in.foreign.Notes)
 	if err != nil {
 		return err
 	}

@@ -14,7 +14,7 @@ type verifyCommand struct {
 }
 
 func (*verifyCommand) Help() string {
-	return `Reads all of each file, and checks its size, checksums and header plaquette, and that its numbers are finite. The exit code is 0 if all files pass, and 1 if any fails. A missing checksum, and links outside SU(3), are reported and pass.
+	return `Reads all of each file, and checks its size, checksums and header plaquette, that its numbers are finite, and that the plaquette does not refute --lattice. The exit code is 0 if all files pass, and 1 if any fails. A missing checksum, and links outside SU(3), are reported and pass.
 
 Example:
 
@@ -52,6 +52,11 @@ func (c *verifyCommand) verify(arg string) (string, error) {
 	found, err := c.describe(in, false)
 	if err != nil {
 		return "", err
+	}
+	for _, name := range []string{"warnings", "notes"} {
+		if warnings, _ := found.value(name).([]string); !c.Quiet {
+			in.warn(warnings)
+		}
 	}
 	line := fmt.Sprintf("%s: ok (%s %s, checksum %s", printable(in.Name), found.value("format"), in.kind, found.value("checksum"))
 	if in.gauge != nil && found.value("links") != gauge.InSU3 {

@@ -6,16 +6,13 @@
 package gaugefile
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 
-	"quarkpipe/formats/internal/hdf5"
 	"quarkpipe/formats/internal/payload"
-	"quarkpipe/formats/lime"
 	"quarkpipe/formats/qfile"
 	"quarkpipe/lib/gauge"
 	"quarkpipe/lib/lattice"
@@ -24,7 +21,7 @@ import (
 // Format names a file format.
 type Format string
 
-// The formats. DDalphaAMG is only read.
+// The formats. DDalphaAMG and Raw are only read.
 const (
 	HDF5       Format = "hdf5"
 	ILDG       Format = "ildg"
@@ -33,6 +30,7 @@ const (
 	OpenQCD    Format = "openqcd"
 	MILC       Format = "milc"
 	DDalphaAMG Format = "ddalphaamg"
+	Raw        Format = "raw"
 )
 
 // Header describes a file.
@@ -57,7 +55,8 @@ type Options struct {
 	Layout Format
 	// Field chooses among the gauge fields of a LIME file, counting from 1.
 	Field int
-	// IgnoreChecksum reports a wrong checksum, plaquette or link trace in Report.Overridden, and not as an error.
+	// IgnoreChecksum reports a wrong checksum, plaquette or link trace, and extents that the plaquette
+	// refutes, in Report.Overridden and not as an error.
 	IgnoreChecksum bool
 }
 
@@ -95,6 +94,9 @@ type Reader struct {
 	release func() error
 	// rival is the other reading of a file that only its plaquette identifies.
 	rival *Reader
+	// misfit says that the plaquette refutes extents which the file does not state.
+	misfit   error
+	warnings []string
 }
 
 // Open reads a file's header and checks its size. The format is told from the content.
@@ -131,7 +133,7 @@ func openFile(file *os.File, options Options) (*Reader, error) {
 		return nil, err
 	}
 	var r *Reader
-	if head := headOf(file); bytes.HasPrefix(head, []byte(hdf5.Signature)) {
+	if format, _ := formatOf(headOf(file)); format == HDF5 {
 		if r, err = openHDF5(file.Name()); err != nil {
 			return nil, err
 		}
@@ -151,23 +153,25 @@ func openFile(file *os.File, options Options) (*Reader, error) {
 }
 
 func headOf(file io.ReaderAt) []byte {
-	head := make([]byte, 256)
+	head := make([]byte, HeadSize)
 	n, _ := file.ReadAt(head, 0) // the format's own reader reports a failing disk
 	return head[:n]
 }
 
 func openForeign(file io.ReaderAt, size int64, options Options) (*Reader, error) {
-	switch head := headOf(file); {
-	case size == 0:
-		return nil, errors.New("the file is empty")
-	case bytes.HasPrefix(head, []byte(lime.Magic)):
+	switch format, err := formatOf(headOf(file)); format {
+	case ILDG:
 		return openLIME(file, size, options)
-	case isNERSC(head):
+	case NERSC:
 		return openNERSC(file, size)
-	case isMILC(head):
+	case MILC:
 		return openMILC(file, size)
-	default:
+	case OpenQCD:
 		return openOpenQCD(file, size, options)
+	case Raw:
+		return openRaw(file, size, options)
+	default:
+		return nil, cmp.Or(err, ErrUnknownFormat)
 	}
 }
 
@@ -189,6 +193,10 @@ func (r *Reader) wrap(err error) error {
 		return nil
 	}
 	return fmt.Errorf("%s: %w", r.path, err)
+}
+
+func (r *Reader) warnf(format string, args ...any) {
+	r.warnings = append(r.warnings, fmt.Sprintf(format, args...))
 }
 
 // checkSize compares the bytes that a header needs with those that there are.

@@ -14,6 +14,7 @@ import (
 	"quarkpipe/formats/internal/scidac"
 	"quarkpipe/formats/qfile"
 	"quarkpipe/lib/gauge"
+	"quarkpipe/lib/lattice"
 )
 
 const (
@@ -29,6 +30,9 @@ func openLIME(data io.ReaderAt, size int64, options Options) (*Reader, error) {
 	file, err := scidac.Open(data, size)
 	if err != nil {
 		return nil, err
+	}
+	if file.IsETMC() {
+		return nil, errors.New("the file holds an ETMC propagator or source, and no SU(3) gauge field")
 	}
 	field, err := chooseField(file, options.Field)
 	if err != nil {
@@ -64,7 +68,14 @@ func openLIME(data io.ReaderAt, size int64, options Options) (*Reader, error) {
 	if h.Provenance, err = limeProvenance(file, field); err != nil {
 		return nil, err
 	}
-	return naturalReader(data, field.Data.Offset, h, stated), nil
+	r := naturalReader(data, field.Data.Offset, h, stated)
+	if file.FlagFault != nil {
+		r.warnf("%v", file.FlagFault)
+	}
+	if _, err := file.Extents(field, lattice.Extents{}); errors.Is(err, scidac.ErrNoExtents) {
+		return r, r.checkArrangement(data, field.Data.Offset)
+	}
+	return r, nil
 }
 
 // chooseField goes by the size of a site, since datatypes have many names.
@@ -152,7 +163,7 @@ func inferPrecision(file io.ReaderAt, field scidac.Field, h *Header) error {
 	if _, err := sites.Read(0, len(sample), func(_ int, block []byte) { decodeSites(sites.Layout, sample, block) }); err != nil {
 		return err
 	}
-	if class := gauge.ClassOf([]gauge.Tally{gauge.TallyOf(sample)}); class.Outside-class.Negated == 4*len(sample) {
+	if !looksLikeLinks(sample) {
 		return fmt.Errorf("the size disagrees with the lattice: on %v the %d bytes would be numbers of %d bits, but those give no SU(3) links "+
 			"(at %d bits the record has %d sites)", h.Extents, field.Data.Size, h.Precision, 96-h.Precision, field.Data.Size/int64(9*(96-h.Precision)))
 	}
@@ -164,10 +175,14 @@ func inferPrecision(file io.ReaderAt, field scidac.Field, h *Header) error {
 func limeStatements(file *scidac.File, field scidac.Field) statements {
 	s := statements{checksum: payload.SciDAC, tolerance: headerTolerance}
 	grid := field.Text[scidac.GridFormat]
-	usqcd := cmp.Or(field.Text[scidac.UserRecord], file.User)
-	s.plaquette = cmp.Or(statedNumber(grid.Text("plaquette")), statedNumber(usqcd.Text("usqcdInfo", "plaq")))
-	s.linkTrace = cmp.Or(statedNumber(grid.Text("link_trace")), statedNumber(usqcd.Text("usqcdInfo", "linktr")))
+	plaquette, linkTrace := usqcdFigures(cmp.Or(field.Text[scidac.UserRecord], file.User))
+	s.plaquette = cmp.Or(statedNumber(grid.Text("plaquette")), plaquette)
+	s.linkTrace = cmp.Or(statedNumber(grid.Text("link_trace")), linkTrace)
 	return s
+}
+
+func usqcdFigures(x scidac.XML) (plaquette, linkTrace *float64) {
+	return statedNumber(x.Text("usqcdInfo", "plaq")), statedNumber(x.Text("usqcdInfo", "linktr"))
 }
 
 // statedNumber takes 0 as not stated: Grid writes it where it has not measured.

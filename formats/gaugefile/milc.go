@@ -57,9 +57,7 @@ func openMILC(file io.ReaderAt, size int64) (*Reader, error) {
 	if header.Magic != milcMagic {
 		return nil, fmt.Errorf("the magic number %d marks a MILC file before version 5; only version 5 (%d) is read", header.Magic, milcMagic)
 	}
-	for mu, n := range header.Extents {
-		h.Extents[mu] = int(n)
-	}
+	h.Extents = extentsOf(header.Extents)
 	if err := h.Extents.Check(); err != nil {
 		return nil, err
 	}
@@ -135,7 +133,7 @@ func listedReader(sites payload.Sites, positions []int) sliceReader {
 
 func (c *conversion) writeMILC(w io.Writer) error {
 	h := c.header
-	return c.writeAfterHeader(w, payload.MILC, func(sum payload.Sum) []byte {
+	return c.writeAfterHeader(w, payload.MILC, func(sum payload.Sum) ([]byte, error) {
 		header := milcHeader{Magic: milcMagic}
 		for mu, n := range h.Extents {
 			header.Extents[mu] = int32(n)
@@ -150,6 +148,6 @@ func (c *conversion) writeMILC(w io.Writer) error {
 			Header milcHeader
 			Sum    payload.Sum
 		}{header, sum})
-		return encoded.Bytes()
+		return encoded.Bytes(), nil
 	})
 }

@@ -75,12 +75,16 @@ func (c *conversion) writeNatural(w io.Writer, checksum payload.Checksum, measur
 }
 
 // writeAfterHeader makes a pass to learn what the header has to state, and another to write the links.
-func (c *conversion) writeAfterHeader(w io.Writer, checksum payload.Checksum, header func(payload.Sum) []byte) error {
-	sum, err := c.writeNatural(io.Discard, checksum, checksum == payload.NERSC)
+func (c *conversion) writeAfterHeader(w io.Writer, checksum payload.Checksum, header func(payload.Sum) ([]byte, error)) error {
+	sum, err := c.writeNatural(io.Discard, checksum, checksum == payload.NERSC && !c.changesLinks())
 	if err != nil {
 		return err
 	}
-	if _, err := w.Write(header(sum)); err != nil {
+	text, err := header(sum)
+	if err != nil {
+		return err
+	}
+	if _, err := w.Write(text); err != nil {
 		return err
 	}
 	again, err := c.writeNatural(w, checksum, false)

@@ -51,7 +51,7 @@ func parseNERSC(text []byte) (nerscHeader, error) {
 		return nerscHeader{}, fmt.Errorf("the file is truncated or damaged: its first %d bytes have no line END_HEADER", len(text))
 	}
 	header := nerscHeader{values: map[string]string{}, size: int64(end[1])}
-	for line := range strings.Lines(string(text[start[1]:end[0]])) {
+	for _, line := range unfoldLines(string(text[start[1]:end[0]])) {
 		key, value, _ := strings.Cut(line, "=")
 		key, value = strings.ToUpper(oneLine(key)), oneLine(value)
 		switch earlier := header.values[key]; {
@@ -181,63 +181,4 @@ func (n nerscHeader) number(key string) (*float64, error) {
 		return nil, fmt.Errorf("the header's %s is %.40q; want a number", key, n.values[key])
 	}
 	return &value, nil
-}
-
-// nerscDefaults returns the customary lines that are not among the kept ones.
-func nerscDefaults(kept []byte) (lines string) {
-	for _, line := range []string{
-		"BOUNDARY_1 = PERIODIC", "BOUNDARY_2 = PERIODIC", "BOUNDARY_3 = PERIODIC", "BOUNDARY_4 = PERIODIC",
-		"ENSEMBLE_ID = unknown", "ENSEMBLE_LABEL = unknown", "CREATOR = quarkpipe",
-	} {
-		if key, _, _ := strings.Cut(line, " "); !regexp.MustCompile(`(?m)^` + key + `\s*=`).Match(kept) {
-			lines += line + "\n"
-		}
-	}
-	return lines
-}
-
-// keptNERSCLines parses the record anew, since its lines must not end the header or restate its keys.
-func keptNERSCLines(records []qfile.Record) []byte {
-	for _, record := range records {
-		if record.Type == nerscRecord {
-			lines := bytes.ReplaceAll(record.Data, []byte("END_HEADER"), []byte("END HEADER"))
-			header, _ := parseNERSC(slices.Concat([]byte("BEGIN_HEADER\n"), lines, []byte("\nEND_HEADER\n")))
-			return header.others
-		}
-	}
-	return nil
-}
-
-func (c *conversion) writeNERSC(w io.Writer) error {
-	h := c.header
-	return c.writeAfterHeader(w, payload.NERSC, func(sum payload.Sum) []byte {
-		text := []byte("BEGIN_HEADER\n")
-		put := func(key string, value any) {
-			if value != "" { // some readers stop at END_HEADER anywhere in a line
-				text = fmt.Appendf(text, "%s = %s\n", key, strings.ReplaceAll(oneLine(fmt.Sprint(value)), "END_HEADER", "END HEADER"))
-			}
-		}
-		put("HDR_VERSION", "1.0")
-		put("DATATYPE", map[int]string{2: "4D_SU3_GAUGE", 3: "4D_SU3_GAUGE_3x3"}[h.Rows])
-		put("STORAGE_FORMAT", "1.0")
-		for mu, n := range h.Extents {
-			put(fmt.Sprintf("DIMENSION_%d", mu+1), n)
-		}
-		put("LINK_TRACE", fmt.Sprintf("%.12f", c.report.LinkTrace))
-		put("PLAQUETTE", fmt.Sprintf("%.12f", c.report.Plaquette))
-		put("CHECKSUM", payload.NERSC.Text(sum))
-		put("FLOATING_POINT", fmt.Sprintf("IEEE%d%s", h.Precision, map[bool]string{true: "BIG", false: "LITTLE"}[h.BigEndian]))
-		sequence, err := strconv.ParseUint(h.Config, 10, 31)
-		if err != nil {
-			sequence = 0
-		}
-		put("SEQUENCE_NUMBER", sequence)
-		put("CREATION_DATE", h.Date)
-		put("ILDG_LFN", h.LFN)
-		for _, override := range c.overrides() {
-			put(overrideKey, override)
-		}
-		kept := keptNERSCLines(h.Records)
-		return slices.Concat(text, []byte(nerscDefaults(kept)), kept, []byte("END_HEADER\n"))
-	})
 }

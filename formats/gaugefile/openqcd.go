@@ -33,25 +33,31 @@ type oddSite [4][2]su3.Matrix
 
 var oddSiteLayout = payload.Layout{Encoding: payload.Encoding{Precision: 64}, Values: 4 * 2 * 9}
 
-// openOpenQCD is the last guess, since the format has no magic number.
-func openOpenQCD(file io.ReaderAt, size int64, options Options) (*Reader, error) {
-	unknown := fmt.Errorf("%w: want HDF5, ILDG, SciDAC, NERSC, openQCD or MILC", ErrUnknownFormat)
-	head := headOf(file)
+// openQCDHeader gives the extents in the file's order. Its error is that for a file in no format, since this one has no magic number.
+func openQCDHeader(head []byte) (n lattice.Extents, plaquette float64, err error) {
+	unknown := fmt.Errorf("%w: want HDF5, ILDG, SciDAC, NERSC, openQCD, MILC or raw SU(3) links", ErrUnknownFormat)
 	if len(head) < openQCDHeaderSize {
-		return nil, fmt.Errorf("%w; it has only %d bytes, and may be truncated", unknown, len(head))
+		return n, 0, fmt.Errorf("%w; it has only %d bytes, and may be truncated", unknown, len(head))
 	}
-	var n lattice.Extents
 	for i := range n {
 		n[i] = int(int32(binary.LittleEndian.Uint32(head[4*i:])))
 	}
-	plaquette := math.Float64frombits(binary.LittleEndian.Uint64(head[16:])) / 3
-	h := Header{Format: OpenQCD, Extents: lattice.Extents{n[1], n[2], n[3], n[0]}, Precision: 64, Rows: 3}
-	if err := h.Extents.Check(); err != nil {
-		if slices.Min(n[:]) > 0 && math.Abs(plaquette) > 1e-9 && math.Abs(plaquette) <= 1.001 {
-			return nil, fmt.Errorf("the header looks like openQCD's, but claims an absurd size: %w", err)
-		}
-		return nil, unknown
+	plaquette = math.Float64frombits(binary.LittleEndian.Uint64(head[16:])) / 3
+	switch err := (lattice.Extents{n[1], n[2], n[3], n[0]}).Check(); {
+	case err == nil:
+		return n, plaquette, nil
+	case slices.Min(n[:]) > 0 && math.Abs(plaquette) > 1e-9 && math.Abs(plaquette) <= 1.001:
+		return n, 0, fmt.Errorf("the header looks like openQCD's, but claims an absurd size: %w", err)
 	}
+	return n, 0, unknown
+}
+
+func openOpenQCD(file io.ReaderAt, size int64, options Options) (*Reader, error) {
+	n, plaquette, err := openQCDHeader(headOf(file))
+	if err != nil {
+		return nil, err
+	}
+	h := Header{Format: OpenQCD, Extents: lattice.Extents{n[1], n[2], n[3], n[0]}, Precision: 64, Rows: 3}
 	if err := checkSize(h, openQCDHeaderSize+h.dataSize(), size); err != nil {
 		return nil, fmt.Errorf("taken as openQCD: %w", err)
 	}

@@ -33,6 +33,8 @@ type Report struct {
 	Plaquette, LinkTrace float64
 	// Unitarity is the largest modulus of an entry of U U^+ - 1.
 	Unitarity float64
+	// Warnings tell of flaws that did not stop the reading, and of what had to be assumed.
+	Warnings []string
 }
 
 // Pass says what Scan does beside checking the file.
@@ -181,7 +183,7 @@ func (r *Reader) load(field *gauge.Field) (Report, error) {
 func (r *Reader) judge(found *findings) (Report, error) {
 	s := r.stated
 	report := Report{
-		Checksum: ChecksumAbsent, Class: gauge.ClassOf(found.tallies),
+		Checksum: ChecksumAbsent, Class: gauge.ClassOf(found.tallies), Warnings: slices.Clone(r.warnings),
 		Plaquette: mean(found.plaquettes), LinkTrace: mean(found.linkTraces), Unitarity: slices.Max(found.unitarity),
 	}
 	if found.digests != nil {
@@ -205,7 +207,7 @@ func (r *Reader) judge(found *findings) (Report, error) {
 	if report.Class.Kind == gauge.NotFinite && (r.ignore || mismatches == nil) {
 		return report, r.wrap(fmt.Errorf("%v (checksum: %s)", report.Class, report.Checksum))
 	}
-	mismatches = append(mismatches,
+	mismatches = append(mismatches, r.misfit,
 		s.compare("plaquette", s.plaquette, report.Plaquette), s.compare("link trace", s.linkTrace, report.LinkTrace))
 	for _, err := range mismatches {
 		if err != nil && (!r.ignore || r.rival != nil) {

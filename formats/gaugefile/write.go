@@ -43,7 +43,7 @@ var extensions = map[string]Format{
 func SplitName(path string) (stem string, format Format, compression string) {
 	stem = filepath.Base(path)
 	extension := func() string { return strings.ToLower(filepath.Ext(stem)) }
-	if compression = map[string]string{".gz": packing.Gzip, ".zst": packing.Zstd, ".zstd": packing.Zstd}[extension()]; compression != "" {
+	if compression = map[string]string{".gz": packing.Gzip, ".zst": packing.Zstd, ".zstd": packing.Zstd, ".xz": packing.Xz}[extension()]; compression != "" {
 		stem = strings.TrimSuffix(stem, filepath.Ext(stem))
 	}
 	if format = extensions[extension()]; format != "" {
@@ -86,13 +86,11 @@ func (t Target) headerFor(source Header) (Header, error) {
 		return h, fmt.Errorf("%s has no form with %d rows", h.Format, h.Rows)
 	case !slices.Contains(bigEndian, h.BigEndian) || t.BigEndian && t.LittleEndian:
 		return h, fmt.Errorf("%s has no form with that byte order", h.Format)
-	case t.Compression != "" && t.Compression != packing.Gzip && t.Compression != packing.Zstd:
-		return h, fmt.Errorf("unknown compression %q: want gzip or zstd", t.Compression)
 	}
 	if h.Format == HDF5 && h.Precision >= source.Precision && (h.Precision == 32 || source.Rows == 2) {
 		h.Rows = source.Rows
 	}
-	return h, h.Extents.Check()
+	return h, cmp.Or(packing.CheckWritable(t.Compression), h.Extents.Check())
 }
 
 // Check refuses a target that no field on the lattice could be written to.
@@ -130,6 +128,16 @@ func Convert(path string, source *Reader, target Target) (Header, Report, error)
 	if header.Format == HDF5 || header.Format == ILDG || header.Format == SciDAC {
 		c.passes = 1
 	}
+	keepsRecords := c.passes == 1
+	if c.changesLinks() && (header.Format == NERSC || keepsRecords && slices.ContainsFunc(header.Records, statesFigures)) {
+		c.passes++
+		stored, err := c.measureStored()
+		if err != nil {
+			return header, Report{}, err
+		}
+		header.Records = restate(header.Records, stored)
+		c.header, c.stored = header, &stored
+	}
 	if header.Format == HDF5 {
 		err = c.writeHDF5(path, target.Compression == packing.Zstd)
 	} else {
@@ -144,7 +152,9 @@ type conversion struct {
 	source *Reader
 	header Header
 	// report is that of the last pass.
-	report       Report
+	report Report
+	// stored measures the links as they are written, if they differ from the source's and the file states their figures.
+	stored       *Report
 	progress     func(done, total int)
 	passes, done int
 }
@@ -153,9 +163,7 @@ type conversion struct {
 func (c *conversion) scan(plaquette bool, visit func(t int, slice []gauge.Links) error) (err error) {
 	h := c.header
 	c.report, err = c.source.Scan(Pass{plaquette: plaquette, Visit: func(t int, slice []gauge.Links) error {
-		if c.done++; c.progress != nil {
-			defer c.progress(c.done, c.passes*h.Extents[lattice.T])
-		}
+		defer c.advance()
 		return visit(t, slice)
 	}})
 	switch class := c.report.Class; {
@@ -167,6 +175,13 @@ func (c *conversion) scan(plaquette bool, visit func(t int, slice []gauge.Links)
 		return c.source.wrap(fmt.Errorf("the links are too large for 32 bits: %v", class))
 	}
 	return nil
+}
+
+// advance counts one timeslice of one pass.
+func (c *conversion) advance() {
+	if c.done++; c.progress != nil {
+		c.progress(c.done, c.passes*c.header.Extents[lattice.T])
+	}
 }
 
 func (c *conversion) overrides() []string {
@@ -184,4 +199,21 @@ func (h Header) Dropped() (names []string) {
 		}
 	}
 	return names
+}
+
+// Caveats tell what other programs will not read in a file that was written with this header.
+func (h Header) Caveats() (caveats []string) {
+	if h.Format == ILDG && h.Rows == 2 {
+		caveats = append(caveats, "QIO, and so Chroma and MILC, cannot read ILDG with two rows; write three rows for them, or NERSC")
+	}
+	if h.Format != NERSC {
+		return caveats
+	}
+	for _, line := range provenanceLines(h.Provenance) {
+		if !fitsNERSC(line) && !strings.HasPrefix(line, overrideKey) {
+			caveats = append(caveats, fmt.Sprintf("QDP++ reads only header lines KEY = value of up to 127 bytes, "+
+				"so the line that starts %.30q is written as %s1 and on, which only quarkpipe joins", line, partKey))
+		}
+	}
+	return caveats
 }

@@ -78,6 +78,28 @@ func Scan(file io.ReaderAt, size int64) ([]Record, error) {
 	return records, nil
 }
 
+// CheckFlags describes the first record whose flags break the rule that a message begins
+// where the one before has ended, and that the last one ends.
+func CheckFlags(records []Record) error {
+	ended := true
+	for i, record := range records {
+		var fault string
+		switch begins := record.Flags&Begins != 0; {
+		case ended && !begins:
+			fault = "should begin a message, and lacks the flag MB"
+		case !ended && begins:
+			fault = "has the flag MB, and the record before it lacks ME"
+		case i == len(records)-1 && record.Flags&Ends == 0:
+			fault = "is the last, and lacks the flag ME"
+		default:
+			ended = record.Flags&Ends != 0
+			continue
+		}
+		return fmt.Errorf("the LIME message flags are wrong, and are ignored: record %d (%q) %s", i+1, record.Type, fault)
+	}
+	return nil
+}
+
 // findHeader returns the bytes of the header that should follow a payload which ends at end.
 func findHeader(file io.ReaderAt, end, size int64) (header []byte, offset int64, err error) {
 	const alignment = 8

@@ -1,4 +1,4 @@
-// Package packing compresses and decompresses whole files, as gzip and zstd do.
+// Package packing compresses and decompresses whole files, as gzip and zstd do. It also decompresses xz.
 package packing
 
 import (
@@ -12,27 +12,31 @@ import (
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
+	"github.com/ulikunitz/xz"
 )
 
 // The methods; "" is none.
 const (
 	Gzip = "gzip"
 	Zstd = "zstd"
+	Xz   = "xz"
 )
 
 // HeadSize is the number of bytes that Detect needs.
-const HeadSize = 4
+const HeadSize = 6
 
 // Detect returns the method that packed the file which opens with head.
 func Detect(head []byte) string {
 	switch {
-	case len(head) < HeadSize:
+	case len(head) < 4:
 		return ""
 	case bytes.HasPrefix(head, []byte("\x1f\x8b\x08")):
 		return Gzip
 	case bytes.HasPrefix(head, []byte("\x28\xb5\x2f\xfd")),
 		head[0]&0xf0 == 0x50 && bytes.HasPrefix(head[1:], []byte("\x2a\x4d\x18")): // pzstd opens with a skippable frame
 		return Zstd
+	case bytes.HasPrefix(head, []byte("\xfd7zXZ\x00")):
+		return Xz
 	}
 	return ""
 }
@@ -42,6 +46,10 @@ func NewReader(packed io.Reader, method string) (io.ReadCloser, error) {
 	if method == Gzip {
 		plain, err := gzip.NewReader(bufio.NewReaderSize(packed, 1<<20))
 		return explainer{plain, method}, explain(err, method)
+	}
+	if method == Xz {
+		plain, err := xz.NewReader(bufio.NewReaderSize(packed, 1<<20))
+		return explainer{io.NopCloser(plain), method}, explain(err, method)
 	}
 	const longestWindow = 1 << 31 // of zstd --long=31
 	plain, err := zstd.NewReader(packed, zstd.WithDecoderMaxWindow(longestWindow))
@@ -106,7 +114,15 @@ func newWriter(w io.Writer, method string) (io.WriteCloser, error) {
 	case Zstd:
 		return zstd.NewWriter(w, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithAllLitEntropyCompression(true))
 	}
-	return nil, fmt.Errorf("unknown compression %q: want gzip or zstd", method)
+	return nil, CheckWritable(method)
+}
+
+// CheckWritable refuses a method that WriteFile does not have.
+func CheckWritable(method string) error {
+	if method == "" || method == Gzip || method == Zstd {
+		return nil
+	}
+	return fmt.Errorf("unknown compression %q for writing: want gzip or zstd", method)
 }
 
 type unpacked struct{ io.Writer }

@@ -2,10 +2,13 @@ package gaugeflag
 
 import (
 	"bufio"
+	"errors"
 	"fmt"
+	"io"
 	"os"
 
 	"quarkpipe/cmd/internal/cli"
+	"quarkpipe/formats/gaugefile"
 	"quarkpipe/internal/packing"
 )
 
@@ -14,11 +17,12 @@ type Input struct {
 	*cli.Input
 	// Origin is the path of the user's own file, or empty for a pipe.
 	Origin string
-	// Compression is "gzip", "zstd" or empty.
+	// Compression is "gzip", "zstd", "xz" or empty.
 	Compression string
 }
 
-// Open is cli.OpenInput that unpacks gzip and zstd into the temporary folder.
+// Open is cli.OpenInput that unpacks gzip, zstd and xz into the temporary folder,
+// unless the first unpacked bytes are in no format that is read.
 func Open(arg string) (*Input, error) {
 	raw, err := cli.OpenInput(arg)
 	if err != nil {
@@ -44,7 +48,14 @@ func Open(arg string) (*Input, error) {
 		return nil, fmt.Errorf("cannot read %s: %w", raw.Name, err)
 	}
 	defer func() { _ = plain.Close() }() // it was only read
-	if in.Input, err = cli.Spool(plain, raw.Name); err != nil {
+	unpacked := bufio.NewReaderSize(plain, gaugefile.HeadSize)
+	if head, err = unpacked.Peek(gaugefile.HeadSize); err != nil && !errors.Is(err, io.EOF) {
+		return nil, fmt.Errorf("cannot read %s: %w", raw.Name, err)
+	}
+	if err := gaugefile.CheckHead(head); err != nil {
+		return nil, fmt.Errorf("%s, unpacked with %s: %w", raw.Name, in.Compression, err)
+	}
+	if in.Input, err = cli.Spool(unpacked, raw.Name); err != nil {
 		return nil, err
 	}
 	return in, nil

@@ -145,10 +145,7 @@ func (a *Array) inspectStorage(c *call, native bool) {
 	if c.err != nil || C.H5Pget_layout(creation) != C.H5D_CHUNKED {
 		return
 	}
-	var filters []C.H5Z_filter_t
-	for i := range C.H5Pget_nfilters(creation) {
-		filters = append(filters, C.H5Pget_filter2(creation, C.uint(i), nil, nil, nil, 0, nil, nil))
-	}
+	filters := filtersOf(creation)
 	a.Zstd = slices.Contains(filters, C.QP_FILTER_ZSTD)
 	a.Checksummed = slices.Contains(filters, C.H5Z_FILTER_FLETCHER32)
 	var chunk [C.H5S_MAX_RANK]C.hsize_t

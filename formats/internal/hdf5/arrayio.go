@@ -160,7 +160,7 @@ func (a *Array) readThroughLibrary(at []int, values []complex128) error {
 		count := append(slices.Repeat([]int{1}, len(at)), a.Dims[len(at):rank]...)
 		selection := c.own(C.H5Dget_space(a.id))
 		if c.check(C.H5Sselect_hyperslab(selection, C.H5S_SELECT_SET, a.origin(at), nil, sizes(count), nil)) {
-			c.check(C.H5Dread(a.id, memoryType, c.space(count), selection, C.H5P_DEFAULT, pointerTo(bytesOf(values))))
+			c.readDataset(a.id, memoryType, c.space(count), selection, pointerTo(bytesOf(values)))
 		}
 	})
 }

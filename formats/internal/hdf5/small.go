@@ -145,6 +145,6 @@ func readWhole[T Value](c *call, f *File, name string, mayExist bool) (values []
 	dataset := c.own(C.H5Dopen2(f.id, c.text(name), C.H5P_DEFAULT))
 	dims = c.dimsOf(c.own(C.H5Dget_space(dataset)))
 	return decode[T](c, c.own(C.H5Dget_type(dataset)), dims, func(memoryType C.hid_t, into unsafe.Pointer) C.herr_t {
-		return C.H5Dread(dataset, memoryType, C.H5S_ALL, C.H5S_ALL, C.H5P_DEFAULT, into)
+		return c.readDataset(dataset, memoryType, C.H5S_ALL, C.H5S_ALL, into)
 	}), dims
 }

@@ -131,8 +131,14 @@ func (c *call) converts(stored C.hid_t, kind reflect.Kind) bool {
 	case reflect.Float64:
 		return class == C.H5T_FLOAT || class == C.H5T_INTEGER
 	default:
-		return class == C.H5T_INTEGER
+		return class == C.H5T_INTEGER || c.isBool(stored)
 	}
+}
+
+// isBool says whether a type is h5py's bool, the enumeration {FALSE, TRUE}. The library converts it to its numbers.
+func (c *call) isBool(id C.hid_t) bool {
+	return C.H5Tget_class(id) == C.H5T_ENUM && C.H5Tget_nmembers(id) == 2 &&
+		C.H5Tget_member_index(id, c.text("FALSE")) >= 0 && C.H5Tget_member_index(id, c.text("TRUE")) >= 0
 }
 
 func (c *call) readStrings(into []string, stored C.hid_t, read reader) {

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -30,6 +31,14 @@ const (
 	GridNorm      = "FieldNormMetaData"
 )
 
+// The types of record that mark ETMC's quark fields. They are among a File's Others.
+const (
+	ETMCPropagatorType   = "propagator-type"
+	ETMCPropagatorFormat = "etmc-propagator-format"
+	ETMCSourceType       = "source-type"
+	ETMCSourceFormat     = "etmc-source-format"
+)
+
 // maxText bounds all the records that describe fields, taken together.
 const maxText = 256 << 20
 
@@ -41,6 +50,8 @@ type File struct {
 	Fields        []Field
 	// Others are the records of types that this package does not know.
 	Others []lime.Record
+	// FlagFault describes wrong message flags, on which nothing here relies.
+	FlagFault error
 }
 
 // Field is a binary record and the text of the records that describe it, by type.
@@ -55,7 +66,7 @@ func Open(file io.ReaderAt, size int64) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &File{ReaderAt: file}
+	f := &File{ReaderAt: file, FlagFault: lime.CheckFlags(records)}
 	pending := map[string]XML{}
 	budget := int64(maxText)
 	for _, record := range records {
@@ -90,6 +101,16 @@ func Open(file io.ReaderAt, size int64) (*File, error) {
 	return f, nil
 }
 
+// IsETMC says that the file holds quark fields as tmLQCD writes them.
+func (f *File) IsETMC() bool {
+	marked := slices.ContainsFunc(f.Others, func(r lime.Record) bool {
+		return r.Type == ETMCPropagatorType || r.Type == ETMCPropagatorFormat || r.Type == ETMCSourceType || r.Type == ETMCSourceFormat
+	})
+	return marked && !slices.ContainsFunc(f.Fields, func(field Field) bool {
+		return field.Data.Type == ILDGData || field.Text[PrivateRecord] != "" || field.Text[ILDGFormat] != ""
+	})
+}
+
 // place gives a record to the file, to the last field or to the next one.
 func (f *File) place(recordType string, text XML, next map[string]XML) {
 	trails := (recordType == Checksum || recordType == ILDGName) && len(f.Fields) > 0 && len(next) == 0
@@ -122,7 +143,7 @@ func (f *File) Extents(field Field, given lattice.Extents) (lattice.Extents, err
 		text XML
 		read func(XML) (lattice.Extents, error)
 	}{
-		{ILDGFormat, field.Text[ILDGFormat], ildgExtents},
+		{ILDGFormat, field.Text[ILDGFormat], XML.NamedExtents},
 		{PrivateFile, f.Private, func(x XML) (lattice.Extents, error) { return x.Extents("dims") }},
 		{GridFormat, field.Text[GridFormat], func(x XML) (lattice.Extents, error) { return x.Extents("dimension") }},
 	} {
@@ -147,15 +168,6 @@ func (f *File) Extents(field Field, given lattice.Extents) (lattice.Extents, err
 		}
 	}
 	return claims[0].Extents, claims[0].Extents.Check()
-}
-
-func ildgExtents(x XML) (e lattice.Extents, err error) {
-	for mu, name := range []string{"lx", "ly", "lz", "lt"} {
-		if e[mu], err = x.Int(name); err != nil {
-			return e, err
-		}
-	}
-	return e, e.Check()
 }
 
 // CheckSingle explains a wrong size of data, if the file says that it is one part of a set.

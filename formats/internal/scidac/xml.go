@@ -135,6 +135,16 @@ func (x XML) Extents(name string) (lattice.Extents, error) {
 	return values, lattice.Extents(values).Check()
 }
 
+// NamedExtents returns the lattice in the elements lx, ly, lz and lt.
+func (x XML) NamedExtents() (e lattice.Extents, err error) {
+	for mu, name := range []string{"lx", "ly", "lz", "lt"} {
+		if e[mu], err = x.Int(name); err != nil {
+			return e, err
+		}
+	}
+	return e, e.Check()
+}
+
 // Element returns <name>content</name>. Content of the type XML is markup; all else is text.
 func Element(name string, content ...any) XML {
 	var text strings.Builder
