@@ -18,7 +18,7 @@ import (
 )
 
 func TestScripts(t *testing.T) {
-	testenv.Scripts(t, map[string]testenv.Command{"near": near, "flip": flip, "samequarks": sameQuarks})
+	testenv.Scripts(t, map[string]testenv.Command{"near": near, "flip": flip, "samequarks": sameQuarks, "tmlqcd": tmlqcd})
 }
 
 // near KEY VALUE holds a number of the JSON on standard output against a value, to 1e-9.
@@ -134,5 +134,28 @@ qstat dump corr.h5 | awk '$6 == 1 { print $7, $7 }'`))
 		if !(math.Abs(x/y-1) < 1e-9) {
 			t.Errorf("got %q; want %q", got, want)
 		}
+	}
+}
+
+func TestFilesThatH5pyRewrote(t *testing.T) {
+	const rewrite = `
+import h5py
+for name, dataset, change, options in [("lzf", "spinors", lambda x: x, {"compression": "lzf"}),
+        ("small", "vectors/stored", lambda x: x.astype("i8"), {"compression": "lzf"}), ("bool", "vectors/stored", lambda x: x != 0, {})]:
+    with h5py.File(name + ".h5", "r+") as f:
+        x = change(f[dataset][...])
+        del f[dataset]
+        f.create_dataset(dataset, data=x, **options)
+        f.attrs["sink_smeared"] = False
+`
+	got := testenv.Shell(t, t.TempDir(), `
+qsource point --gauge "$1" --at 0,0,0,1 -o lzf.h5
+cp lzf.h5 small.h5
+cp lzf.h5 bool.h5
+"$2" -c "$3"
+qconv info bool.h5
+HDF5_PLUGIN_PRELOAD=:: qconv verify lzf.h5 small.h5 2>&1 || true`, testenv.Exact(t, "tiny.ildg"), testenv.Python(t), rewrite)
+	if !strings.Contains(got, "stored_times       1\n") || strings.Count(got, "filter LZF (32000)") != 2 {
+		t.Error(got)
 	}
 }

@@ -21,8 +21,9 @@ type propagatorFlags struct {
 	Kappa         float64    `help:"Hopping parameter, for a file that states none." placeholder:"K"`
 	Csw           float64    `help:"Clover coefficient, for a file that states none." placeholder:"C"`
 	At            *cli.Point `help:"Site of the point source, for a file that states none." placeholder:"x,y,z,t"`
+	Theta         *float64   `help:"tmLQCD's ThetaT, for an ETMC propagator: 1 is antiperiodic. Its phase is moved from the time links to the boundary." placeholder:"THETA"`
 	Source        string     `help:"Sources to put into a USQCD file (default: point and noise sources are made anew)." placeholder:"FILE"`
-	SaveSource    string     `help:"Also write the sources of a USQCD file, as HDF5." placeholder:"FILE"`
+	SaveSource    string     `help:"Also write the sources of a USQCD or ETMC file, as HDF5." placeholder:"FILE"`
 }
 
 func (c *convertCommand) gaugeFlags() *gaugeflag.Flags {
@@ -47,7 +48,7 @@ func (c *convertCommand) importPropagator(in *input, path, compression string) (
 	bar := progress{label: "converting"}
 	defer bar.end()
 	options := propfile.Import{
-		Gauge: gauge.Ref{Config: c.Config}, Action: quark.Action{Kappa: c.Kappa, Csw: c.Csw}, At: (*lattice.Coord)(c.At),
+		Gauge: gauge.Ref{Config: c.Config}, Action: quark.Action{Kappa: c.Kappa, Csw: c.Csw}, At: (*lattice.Coord)(c.At), Theta: c.Theta,
 		Normalisation: propfile.Normalisation(c.Normalisation), Precision: c.Precision, Command: cli.History(), Progress: bar.set,
 	}
 	if c.Gauge != "" {
@@ -87,8 +88,8 @@ func withQuark(path string, use func(*qfile.QuarkReader) error, kinds ...qfile.K
 
 // convertQuark converts one of the toolkit's sources or propagators.
 func (c *convertCommand) convertQuark(in *input, path, compression string) error {
-	if c.Kappa != 0 || c.Csw != 0 || c.At != nil || c.SaveSource != "" || c.Config != "" {
-		return fmt.Errorf("%s states all of itself; --kappa, --csw, --at, --config and --save-source are for other programs' propagators", in.Name)
+	if c.Kappa != 0 || c.Csw != 0 || c.At != nil || c.Theta != nil || c.SaveSource != "" || c.Config != "" {
+		return fmt.Errorf("%s states all of itself; --kappa, --csw, --at, --theta, --config and --save-source are for other programs' propagators", in.Name)
 	}
 	if c.format() == string(gaugefile.HDF5) {
 		if c.propagatorFlags != (propagatorFlags{}) {

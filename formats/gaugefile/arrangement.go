@@ -47,19 +47,30 @@ func (r *Reader) checkArrangement(file io.ReaderAt, offset int64) error {
 			given, plaquettes, r.read = turned, other, transposing(r.read)
 			r.warnf("the plaquette shows that the matrices are stored column after column, so they are transposed; " +
 				"it cannot show whether they are complex conjugates too")
-		case !exceeds(plaquettes, other) && !slices.Equal(plaquettes, other):
+		case unproven(plaquettes, other):
 			r.warnf("the plaquette does not show whether the matrices are stored row after row, as is assumed")
 		}
 	}
-	best := s.best(rivals, 4)
-	switch restored := s.plaquettes(best, 4, verdictRuns); {
-	case best.extents != given.extents && exceeds(restored, plaquettes) && math.Abs(mean(restored))-math.Abs(mean(plaquettes)) > leastGain:
+	best, restored := given, plaquettes
+	if rivals = slices.DeleteFunc(rivals, func(a arrangement) bool { return a.extents == given.extents }); len(rivals) > 0 {
+		best = s.best(rivals, 4)
+		restored = s.plaquettes(best, 4, verdictRuns)
+	}
+	switch {
+	case exceeds(restored, plaquettes) && math.Abs(mean(restored))-math.Abs(mean(plaquettes)) > leastGain:
 		r.misfit = fmt.Errorf("lattice %w: the file states no extents, and its plaquette is about %.3f on %v but %.3f on %v; "+
 			"extents are written XxYxZxT, so try --lattice %[5]v", ErrMismatch, mean(plaquettes), given.extents, mean(restored), best.extents)
 	case !exceeds(plaquettes, make([]float64, len(plaquettes))):
 		r.warnf("the plaquette is that of random links, so it confirms neither the extents %v nor the order of sites and directions", given.extents)
+	case unproven(plaquettes, restored):
+		r.warnf("the plaquette does not confirm the extents %v: it is no smaller on %v", given.extents, best.extents)
 	}
 	return s.err
+}
+
+// unproven says that another reading gives other plaquettes, which are no worse.
+func unproven(plaquettes, other []float64) bool {
+	return !exceeds(plaquettes, other) && !slices.Equal(plaquettes, other)
 }
 
 // exceeds says that the mean of a is further from zero than that of b, beyond chance. With the differences d

@@ -68,15 +68,14 @@ func nameUnread(head []byte) string {
 	at := func(offset int, magic string) bool {
 		return bytes.HasPrefix(head[min(offset, len(head)):], []byte(magic))
 	}
-	inEitherOrder := func(is func(binary.ByteOrder) bool) bool { return is(binary.BigEndian) || is(binary.LittleEndian) }
 	switch {
 	case at(257, "ustar"):
 		return "a tar archive; take the file out with tar -xf"
 	case lfsPointer.Match(head):
 		return "a Git LFS pointer; fetch the file that it stands for with git lfs pull"
-	case inEitherOrder(func(order binary.ByteOrder) bool { return len(head) >= 4 && order.Uint32(head) == cppacsMagic }):
+	case len(head) >= 4 && (binary.BigEndian.Uint32(head) == cppacsMagic || binary.LittleEndian.Uint32(head) == cppacsMagic):
 		return "a CP-PACS gauge field, which is not read"
-	case inEitherOrder(func(order binary.ByteOrder) bool { return isHiRep(head, order) }):
+	case isHiRep(head):
 		return "a HiRep gauge field, which is not read"
 	case numberLines.Match(head):
 		return "text with one number a line, like a Bridge++ gauge field, which is not read"
@@ -94,14 +93,14 @@ func nameUnread(head []byte) string {
 	return ""
 }
 
-// isHiRep looks for the number of colours, the extents t, x, y, z, and the plaquette.
-func isHiRep(head []byte, order binary.ByteOrder) bool {
+// isHiRep looks for the number of colours, the extents t, x, y, z, and the plaquette. HiRep always writes them big-endian.
+func isHiRep(head []byte) bool {
 	var header struct {
 		Colours   int32
 		Extents   [4]int32
 		Plaquette float64
 	}
-	if _, err := binary.Decode(head, order, &header); err != nil {
+	if _, err := binary.Decode(head, binary.BigEndian, &header); err != nil {
 		return false
 	}
 	const mostColours = 64

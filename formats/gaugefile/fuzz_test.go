@@ -54,6 +54,16 @@ func FuzzOpenQCD(f *testing.F) {
 	fuzzParser(f, lattice.Extents{2, 2, 2, 2}, OpenQCD)
 }
 
+func FuzzRaw(f *testing.F) {
+	e := lattice.Extents{2, 1, 2, 2}
+	f.Add(rawLinks(warmField(e, 1), 32, false), false)
+	f.Add(rawLinks(gauge.Unit(e), 64, true), true)
+	for _, files := range unreadFiles(f, lattice.Extents{1, 1, 1, 1}) {
+		f.Add(files[0], false)
+	}
+	fuzzParser(f, e)
+}
+
 // FuzzHDF5 changes single bytes of a file, since a fuzzer cannot forge the checksums on its metadata.
 func FuzzHDF5(f *testing.F) {
 	field := randomField(lattice.Extents{1, 1, 1, 2}, 1)

@@ -80,11 +80,8 @@ func TestRoundTripsAreBitExact(t *testing.T) {
 					report.Class.Kind != gauge.InSU3 || (report.Checksum == ChecksumOK) == (form.Format == OpenQCD) {
 					t.Errorf("got %+v, %+v", header, report)
 				}
-				// Through HDF5 and back it is the same file, but for a plaquette that was measured before rounding.
+				// Through HDF5 and back it is the same file.
 				again := contents(t, convert(t, convert(t, store(t, data), Options{}, Target{}), Options{}, form))
-				if from := len(data) - int(header.dataSize()); form.Format == NERSC {
-					again, data = again[len(again)-len(data)+from:], data[from:]
-				}
 				if !bytes.Equal(again, data) {
 					t.Errorf("lattice %v: the file changes on its way through HDF5", e)
 				}

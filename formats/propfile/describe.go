@@ -5,9 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
-	"regexp"
 	"strconv"
-	"strings"
 
 	"quarkpipe/formats/internal/scidac"
 	"quarkpipe/lib/gauge"
@@ -49,11 +47,11 @@ func (r *Reader) describe(fileXML, chromaXML scidac.XML, vectorXML []scidac.XML)
 		if err := r.describeOwn(fileXML, vectorXML); err != nil {
 			return err
 		}
-	case !chromaXML.Has("ForwardProp") || chromaXML.Has("SeqProp"):
+	case !chromaXML.Has("ForwardProp") && !isSequential(chromaXML):
 	case len(h.Vectors) != components:
 		return fmt.Errorf("the file is truncated or damaged: Chroma's propagator has %d vectors, and there are %d", components, len(h.Vectors))
 	default:
-		if err := cmp.Or(r.describeAction(chromaXML), r.describeSource(chromaXML)); err != nil {
+		if err := r.describeChroma(chromaXML); err != nil {
 			return fmt.Errorf("Chroma's XML: %w", err) //nolint:staticcheck // a name
 		}
 	}
@@ -83,6 +81,9 @@ func (r *Reader) describeOwn(fileXML scidac.XML, vectorXML []scidac.XML) error {
 	h.Gauge.Fingerprint, h.Gauge.Path, h.Gauge.Config = own.Fingerprint, own.Path, own.Config
 	h.Smearing, h.Action, h.Tolerance, h.History = own.Smearing, own.Action, own.Tolerance, own.History
 	r.Normalisation, r.located = own.Normalisation, true
+	if h.Vectors[0].Iterations > 0 { // the toolkit solved it, so even a csw of 0 is known
+		r.stated.csws = []float64{h.Action.Csw}
+	}
 	return nil
 }
 
@@ -98,60 +99,29 @@ func number(x scidac.XML, name string) (float64, error) {
 	return value, nil
 }
 
-var wilsonClover = regexp.MustCompile(`^(UNPRECONDITIONED_|SEOPREC_)?(WILSON|CLOVER)$`)
+func isSequential(x scidac.XML) bool { return x.Has("SequentialProp") || x.Has("SeqProp") }
 
-func (r *Reader) describeAction(x scidac.XML) error {
-	x, _ = x.Find("ForwardProp")
-	action, found := x.Find("FermionAction")
-	if !found { // before version 5 of the header
-		action = x
+// describeChroma takes the action of a sequential propagator from its own solve, and its place from its first forward propagator.
+func (r *Reader) describeChroma(x scidac.XML) error {
+	if !isSequential(x) {
+		solve, _ := x.Find("ForwardProp")
+		return cmp.Or(r.describeAction(solve), r.describeSource(x))
 	}
-	if spins := cmp.Or(x.Text("quarkSpinType"), "FULL"); spins != "FULL" || x.Text("nonRelProp") == "true" {
-		r.notef("Chroma solved only two source spins (%.20q)", spins)
-	}
-	if boundary := strings.Join(strings.Fields(x.Text("boundary")), " "); boundary != "1 1 1 -1" {
-		r.notef("the quarks' boundary is %.40q, and the toolkit's is \"1 1 1 -1\"", boundary)
-	}
-	if state := cmp.Or(action.Text("FermState", "Name"), "SIMPLE_FERM_STATE"); state != "SIMPLE_FERM_STATE" {
-		r.notef("the Dirac operator has smeared links (%.40q), and the toolkit's has not", state)
-	}
-	if name := action.Text("FermAct"); !wilsonClover.MatchString(name) || action.Text("anisoP") == "true" || action.Has("TwistedM") {
-		r.notef("the action %.40q is not the isotropic, untwisted Wilson-clover one, so no kappa is taken from it", name)
-		return nil
-	}
-	kappa, kappaErr := number(action, "Kappa")
-	mass, massErr := number(action, "Mass")
-	csw, cswErr := number(action, "clovCoeff")
-	if action.Text("Mass") != "" {
-		kappa = 1 / (2 * (mass + 4))
-	}
-	if err := cmp.Or(kappaErr, massErr, cswErr); err != nil {
+	r.differf("it is a sequential propagator, whose source the toolkit cannot describe; separations count from the forward propagator's source")
+	solve, _ := x.Find("SeqProp")
+	if err := r.describeAction(solve); err != nil {
 		return err
 	}
-	if !(kappa >= 0 && kappa < 1e6) {
-		return fmt.Errorf("kappa is %v; want a positive number", kappa)
+	if source, found := x.Find("PropSource"); found {
+		return r.locate(source, false)
 	}
-	r.Header.Action, r.Normalisation = quark.Action{Kappa: kappa, Csw: csw}, Mass
-	r.Header.Tolerance, _ = number(x, "RsdCG") // each solver has its own name for it, and it is only a remark
 	return nil
 }
 
 func (r *Reader) describeSource(x scidac.XML) error {
-	source, _ := x.Find("PropSource")
-	if source.Text("j_decay") != "3" {
-		r.notef("Chroma's time direction is %.20q, not 3", source.Text("j_decay"))
-		return nil
-	}
-	at, err := source.Four("t_srce")
-	if !source.Has("t_srce") {
-		if at, err = source.Four("t_source"); err != nil { // four numbers before version 6, and now one
-			at[lattice.T], err = source.Int("t_source")
-		}
-	}
-	if err != nil {
-		return err
-	}
+	source, stated := x.Find("PropSource")
 	smearing, known := smearingOf(source, cmp.Or(source.Text("SourceType"), source.Text("source_type")), "_SOURCE")
+	known = known || !stated // then --at says that it is a point
 	if sink, found := x.Find("PropSink"); found {
 		sinkSmearing, sinkKnown := smearingOf(sink, cmp.Or(sink.Text("SinkType"), sink.Text("sink_type")), "_SINK")
 		r.Header.SinkSmeared = sinkSmearing.Active() || !sinkKnown
@@ -160,17 +130,41 @@ func (r *Reader) describeSource(x scidac.XML) error {
 	if known {
 		r.Header.Smearing = smearing
 	} else {
-		r.notef("the toolkit cannot make this source or sink, and records its shape as %s", quark.Foreign)
+		r.differf("the toolkit cannot make this source or sink")
 	}
-	return r.placeSources(at, known)
+	if !stated {
+		return nil
+	}
+	return r.locate(source, known)
 }
 
-// placeSources puts all sources on a point, or, unless isPoint, only on its timeslice.
+// locate places the sources where Chroma's PropSource says.
+func (r *Reader) locate(source scidac.XML, isPoint bool) error {
+	direction := cmp.Or(source.Text("j_decay"), "3")
+	if direction != "3" {
+		r.differf("Chroma's time direction is %.20q, not 3", direction)
+	}
+	at, err := source.Four("t_srce")
+	if !source.Has("t_srce") {
+		if at, err = source.Four("t_source"); err != nil { // four numbers before version 6, and now one
+			if direction != "3" {
+				return nil
+			}
+			at[lattice.T], err = source.Int("t_source")
+		}
+	}
+	if err != nil {
+		return err
+	}
+	return r.placeSources(at, isPoint)
+}
+
+// placeSources puts all sources on a site. They are points if isPoint, and if nothing else differs from the toolkit.
 func (r *Reader) placeSources(at lattice.Coord, isPoint bool) error {
 	point := quark.Origin{Shape: quark.Point, Time: at[lattice.T], At: [3]int(at[:3])}
 	for i := range r.Header.Vectors {
 		origin := &r.Header.Vectors[i].Origin
-		if origin.Time, origin.At = point.Time, point.At; isPoint {
+		if origin.Time, origin.At = point.Time, point.At; isPoint && r.differences == nil {
 			origin.Shape = quark.Point
 		}
 	}

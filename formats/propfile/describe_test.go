@@ -46,9 +46,9 @@ func TestChromasXML(t *testing.T) {
 		"kappa":       {[]string{"<Mass>1</Mass>", "<Kappa>0.13</Kappa>"}, outcome{0.13, quark.Point, gauss, false, 0}},
 		"point":       {[]string{"SHELL_", "POINT_"}, outcome{0.1, quark.Point, smear.Params{}, false, 0}},
 		"wall":        {[]string{"SHELL_", "WALL_", "t_srce", "other"}, outcome{0.1, quark.Foreign, smear.Params{}, false, 1}},
-		"periodic":    {[]string{"1 -1", "1 1"}, outcome{0.1, quark.Point, gauss, false, 1}},
-		"domain wall": {[]string{">CLOVER", ">DWF"}, outcome{0, quark.Point, gauss, false, 1}},
-		"anisotropic": {[]string{"<Mass>", "<anisoP>true</anisoP><Mass>"}, outcome{0, quark.Point, gauss, false, 1}},
+		"periodic":    {[]string{"1 -1", "1 1"}, outcome{0.1, quark.Foreign, gauss, false, 1}},
+		"domain wall": {[]string{">CLOVER", ">DWF"}, outcome{0, quark.Foreign, gauss, false, 1}},
+		"anisotropic": {[]string{"<Mass>", "<anisoP>true</anisoP><Mass>"}, outcome{0, quark.Foreign, gauss, false, 1}},
 		"stout links": {inSource("<LinkSmearingType>STOUT_SMEAR</LinkSmearingType><link_smear_num>2</link_smear_num>"), outcome{0.1, quark.Foreign, smear.Params{}, false, 1}},
 		"no APE step": {inSource("<LinkSmearingType>APE_SMEAR</LinkSmearingType><link_smear_num>0</link_smear_num>"), outcome{0.1, quark.Point, gauss, false, 0}},
 		"displaced":   {inSource("<DisplacementType>DERIV</DisplacementType>"), outcome{0.1, quark.Foreign, smear.Params{}, false, 1}},
@@ -72,6 +72,9 @@ func TestChromasXML(t *testing.T) {
 
 func FuzzChromasXML(f *testing.F) {
 	f.Add(chromaSample)
+	for _, edit := range [][]string{sequential, twisted("0 1 0"), anisotropic("2", unequalCsws), inState("STOUT_FERM_STATE", "<n_smear>0</n_smear>")} {
+		f.Add(strings.NewReplacer(edit...).Replace(chromaSample))
+	}
 	f.Fuzz(func(t *testing.T, x string) {
 		if r, err := described(x); err == nil && !(r.Header.Action.Kappa >= 0 && r.Header.Action.Kappa < 1e6) {
 			t.Fatalf("%+v passes", r.Header.Action)

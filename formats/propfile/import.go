@@ -29,12 +29,14 @@ type Import struct {
 	At *lattice.Coord
 	// Precision is 32 or 64; by default it is the file's.
 	Precision int
-	// SourcePath, if set, gets the sources of a USQCD file.
+	// SourcePath, if set, gets the sources of a USQCD or ETMC file.
 	SourcePath string
 	// Command ends the history.
 	Command string
 	// Progress, if set, is called with a number of timeslices done, of a total.
 	Progress func(done, total int)
+	// Theta is the ThetaT with which tmLQCD solved an ETMC propagator: the time boundary has the phase pi Theta.
+	Theta *float64
 }
 
 // Convert writes the toolkit's propagator file, in the kappa normalisation.
@@ -52,6 +54,14 @@ func (r *Reader) Convert(path string, options Import) (Report, error) {
 	if err != nil {
 		return report, err
 	}
+	if options.At != nil && !r.located {
+		if err := r.placeAmong(supports, *options.At); err != nil {
+			return report, r.wrap(err)
+		}
+	}
+	if options.Theta != nil { // only now, since its phase counts from the sources' timeslices
+		r.theta = *options.Theta
+	}
 	if r.ignore { // the history comes first in the file, and must tell what was overridden
 		if report, err = r.Verify(); err != nil {
 			return report, err
@@ -59,6 +69,9 @@ func (r *Reader) Convert(path string, options Import) (Report, error) {
 	}
 	h := &r.Header
 	h.Precision, h.History = cmp.Or(options.Precision, h.Precision), append(h.History, options.Command)
+	for _, difference := range r.differences {
+		h.History = append(h.History, "# foreign: "+difference)
+	}
 	for _, mismatch := range report.Overridden {
 		h.History = append(h.History, "# overridden: "+mismatch)
 	}
@@ -109,7 +122,7 @@ func (r *Reader) writeSources(path string, supports []support) error {
 func (r *Reader) complete(options Import) error {
 	h := &r.Header
 	if options.SourcePath != "" && len(r.sources) == 0 {
-		return errors.New("a Chroma file holds no sources to save")
+		return errors.New("the file holds no sources to save")
 	}
 	if r.Normalisation != "" && cmp.Or(options.Normalisation, r.Normalisation) != r.Normalisation {
 		return fmt.Errorf("the file has the %s normalisation, but --normalisation gives %s", r.Normalisation, options.Normalisation)
@@ -119,14 +132,15 @@ func (r *Reader) complete(options Import) error {
 			"of m + 4 - hopping/2, or --normalisation kappa for those of 1 - kappa hopping")
 	}
 	if err := cmp.Or(
-		merge("kappa", &h.Action.Kappa, options.Action.Kappa), merge("csw", &h.Action.Csw, options.Action.Csw),
-		r.completeGauge(options.Gauge),
+		merge("kappa", &h.Action.Kappa, r.stated.kappas, options.Action.Kappa), merge("csw", &h.Action.Csw, r.stated.csws, options.Action.Csw),
+		r.completeGauge(options.Gauge), r.completeETMC(options),
 	); err != nil {
 		return err
 	}
 	origin := h.Vectors[0].Origin
 	switch stated := (lattice.Coord{origin.At[0], origin.At[1], origin.At[2], origin.Time}); {
-	case options.At == nil && !r.located && len(r.sources) == 0:
+	case !r.located && len(r.sources) > 0: // they will tell
+	case options.At == nil && !r.located:
 		return errors.New("the file does not state where its source is: use --at x,y,z,t")
 	case options.At != nil && !r.located:
 		return r.placeSources(*options.At, true)
@@ -136,15 +150,18 @@ func (r *Reader) complete(options Import) error {
 	return nil
 }
 
-// merge lets the given value differ by the rounding of a header, which Chroma may keep in 32 bits.
-func merge(name string, stated *float64, given float64) error {
+// merge fills in a value that the header lacks. A given one must be the header's, or else among those allowed, if any are.
+func merge(name string, value *float64, allowed []float64, given float64) error {
 	if math.IsNaN(given) || math.IsInf(given, 0) {
 		return fmt.Errorf("--%s is %v; want a number", name, given)
 	}
-	if *stated != 0 && given != 0 && math.Abs(*stated-given) > 1e-6*math.Abs(given) {
-		return fmt.Errorf("the file gives %s = %.10g, but --%s gives %.10g", name, *stated, name, given)
+	if *value != 0 {
+		allowed = []float64{*value}
 	}
-	*stated = cmp.Or(*stated, given)
+	if given != 0 && len(allowed) > 0 && !slices.ContainsFunc(allowed, func(stated float64) bool { return agree(stated, given) }) {
+		return fmt.Errorf("the file gives %s = %.10g, but --%s gives %.10g", name, allowed[0], name, given)
+	}
+	*value = cmp.Or(*value, given)
 	return nil
 }
 
@@ -175,47 +192,4 @@ func (r *Reader) completeGauge(given gauge.Ref) error {
 		*ref = given
 	}
 	return nil
-}
-
-// support is where a source is not zero.
-type support struct {
-	times   []int
-	entries int
-	// site and component locate the last entry, and value is it.
-	site, component int
-	value           complex128
-}
-
-// inspectSources checks the source records, and locates the sources by them if the XML has not.
-func (r *Reader) inspectSources(report *Report) ([]support, error) {
-	e := r.Header.Gauge.Extents
-	supports := make([]support, len(r.Header.Vectors))
-	err := r.scan(r.sources, report, func(vector, t int, slice []lattice.Spinor) error {
-		s := &supports[vector]
-		before := s.entries
-		for i, z := range payload.View[complex128](slice) {
-			if z != 0 {
-				s.entries, s.site, s.component, s.value = s.entries+1, t*len(slice)+i/components, i%components, z
-			}
-		}
-		if s.entries > before {
-			s.times = append(s.times, t)
-		}
-		return nil
-	})
-	if err != nil || r.located {
-		return supports, err
-	}
-	for i, s := range supports {
-		origin := &r.Header.Vectors[i].Origin
-		if at := e.Coord(s.site); s.entries == 1 && s.value == 1 {
-			*origin = quark.Origin{Shape: quark.Point, Time: at[lattice.T], At: [3]int(at[:3]), Component: s.component}
-		} else if len(s.times) > 0 {
-			origin.Time = s.times[0]
-		}
-	}
-	if slices.ContainsFunc(supports, func(s support) bool { return len(s.times) != 1 }) {
-		r.notef("not every source lives on exactly one timeslice; separations count from the first on which it is not zero")
-	}
-	return supports, nil
 }

@@ -1,4 +1,4 @@
-// Package propfile converts propagators between the toolkit's files and those of USQCD and Chroma.
+// Package propfile converts propagators between the toolkit's files and those of USQCD, Chroma and ETMC.
 // docs/formats.md describes them. It holds one timeslice of twelve vectors at most.
 package propfile
 
@@ -24,11 +24,12 @@ import (
 // Format names a file format.
 type Format string
 
-// The formats. ChromaHDF5, which QDP++ writes, is only read.
+// The formats. ChromaHDF5, which QDP++ writes, and ETMC, which tmLQCD writes, are only read.
 const (
 	USQCD      Format = "usqcd"
 	Chroma     Format = "chroma"
 	ChromaHDF5 Format = "chroma-hdf5"
+	ETMC       Format = "etmc"
 )
 
 // Normalisation names the Dirac operator that a file's solutions invert.
@@ -76,13 +77,19 @@ type Reader struct {
 	// Header is what the file says, in the toolkit's terms. What it does not say is zero.
 	Header        quark.Header
 	Normalisation Normalisation
-	// Notes tell where the file's physics differs from the toolkit's.
+	// Notes tell where the file's physics differs from the toolkit's, and of flaws that did not stop the reading.
 	Notes []string
 
 	path               string
 	solutions, sources []record
 	// located says that the file tells where its sources are.
 	located bool
+	// differences are the Notes for which the vectors may not pass as the toolkit's own.
+	differences []string
+	// stated lists the values that the file allows each flag, even if the Header does not take them.
+	stated struct{ kappas, csws []float64 }
+	// theta is tmLQCD's ThetaT.
+	theta   float64
 	ignore  bool
 	release func() error
 }
@@ -138,8 +145,14 @@ func (r *Reader) openLIME(data io.ReaderAt, size int64, options Options) error {
 	if err != nil {
 		return err
 	}
-	if file.User.Has("usqcdPropFile") {
+	if file.FlagFault != nil {
+		r.notef("%v", file.FlagFault)
+	}
+	switch {
+	case file.User.Has("usqcdPropFile"):
 		return r.openUSQCD(file, options)
+	case file.IsETMC():
+		return r.openETMC(file, options)
 	}
 	return r.openChroma(file, options)
 }
@@ -156,6 +169,12 @@ func (r *Reader) wrap(err error) error {
 
 func (r *Reader) notef(format string, args ...any) {
 	r.Notes = append(r.Notes, fmt.Sprintf(format, args...))
+}
+
+// differf notes a difference for which the vectors get the shape Foreign, so that no study takes them for its own.
+func (r *Reader) differf(format string, args ...any) {
+	r.differences = append(r.differences, fmt.Sprintf(format, args...))
+	r.notef("recorded as %s: %s", quark.Foreign, r.differences[len(r.differences)-1])
 }
 
 // Report is what reading all of a file has shown.
@@ -197,7 +216,7 @@ func (r *Reader) scan(records []record, report *Report, visit visitor) error {
 				notFinite = cmp.Or(notFinite, fmt.Errorf("%s holds NaN or Inf on timeslice %d", rec.name, t))
 			}
 			for i := 0; i < len(rec.vectors) && visit != nil && notFinite == nil; i++ {
-				r.extract(slice, values, rec.vectors[i])
+				r.extract(slice, values, rec.vectors[i], t)
 				if err := visit(rec.vectors[i], t, slice); err != nil {
 					return err
 				}
@@ -231,7 +250,7 @@ func (r *Reader) judge(rec record, sum payload.Sum, report *Report) error {
 type chromaSite [4][4][3][3]complex128
 
 // extract takes one vector from a timeslice of a record. A scalar source stands for itself times a unit spinor.
-func (r *Reader) extract(dst []lattice.Spinor, values []complex128, vector int) {
+func (r *Reader) extract(dst []lattice.Spinor, values []complex128, vector, t int) {
 	component := r.Header.Vectors[vector].Origin.Component % components
 	spin, colour := component/3, component%3
 	switch len(values) / len(dst) {
@@ -241,7 +260,9 @@ func (r *Reader) extract(dst []lattice.Spinor, values []complex128, vector int) 
 			dst[site][spin][colour] = z
 		}
 	case components:
-		copy(dst, payload.View[lattice.Spinor](values))
+		if copy(dst, payload.View[lattice.Spinor](values)); r.Format == ETMC {
+			r.fromETMC(dst, vector, t)
+		}
 	default:
 		matrices := payload.View[chromaSite](values)
 		for site := range dst {

@@ -264,6 +264,8 @@ func FuzzPropagator(f *testing.F) {
 	f.Add(exported(f, path, Target{Format: USQCD}))
 	f.Add(contents(f, "testdata/scalar-pairs.lime"))
 	f.Add(contents(f, "testdata/dirac-pairs.lime"))
+	f.Add(etmcFile(f, 2, 8))
+	f.Add(append(etmcFile(f, 1, 8, "propagator-format", "source-format"), etmcFile(f, 1, 8)...))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		r := &Reader{ignore: true, Header: quark.Header{Kind: quark.Propagator}}
 		if r.openLIME(bytes.NewReader(data), int64(len(data)), Options{}) != nil {

@@ -21,7 +21,15 @@ func layoutOf(precision, width int) payload.Layout {
 }
 
 // limeRecord prepares to read field number i of a file.
-func (r *Reader) limeRecord(file *scidac.File, i int) (rec record, err error) {
+func (r *Reader) limeRecord(file *scidac.File, i int) (record, error) {
+	shape, err := file.Fields[i].Shape()
+	if err != nil {
+		return record{}, fmt.Errorf("binary record %d: %w", i+1, err)
+	}
+	return r.shapedRecord(file, i, shape)
+}
+
+func (r *Reader) shapedRecord(file *scidac.File, i int, shape scidac.Shape) (rec record, err error) {
 	rec.name = fmt.Sprintf("binary record %d", i+1)
 	defer func() {
 		if err != nil {
@@ -29,10 +37,6 @@ func (r *Reader) limeRecord(file *scidac.File, i int) (rec record, err error) {
 		}
 	}()
 	field, e := file.Fields[i], r.Header.Gauge.Extents
-	shape, err := field.Shape()
-	if err != nil {
-		return rec, err
-	}
 	region, err := field.Region(e)
 	if err != nil {
 		return rec, err

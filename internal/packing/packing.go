@@ -12,7 +12,6 @@ import (
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
-	"github.com/ulikunitz/xz"
 )
 
 // The methods; "" is none.
@@ -48,8 +47,7 @@ func NewReader(packed io.Reader, method string) (io.ReadCloser, error) {
 		return explainer{plain, method}, explain(err, method)
 	}
 	if method == Xz {
-		plain, err := xz.NewReader(bufio.NewReaderSize(packed, 1<<20))
-		return explainer{io.NopCloser(plain), method}, explain(err, method)
+		return newXzReader(packed)
 	}
 	const longestWindow = 1 << 31 // of zstd --long=31
 	plain, err := zstd.NewReader(packed, zstd.WithDecoderMaxWindow(longestWindow))
