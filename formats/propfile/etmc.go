@@ -156,8 +156,8 @@ func etmcExtents(format scidac.XML, sites int64, known lattice.Extents) (lattice
 	}
 	plane := int64(e.Volume() / e[2])
 	mended := lattice.Extents{e[0], e[1], int(sites / plane), e[3]}
-	switch {
-	case mended == e || e[2] != e[0] || sites%plane != 0 || mended.Check() != nil:
+	switch fits := sites%plane == 0 && mended.Check() == nil; {
+	case mended == e || e[2] != e[0] || !fits:
 		return e, nil
 	case mended == known:
 		return mended, nil
