@@ -1,12 +1,14 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
 	"strings"
 	"text/tabwriter"
 
+	"quarkpipe/lib/quark"
 	"quarkpipe/lib/solver"
 	"quarkpipe/lib/study"
 )
@@ -52,13 +54,14 @@ func (r *report) diagrams(p *study.Plan) {
 
 // byFlavour counts solves, as in "24 d/u + 288 s".
 func byFlavour(p *study.Plan, needs []*study.Need) string {
-	counts := map[float64]int{}
+	counts := map[quark.Action]int{}
 	for _, n := range needs {
-		counts[n.Kappa] += n.Vectors
+		counts[n.Action] += n.Vectors
 	}
 	var parts []string
-	for _, kappa := range slices.Backward(slices.Sorted(maps.Keys(counts))) {
-		parts = append(parts, fmt.Sprint(counts[kappa], " ", p.Study.Flavours(kappa)))
+	lightestFirst := func(a, b quark.Action) int { return cmp.Compare(b.Kappa, a.Kappa) }
+	for _, action := range slices.SortedFunc(maps.Keys(counts), lightestFirst) {
+		parts = append(parts, fmt.Sprint(counts[action], " ", p.Study.FlavoursOf(action)))
 	}
 	return strings.Join(parts, " + ")
 }
@@ -74,7 +77,7 @@ func (r *report) solves(p *study.Plan, schedule study.Schedule) {
 				users[user] = true
 			}
 		}
-		r.line("%s\t%s\t%d\t%s\t%s\t%s\t%s", step, p.Study.Flavours(needs[0].Kappa), solves, timeList(sourceTimes(needs)),
+		r.line("%s\t%s\t%d\t%s\t%s\t%s\t%s", step, p.Study.FlavoursOf(needs[0].Action), solves, timeList(sourceTimes(needs)),
 			size(storedBytes(p, needs)), p.Sources(needs[0]), strings.Join(slices.Sorted(maps.Keys(users)), " "))
 	}
 	for _, needs := range study.Files(schedule.Held) {

@@ -108,7 +108,7 @@ func (s *script) solve(number int, step study.Step) {
 	for _, f := range step {
 		names, headers = append(names, f.Name), append(headers, f.Header)
 	}
-	s.line("# %d solves for %s.", solvesOf(step), s.plan.Study.Flavours(first.Action.Kappa))
+	s.line("# %d solves for %s.", solvesOf(step), s.plan.Study.FlavoursOf(first.Action))
 	s.line("solve%d() {", number)
 	s.continued(slices.Concat([]string{"qcontract check " + s.gaugeFlags() + s.threads + " " + study.Fingerprint(headers...)},
 		inScratch(names...), []string{"&& return"})...)

@@ -14,6 +14,7 @@ import (
 
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/formats/qfile"
+	"quarkpipe/internal/identity"
 	"quarkpipe/lib/gauge"
 	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/quark"
@@ -22,6 +23,9 @@ import (
 
 // worthKeeping is the time below which a batch is solved again rather than kept.
 const worthKeeping = 20 * time.Millisecond
+
+// batchVersion opens the digest of a batch. It does not follow the release, so that a kept batch serves later ones.
+const batchVersion = "0.1.0"
 
 // resumer keeps each finished batch as a propagator file in a folder beside the first output, until the run
 // succeeds. A file's name is a digest of all that its numbers depend on, so a stale one is never taken.
@@ -36,7 +40,8 @@ type resumer struct {
 }
 
 func newResumer(c *command, ref gauge.Ref, o solver.Options) *resumer {
-	r := &resumer{settings: fmt.Sprintln(cli.Version, ref.Fingerprint, o.Action, o.Tolerance, o.Periodic, o.Method, o.Kernels, c.Precision)}
+	r := &resumer{settings: identity.Line(batchVersion, string(ref.Fingerprint), identity.Action(o.Action), identity.Float(o.Tolerance),
+		identity.Bool(o.Periodic), string(o.Method), o.Kernels, identity.Int(c.Precision))}
 	if c.NoResume || len(c.Output) == 0 || c.Output[0] == "-" {
 		return r
 	}
@@ -53,7 +58,8 @@ func (r *resumer) path(batch []vector, sources []solver.Source) string {
 	digest := sha256.New()
 	for i, v := range batch {
 		h := &v.writer.Header
-		_, _ = fmt.Fprintln(digest, r.settings, h.Smearing, h.SinkSmeared, v.result().Times, v.source.Header.Vectors[v.index].Times)
+		digest.Write([]byte(identity.Line(r.settings, identity.Smearing(h.Smearing), identity.Bool(h.SinkSmeared),
+			identity.Ints(v.result().Times), identity.Ints(v.source.Header.Vectors[v.index].Times))))
 		for _, t := range slices.Sorted(maps.Keys(sources[i])) {
 			slice := sources[i][t]
 			digest.Write(unsafe.Slice((*byte)(unsafe.Pointer(&slice[0])), len(slice)*int(unsafe.Sizeof(slice[0]))))

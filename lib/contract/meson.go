@@ -23,9 +23,6 @@ type Channel struct {
 	Momentum     [3]int
 }
 
-// mesonKappas stand for the two propagators in the estimators, since their true kappas may be equal.
-var mesonKappas = map[string]float64{"a": 1, "b": 2}
-
 // Meson computes the connected correlator of each channel, from the propagators of the quarks a and b.
 // They must start from the same points, or from the same noise and its one-end partner.
 // There is a series for each source time, with every separation that both have kept.
@@ -37,17 +34,18 @@ func Meson(a, b Propagator, channels []Channel, begin func(steps int) func()) (c
 	}
 	ref := a.Header.Gauge
 	compiler, found := newCompiler(ref.Extents), map[estimator.Solve]solutions{}
+	quarks := estimator.Quarks{"a": {Action: a.Header.Action}, "b": {Action: b.Header.Action, Copy: 1}}
 	var tasks []*task
 	steps := 0
 	for _, r := range runs {
-		parts := map[float64]solutions{mesonKappas["a"]: a.part(r.first, r.count), mesonKappas["b"]: b.part(r.first, r.count)}
+		parts := map[estimator.Quark]solutions{quarks["a"]: a.part(r.first, r.count), quarks["b"]: b.part(r.first, r.count)}
 		for _, channel := range channels {
-			t, estimators, err := mesonTask(ref.Extents, channel, parts[mesonKappas["a"]], parts[mesonKappas["b"]])
+			t, estimators, err := mesonTask(ref.Extents, channel, quarks, parts[quarks["a"]], parts[quarks["b"]])
 			if err != nil {
 				return corr.Sample{}, fmt.Errorf("%s and %s: %w", a.Name, b.Name, err)
 			}
 			for _, end := range estimators[0].Ends() {
-				found[end.Solve.On(t.SourceTime, 0)] = parts[end.Solve.Kappa]
+				found[end.Solve.On(t.SourceTime, 0)] = parts[end.Solve.Quark]
 			}
 			t.networks, tasks = compiler.compile(estimators), append(tasks, t)
 		}
@@ -77,7 +75,7 @@ func mesonPhysics(a, b *quark.Header, momentum [3]int) string {
 }
 
 // mesonTask describes one channel from one source time.
-func mesonTask(e lattice.Extents, channel Channel, a, b solutions) (*task, []estimator.Estimator, error) {
+func mesonTask(e lattice.Extents, channel Channel, quarks estimator.Quarks, a, b solutions) (*task, []estimator.Estimator, error) {
 	var operators [2]wick.Operator
 	for i, name := range []string{channel.Sink, channel.Source} {
 		matrix, err := gamma.Parse(name)
@@ -91,7 +89,7 @@ func mesonTask(e lattice.Extents, channel Channel, a, b solutions) (*task, []est
 	if origin.Shape == quark.Noise {
 		recipe.First = estimator.OneEnd
 	}
-	estimators := recipe.Apply(wick.Contractions(operators[0], operators[1]), mesonKappas)
+	estimators := recipe.Apply(wick.Contractions(operators[0], operators[1]), quarks)
 	if origin.Shape == quark.Noise {
 		phase, err := partnerPhase(e, channel, origin, b.vectors[0].Origin)
 		if err != nil {

@@ -54,7 +54,7 @@ func (s *Study) deriveDiagrams(root table) {
 	orient := func(sink, source Operator) orientation {
 		o, all := orientation{sink: sink, source: source}, wick.Contractions(sink.terms, source.terms)
 		total += len(all)
-		for _, c := range estimator.Merge(all, s.Kappa) {
+		for _, c := range estimator.Merge(all, s.quarks) {
 			o.contractions[c.Crossings()/2] = append(o.contractions[c.Crossings()/2], c)
 		}
 		return o
@@ -124,6 +124,6 @@ func (s *Study) rankedMethods(orientations []orientation, pairs int) []*Method {
 }
 
 func (s *Study) method(name string, o orientation, pairs int, r recipe) *Method {
-	estimators := r.Apply(o.contractions[pairs], s.Kappa)
+	estimators := r.Apply(o.contractions[pairs], s.quarks)
 	return &Method{name, o.sink.Name, o.source.Name, estimators, estimator.Readings(estimators), estimator.TraitsOf(estimators)}
 }

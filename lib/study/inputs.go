@@ -1,8 +1,6 @@
 package study
 
 import (
-	"crypto/sha256"
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"reflect"
@@ -44,7 +42,7 @@ func (p *Plan) Accept(h *quark.Header) error {
 func (p *Plan) Locate(n *Need, inputs []Input) (input, first int, err error) {
 	origins, lacking := p.Origins(n), ""
 	for i, in := range inputs {
-		first := locate(in.Header, n.Kappa, origins)
+		first := locate(in.Header, n.Action, origins)
 		if first >= 0 && keeps(in.Header.Vectors[first:][:len(origins)], n.Keep) {
 			return i, first, nil
 		} else if first >= 0 {
@@ -56,11 +54,11 @@ func (p *Plan) Locate(n *Need, inputs []Input) (input, first int, err error) {
 }
 
 // locate returns where a run of vectors with these origins begins, or -1.
-func locate(h *quark.Header, kappa float64, origins []quark.Origin) int {
+func locate(h *quark.Header, action quark.Action, origins []quark.Origin) int {
 	same := func(v quark.Vector, o quark.Origin) bool {
 		return v.Origin.Time == o.Time && reflect.DeepEqual(v.Origin, o)
 	}
-	for first := 0; h.Action.Kappa == kappa && first+len(origins) <= len(h.Vectors); first++ {
+	for first := 0; h.Action == action && first+len(origins) <= len(h.Vectors); first++ {
 		if slices.EqualFunc(h.Vectors[first:][:len(origins)], origins, same) {
 			return first
 		}
@@ -72,41 +70,4 @@ func keeps(vectors []quark.Vector, times []int) bool {
 	return !slices.ContainsFunc(vectors, func(v quark.Vector) bool {
 		return slices.ContainsFunc(times, func(t int) bool { return !v.Has(t) })
 	})
-}
-
-const fingerprintBytes = 10
-
-// Fingerprint identifies propagator files by everything that their numbers depend on:
-// gauge field, action, smearing, accuracy, sources and stored timeslices.
-func Fingerprint(headers ...*quark.Header) string {
-	hash := sha256.New()
-	for _, h := range headers {
-		_, _ = fmt.Fprintln(hash, h.Kind, h.Gauge.Fingerprint, h.Action, EffectiveSmearing(h.Smearing), // a hash takes all
-			h.SinkSmeared || !h.Smearing.Active(), h.Tolerance, h.Precision)
-		for _, v := range h.Vectors {
-			_, _ = fmt.Fprintln(hash, v.Origin, v.Times)
-		}
-	}
-	return hex.EncodeToString(hash.Sum(nil)[:fingerprintBytes])
-}
-
-// Fingerprint identifies the study by everything that its numbers depend on, however the file words it.
-func (s *Study) Fingerprint() string {
-	text := fmt.Appendln(nil, s.Physics(), s.Tolerance, s.Precision, s.sampling)
-	for i := range s.Diagrams {
-		for _, m := range s.Diagrams[i].Chosen {
-			text = fmt.Appendln(text, s.Diagrams[i].Name(), m.Name)
-		}
-	}
-	return digest(text)
-}
-
-// Fingerprint identifies the plan's result: the study, the gauge field and its label.
-func (p *Plan) Fingerprint() string {
-	return digest(fmt.Appendln(nil, p.Study.Fingerprint(), p.Gauge.Fingerprint, p.Gauge.Config))
-}
-
-func digest(text []byte) string {
-	sum := sha256.Sum256(text)
-	return hex.EncodeToString(sum[:fingerprintBytes])
 }

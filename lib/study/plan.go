@@ -151,7 +151,7 @@ func (p *Plan) Origins(n *Need) []quark.Origin {
 	}
 	if n.Sequential() {
 		steps := []quark.Step{{
-			Action: quark.Action{Kappa: n.Step.Kappa, Csw: p.Study.Csw}, Time: n.Step.Time, Gamma: n.Step.Gamma, Momentum: n.Step.Momentum,
+			Action: n.Step.Action, Time: n.Step.Time, Gamma: n.Step.Gamma, Momentum: n.Step.Momentum,
 		}}
 		for i := range origins {
 			origins[i].Steps = steps
@@ -175,7 +175,7 @@ func (p *Plan) Sources(n *Need) string {
 	text += momentumText(n.Momentum)
 	if n.Sequential() {
 		text = fmt.Sprintf("sequential through %s%s after %s from %s at t = %d",
-			n.Step.Gamma, momentumText(n.Step.Momentum), p.Study.Flavours(n.Step.Kappa), text, n.Time)
+			n.Step.Gamma, momentumText(n.Step.Momentum), p.Study.FlavoursOf(n.Step.Action), text, n.Time)
 	}
 	return text
 }

@@ -19,7 +19,7 @@ type Schedule struct {
 	Steps  []Step
 }
 
-// Step is one run of the solver: files of one kappa, whose vectors share the lanes.
+// Step is one run of the solver: files of one action, whose vectors share the lanes.
 type Step []*File
 
 // File is a propagator file to make, from one run of qsource.
@@ -110,7 +110,7 @@ func (p *Plan) file(needs []*Need, taken []Input) *File {
 	f := &File{Needs: needs, EverySite: first.Shape == quark.Point && s.sampling.everySite()}
 	f.Header = &quark.Header{
 		Kind: quark.Propagator, Gauge: p.Gauge, Smearing: s.Smearing, SinkSmeared: true,
-		Action: quark.Action{Kappa: first.Kappa, Csw: s.Csw}, Tolerance: s.Tolerance, Precision: s.Precision,
+		Action: first.Action, Tolerance: s.Tolerance, Precision: s.Precision,
 	}
 	for _, n := range needs {
 		for _, o := range p.Origins(n) {
@@ -127,7 +127,7 @@ func (p *Plan) file(needs []*Need, taken []Input) *File {
 		kind = "one-end"
 	}
 	// The fingerprint only keeps names apart. Nothing is ever judged by a name.
-	flavours := strings.ReplaceAll(s.Flavours(first.Kappa), "/", "")
+	flavours := strings.ReplaceAll(s.FlavoursOf(first.Action), "/", "")
 	stem := fmt.Sprintf("%.32s-%s-%.10s", flavours, kind, Fingerprint(f.Header))
 	for slices.ContainsFunc(taken, func(in Input) bool { return in.Name == stem+".h5" }) {
 		stem += "+"
@@ -152,7 +152,7 @@ func order(files []*File) []Step {
 	var steps []Step
 	for i := 0; len(pending) > 0; {
 		var step Step
-		for kappa := files[i].Header.Action.Kappa; i < len(files) && files[i].Header.Action.Kappa == kappa; i++ {
+		for action := files[i].Header.Action; i < len(files) && files[i].Header.Action == action; i++ {
 			if pending[files[i].Name] && !pending[files[i].Parent] {
 				step = append(step, files[i])
 			}

@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	"quarkpipe/internal/textio"
+	"quarkpipe/lib/internal/estimator"
+	"quarkpipe/lib/quark"
 	"quarkpipe/lib/smear"
 	"quarkpipe/lib/wick"
 )
@@ -29,6 +31,7 @@ type Study struct {
 	Operators []Operator
 	Diagrams  []Diagram
 
+	quarks   estimator.Quarks
 	sampling sampling
 }
 
@@ -135,12 +138,13 @@ func (s *Study) readKappas(root table) {
 	if len(kappas.values) == 0 {
 		root.fail("kappa", "no flavours: want a table [kappa] with lines such as u = 0.125")
 	}
-	s.Kappa = map[string]float64{}
+	s.Kappa, s.quarks = map[string]float64{}, estimator.Quarks{}
 	for _, flavour := range kappas.keys() {
 		if err := wick.CheckFlavour(flavour); err != nil {
 			kappas.fail(flavour, "%w", err)
 		}
 		s.Kappa[flavour] = kappas.number(flavour, math.NaN(), 0, 1)
+		s.quarks[flavour] = estimator.Quark{Action: quark.Action{Kappa: s.Kappa[flavour], Csw: s.Csw}}
 	}
 }
 
@@ -200,9 +204,18 @@ func Physics(csw float64, p smear.Params, lines ...string) string {
 
 // Flavours names the flavours of one kappa, as in "d/u".
 func (s *Study) Flavours(kappa float64) string {
+	return s.flavoursWhose(func(a quark.Action) bool { return a.Kappa == kappa })
+}
+
+// FlavoursOf names the flavours of one action, which share their solves.
+func (s *Study) FlavoursOf(action quark.Action) string {
+	return s.flavoursWhose(func(a quark.Action) bool { return a == action })
+}
+
+func (s *Study) flavoursWhose(matches func(quark.Action) bool) string {
 	var names []string
-	for name, k := range s.Kappa {
-		if k == kappa {
+	for name, q := range s.quarks {
+		if matches(q.Action) {
 			names = append(names, name)
 		}
 	}

@@ -71,21 +71,25 @@ func (e *Estimator) Ends() []End {
 
 // Time returns the timeslice of a vertex, which is one of the two.
 func (e *Estimator) Time(vertex, source, sink int) int {
+	return e.side(vertex).timeslice(0, source, sink)
+}
+
+func (e *Estimator) side(vertex int) Side {
 	if e.AtSink(vertex) {
-		return sink
+		return Sink
 	}
-	return source
+	return Source
 }
 
 // derivation follows the lines of a contraction from the vertices that hold sources.
 type derivation struct {
 	Estimator
-	kappa map[string]float64
-	done  map[wick.Leg]bool
+	quarks Quarks
+	done   map[wick.Leg]bool
 }
 
-func derive(c wick.Contraction, techniques []Technique, kappa map[string]float64) Estimator {
-	d := derivation{Estimator{Contraction: c, Techniques: techniques, Factor: 1, PointVertex: -1}, kappa, map[wick.Leg]bool{}}
+func derive(c wick.Contraction, techniques []Technique, quarks Quarks) Estimator {
+	d := derivation{Estimator{Contraction: c, Techniques: techniques, Factor: 1, PointVertex: -1}, quarks, map[wick.Leg]bool{}}
 	stream := firstOneEndStream
 	for i := range c.Vertices {
 		switch v := (i + c.Sinks) % len(c.Vertices); techniques[v] { // the source comes first
@@ -100,20 +104,18 @@ func derive(c wick.Contraction, techniques []Technique, kappa map[string]float64
 	return d.Estimator
 }
 
-func (d *derivation) time(vertex int) int { return d.Time(vertex, sourceTime, sinkTime) }
-
 // follow walks from a leg that holds the source of s, through a sequential vertex if it meets one.
 // From a quark it goes against the line, by G(y,x) = g5 G(x,y)^+ g5.
 func (d *derivation) follow(from wick.Leg, s Solve) End {
 	backward := !d.Field(from).Bar
-	s.Time, s.Kappa = d.time(from.Vertex), d.kappa[d.Field(from).Flavour]
+	s.Side, s.Quark = d.side(from.Vertex), d.quarks[d.Field(from).Flavour]
 	to := d.Across(from)
 	d.Strokes = append(d.Strokes, Stroke{from, to, s})
 	if d.Techniques[to.Vertex] == Sequential {
 		s.Step = d.step(to.Vertex, backward)
-		s.Step.Kappa = s.Kappa
+		s.Step.Quark = s.Quark
 		onward := wick.Leg{Vertex: to.Vertex, Index: 1 - to.Index}
-		s.Kappa, to = d.kappa[d.Field(onward).Flavour], d.Across(onward)
+		s.Quark, to = d.quarks[d.Field(onward).Flavour], d.Across(onward)
 		d.Strokes = append(d.Strokes, Stroke{onward, to, s})
 	}
 	d.done[from], d.done[to] = true, true
@@ -128,11 +130,11 @@ func (d *derivation) step(vertex int, backward bool) Step {
 	if backward {
 		name, phase, _ := gamma.Five().Mul(matrix.Adjoint()).Mul(gamma.Five()).Basis()
 		d.Factor *= cmplx.Conj(phase)
-		return Step{Time: d.time(vertex), Gamma: name, Momentum: p}
+		return Step{Side: d.side(vertex), Gamma: name, Momentum: p}
 	}
 	name, phase, _ := matrix.Basis()
 	d.Factor *= phase
-	return Step{Time: d.time(vertex), Gamma: name, Momentum: [3]int{-p[0], -p[1], -p[2]}}
+	return Step{Side: d.side(vertex), Gamma: name, Momentum: [3]int{-p[0], -p[1], -p[2]}}
 }
 
 func (d *derivation) fixPoint(v int) {

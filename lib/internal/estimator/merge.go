@@ -12,7 +12,7 @@ import (
 type shape struct {
 	vertices [4]struct {
 		gammas   [2]gamma.Matrix
-		kappas   [4]float64
+		quarks   [4]Quark
 		bars     [4]bool
 		momentum [3]int
 	}
@@ -20,27 +20,27 @@ type shape struct {
 	lines [4]wick.Line
 }
 
-func shapeOf(c wick.Contraction, kappa map[string]float64) shape {
+func shapeOf(c wick.Contraction, quarks Quarks) shape {
 	s := shape{sinks: c.Sinks}
 	copy(s.lines[:], c.Lines)
 	for i, v := range c.Vertices {
 		s.vertices[i].momentum = v.Momentum
 		for leg := range v.Legs() {
 			s.vertices[i].gammas[leg/2] = v.Pairs[leg/2].Gamma
-			s.vertices[i].kappas[leg], s.vertices[i].bars[leg] = kappa[v.Field(leg).Flavour], v.Field(leg).Bar
+			s.vertices[i].quarks[leg], s.vertices[i].bars[leg] = quarks[v.Field(leg).Flavour], v.Field(leg).Bar
 		}
 	}
 	return s
 }
 
-// Merge adds up contractions that differ only in flavours of equal kappa, and drops those that cancel,
+// Merge adds up contractions that differ only in flavours of one quark, and drops those that cancel,
 // such as the loops of the neutral pion.
-func Merge(contractions []wick.Contraction, kappa map[string]float64) []wick.Contraction {
+func Merge(contractions []wick.Contraction, quarks Quarks) []wick.Contraction {
 	const rounding = 1e-14
 	var merged []wick.Contraction
 	place := map[shape]int{}
 	for _, c := range contractions {
-		s := shapeOf(c, kappa)
+		s := shapeOf(c, quarks)
 		i, seen := place[s]
 		switch {
 		case !seen:

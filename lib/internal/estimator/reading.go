@@ -1,9 +1,9 @@
 package estimator
 
-// Reading is a solve of an Estimator, and the timeslice on which its solution is used.
+// Reading is a solve of an Estimator, and the side on which its solution is used.
 type Reading struct {
 	Solve Solve
-	time  int
+	side  Side
 }
 
 // Readings lists what the estimators read, and what their sequential sources are made from, each once.
@@ -19,10 +19,10 @@ func Readings(estimators []Estimator) []Reading {
 		e := &estimators[i]
 		for _, end := range e.Ends() {
 			if end.Solve.Sequential() {
-				add(Reading{end.Solve.Parent(), end.Solve.Step.Time})
+				add(Reading{end.Solve.Parent(), end.Solve.Step.Side})
 			}
 			if !end.Form.Noise {
-				add(Reading{end.Solve, e.Time(end.Leg.Vertex, sourceTime, sinkTime)})
+				add(Reading{end.Solve, e.side(end.Leg.Vertex)})
 			}
 		}
 	}
@@ -31,8 +31,13 @@ func Readings(estimators []Estimator) []Reading {
 
 // On places the reading between two timeslices.
 func (r Reading) On(source, sink int) (_ Solve, t int) {
-	return r.Solve.On(source, sink), [...]int{sourceTime: source, sinkTime: sink}[r.time]
+	return r.Solve.On(source, sink), r.side.timeslice(0, source, sink)
 }
 
 // PerSeparation says that the solve is another one for each separation.
-func (r Reading) PerSeparation() bool { return r.Solve.SourceTime() == sinkTime }
+func (r Reading) PerSeparation() bool {
+	if r.Solve.Sequential() {
+		return r.Solve.Step.Side == Sink
+	}
+	return r.Solve.Side == Sink
+}

@@ -67,10 +67,10 @@ func (r Recipe) trim(contractions []wick.Contraction) (used Recipe, ok bool) {
 }
 
 // Apply returns an estimator for each contraction. The recipe must be one of their Recipes.
-func (r Recipe) Apply(contractions []wick.Contraction, kappa map[string]float64) []Estimator {
+func (r Recipe) Apply(contractions []wick.Contraction, quarks Quarks) []Estimator {
 	estimators := make([]Estimator, len(contractions))
 	for i, c := range contractions {
-		estimators[i] = derive(c, r.assign(c, new(Recipe)).techniques, kappa)
+		estimators[i] = derive(c, r.assign(c, new(Recipe)).techniques, quarks)
 	}
 	return estimators
 }

@@ -11,12 +11,38 @@ const (
 	firstStochasticStream = 2
 )
 
+// Quark is what the lines of a flavour are solved with. Flavours of one Quark share their solves.
+type Quark struct {
+	quark.Action
+	// Copy tells apart propagators of one action that are given as different files. It is 0 in a study.
+	Copy int
+}
+
+// Quarks has the quark of each flavour.
+type Quarks map[string]Quark
+
+// Side is one of the two operators of a diagram.
+type Side int
+
+// The sides. Placed is neither: the timeslice itself is known.
+const (
+	Placed Side = iota
+	Source
+	Sink
+)
+
+// timeslice is that of the side, or t if it is Placed.
+func (side Side) timeslice(t, source, sink int) int {
+	return [...]int{Placed: t, Source: source, Sink: sink}[side]
+}
+
 // Solve names the solutions for all points, or all noise vectors of one stream, on one timeslice.
-// In an Estimator its times are sourceTime or sinkTime, which On turns into timeslices.
 type Solve struct {
-	Kappa float64
+	Quark
 	Shape quark.Shape
-	Time  int
+	// In an Estimator the source lies on a Side. On makes it Placed, on the timeslice Time.
+	Side Side
+	Time int
 	// Stream, Partner and Momentum are as in quark.Origin.
 	Stream   int
 	Partner  string
@@ -25,31 +51,24 @@ type Solve struct {
 	Step Step
 }
 
-// Step is a quark.Step whose action is known by its kappa.
+// Step is a quark.Step, with Side and Time as in a Solve. Its Quark is the one that ends at the vertex.
 type Step struct {
-	Kappa    float64
+	Quark
+	Side     Side
 	Time     int
 	Gamma    string
 	Momentum [3]int
 }
 
-const (
-	sourceTime = iota
-	sinkTime
-)
-
 // On places a solve of an Estimator between two timeslices.
 func (s Solve) On(source, sink int) Solve {
-	times := [...]int{sourceTime: source, sinkTime: sink}
-	s.Time = times[s.Time]
-	if s.Sequential() {
-		s.Step.Time = times[s.Step.Time]
-	}
+	s.Side, s.Time = Placed, s.Side.timeslice(s.Time, source, sink)
+	s.Step.Side, s.Step.Time = Placed, s.Step.Side.timeslice(s.Step.Time, source, sink)
 	return s
 }
 
 // FromSource says whether a solve of an Estimator starts on the source's timeslice.
-func (s Solve) FromSource() bool { return s.Time == sourceTime }
+func (s Solve) FromSource() bool { return s.Side == Source }
 
 // Sequential says whether the solve continues another.
 func (s Solve) Sequential() bool { return s.Step.Gamma != "" }
@@ -59,11 +78,11 @@ func (s Solve) OneEnd() bool { return s.Shape == quark.Noise && s.Stream < first
 
 // Parent returns the solve that a sequential one continues.
 func (s Solve) Parent() Solve {
-	s.Kappa, s.Step = s.Step.Kappa, Step{}
+	s.Quark, s.Step = s.Step.Quark, Step{}
 	return s
 }
 
-// SourceTime is the timeslice of the solve's own source.
+// SourceTime is the timeslice of a placed solve's own source.
 func (s Solve) SourceTime() int {
 	if s.Sequential() {
 		return s.Step.Time
@@ -71,7 +90,7 @@ func (s Solve) SourceTime() int {
 	return s.Time
 }
 
-// Family is the solve without its SourceTime. One run of qsource can make a whole family.
+// Family is a placed solve without its SourceTime. One run of qsource can make a whole family.
 func (s Solve) Family() Solve {
 	if s.Sequential() {
 		s.Step.Time = -1

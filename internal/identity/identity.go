@@ -1,0 +1,62 @@
+// Package identity writes out, field by field, what numbers depend on. Fingerprints hash these texts.
+//
+// Finished work is recognised by its fingerprint, so the text of a value that a release could hold never
+// changes. A new field goes at the end, with its name, and only where it differs from its default.
+package identity
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"quarkpipe/lib/quark"
+	"quarkpipe/lib/smear"
+)
+
+// Line joins the parts of one line of a fingerprint's text.
+func Line(parts ...string) string { return strings.Join(parts, " ") + "\n" }
+
+// Record joins the fields of one value.
+func Record(fields ...string) string { return "{" + strings.Join(fields, " ") + "}" }
+
+// List writes each item with encode.
+func List[T any](items []T, encode func(T) string) string {
+	texts := make([]string, len(items))
+	for i, item := range items {
+		texts[i] = encode(item)
+	}
+	return "[" + strings.Join(texts, " ") + "]"
+}
+
+// Int is in decimal.
+func Int[T int | uint64](n T) string { return fmt.Sprintf("%d", n) }
+
+// Ints is a list of timeslices or the like.
+func Ints(list []int) string { return List(list, strconv.Itoa) }
+
+// Triple is a position or a momentum.
+func Triple(x [3]int) string { return Ints(x[:]) }
+
+// Float has the fewest digits that read back exactly.
+func Float(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }
+
+// Bool is "true" or "false".
+func Bool(b bool) string { return strconv.FormatBool(b) }
+
+// Action identifies a Dirac operator.
+func Action(a quark.Action) string { return Record(Float(a.Kappa), Float(a.Csw)) }
+
+// Smearing identifies a smearing.
+func Smearing(p smear.Params) string {
+	return Record(Int(p.APESteps), Float(p.APEAlpha), Int(p.GaussSteps), Float(p.GaussKappa))
+}
+
+// Origin identifies the source of a vector.
+func Origin(o quark.Origin) string {
+	return Record(string(o.Shape), Int(o.Time), Triple(o.At), Int(o.Seed), Int(o.Stream), Int(o.Index), string(o.Dilution),
+		Int(o.Component), o.Partner, Triple(o.Momentum), List(o.Steps, step))
+}
+
+func step(s quark.Step) string {
+	return Record(Action(s.Action), Int(s.Time), s.Gamma, Triple(s.Momentum))
+}
