@@ -4,16 +4,13 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"os"
+	"slices"
 	"strings"
 
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/cmd/internal/ensemble"
-	"quarkpipe/cmd/internal/gaugeflag"
 	"quarkpipe/cmd/internal/memory"
-	"quarkpipe/formats/gaugefile"
-	"quarkpipe/internal/textio"
-	"quarkpipe/lib/gauge"
+	"quarkpipe/internal/chain"
 	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/study"
 )
@@ -29,14 +26,15 @@ type ensembleCommands struct {
 type ensembleCommand struct {
 	Study          string          `arg:"" help:"Study file."`
 	Gauges         []string        `arg:"" optional:"" sep:"none" name:"gauge" help:"Gauge files, in any format."`
-	List           string          `placeholder:"FILE" help:"Take more gauge files from here, one path a line; - is standard input."`
+	List           string          `placeholder:"FILE" help:"Take more gauge files from here, one path a line, and after a tab its stream if you state one; - is standard input."`
+	Stream         []chain.Rule    `sep:"none" placeholder:"NAME=WHICH" help:"State a Markov chain where names do not show it, by a pattern of gauge files or by numbers: a='conf.1*' or b=2000:2990. May be repeated."`
 	Dir            string          `required:"" placeholder:"DIR" help:"Folder of the run, which all nodes must see. The merged result is corr.h5 in it."`
 	Scratch        string          `placeholder:"DIR" help:"Node-local folder for the propagators. Each task expands $NAME, so quote it: '$TMPDIR'."`
 	Keep           bool            `help:"Keep the propagators, in the run's folder. By default they go when their task is done."`
 	CPUs           int             `name:"cpus" placeholder:"N" help:"Processors for each task (default: one for 16384 sites, up to 16)."`
 	Memory         memory.Size     `placeholder:"SIZE" help:"Memory for each task, such as 20G (default: what the plan needs at full speed)."`
 	Lattice        lattice.Extents `placeholder:"XxYxZxT" help:"Extents of gauge files that state none."`
-	IgnoreChecksum bool            `help:"Use gauge files whose checksum or header plaquette is wrong."`
+	IgnoreChecksum bool            `help:"Use gauge files whose checksum or header plaquette is wrong, or whose plaquette refutes --lattice."`
 
 	Slurm      bool     `group:"Slurm" help:"Submit the tasks as a job array, and a merge job that waits for them."`
 	Sbatch     []string `group:"Slurm" sep:"none" placeholder:"OPTION" help:"An option of the site's for every job, as in --sbatch=--time=2:00:00; may be repeated."`
@@ -44,7 +42,7 @@ type ensembleCommand struct {
 }
 
 func (*ensembleCommand) Help() string {
-	return `Run it again after a change to the study or the list: only tasks whose inputs have changed are redone.
+	return `Files that could not be merged are refused before anything is solved. Run it again after a change to the study or the list: only tasks whose inputs have changed are redone.
 
 Example:
 
@@ -92,71 +90,45 @@ func (c *ensembleCommand) settings(s *study.Study) (settings ensemble.Settings, 
 	if c.Lattice.Volume() > 0 {
 		settings.Lattice = c.Lattice.String()
 	}
-	listed, err := readList(c.List)
+	if settings.Tasks, err = c.tasks(); err != nil {
+		return settings, err
+	}
+	first, err := settings.Survey(c.Stream)
 	if err != nil {
 		return settings, err
 	}
-	if settings.Tasks, err = ensemble.NewTasks(append(c.Gauges, listed...)); err != nil {
-		return settings, err
-	}
-	e, err := c.extentsOf(settings.Tasks[0].Gauge)
+	p, err := study.NewPlan(s, first)
 	if err != nil {
 		return settings, err
 	}
-	p, err := study.NewPlan(s, gauge.Ref{Extents: e})
-	if err != nil {
-		return settings, err
-	}
+	warnOfBoundary(p)
 	needs := resourcesOf(p)
 	// The task's own process and the shells run beside each step.
 	const headroom = 128 << 20
-	settings.CPUs, settings.Memory = cmp.Or(c.CPUs, ensemble.CPUs(e)), cmp.Or(int64(c.Memory), needs.Memory+headroom)
-	if err := checkMemory("the study", needs.LeastMemory, memory.Size(settings.Memory)); err != nil {
-		return settings, err
+	settings.CPUs, settings.Memory = cmp.Or(c.CPUs, ensemble.CPUs(first.Extents)), cmp.Or(int64(c.Memory), needs.Memory+headroom)
+	if needs.LeastMemory > settings.Memory { // the limits of this node are not those of the tasks
+		return settings, tooLittleMemory("the study", needs.LeastMemory, settings.Memory, "--memory")
 	}
 	cli.Logf("tasks: %d; for each, solves: %d, processors: %d, memory: %s, disk: up to %s",
 		len(settings.Tasks), needs.Solves, settings.CPUs, size(settings.Memory), size(needs.PeakDisk))
 	return settings, nil
 }
 
-func (c *ensembleCommand) extentsOf(path string) (lattice.Extents, error) {
-	in, err := gaugeflag.Open(path)
-	if err != nil {
-		return lattice.Extents{}, err
-	}
-	defer in.Close()
-	r, err := gaugefile.Open(in.Path, gaugefile.Options{Lattice: c.Lattice, IgnoreChecksum: c.IgnoreChecksum})
-	if err != nil {
-		return lattice.Extents{}, err
-	}
-	return r.Header.Extents, r.Close()
-}
-
-// readList reads paths, leaving out blank lines and # comments.
-func readList(arg string) (paths []string, err error) {
-	if arg == "" {
-		return nil, nil
-	}
-	in, err := cli.OpenInput(arg)
+// tasks has one for each argument, and then one for each line of the list.
+func (c *ensembleCommand) tasks() ([]ensemble.Task, error) {
+	paths, streams, err := readList(c.List)
 	if err != nil {
 		return nil, err
 	}
-	const longest = 1 << 24
-	if info, err := os.Stat(in.Path); err == nil && info.Size() > longest {
-		return nil, fmt.Errorf("%s is no list of gauge files: it has more than %d bytes", in.Name, longest)
-	}
-	data, err := os.ReadFile(in.Path)
+	tasks, err := ensemble.NewTasks(append(c.Gauges, paths...))
 	if err != nil {
 		return nil, err
 	}
-	text, err := textio.Decode(data)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", in.Name, err)
+	for i, stream := range streams {
+		tasks[len(c.Gauges)+i].Stream = stream
 	}
-	for line := range strings.Lines(text) {
-		if line = strings.TrimSpace(line); line != "" && line[0] != '#' {
-			paths = append(paths, line)
-		}
+	if i := slices.IndexFunc(tasks, func(t ensemble.Task) bool { return t.Stream == "" }); i >= 0 && len(c.Stream) == 0 && cmp.Or(streams...) != "" {
+		return nil, fmt.Errorf("the list states streams, but none for %s", tasks[i].Gauge)
 	}
-	return paths, nil
+	return tasks, nil
 }

@@ -7,6 +7,7 @@ import (
 
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/cmd/internal/ensemble"
+	"quarkpipe/internal/textio"
 )
 
 type runArgument struct {
@@ -35,7 +36,8 @@ func (c *statusCommand) Run() error {
 	if err != nil && !c.Resubmit {
 		cli.Warnf("queued and running tasks may show as missing or failed: %v", err)
 	}
-	oneCell := strings.NewReplacer("\t", `\t`, "\n", `\n`, "\r", `\r`).Replace
+	controls := strings.NewReplacer("\t", `\t`, "\n", `\n`, "\r", `\r`)
+	oneCell := func(text string) string { return textio.Inert(controls.Replace(text)) }
 	lines, counts := []string{"task\tstate\tgauge\tdetail\n"}, map[ensemble.State]int{}
 	for _, s := range run.Status(queue) {
 		lines = append(lines, fmt.Sprintf("%s\t%s\t%s\t%s\n", s.Name, s.State, oneCell(s.Gauge), oneCell(s.Detail)))
@@ -45,7 +47,9 @@ func (c *statusCommand) Run() error {
 		return err
 	}
 	merged := "not merged"
-	if counts[ensemble.Done] == len(run.Tasks) && run.Merged() {
+	if current, lacking := run.Merged(); current && len(lacking) > 0 {
+		merged = "merged without " + ensemble.Listed(lacking)
+	} else if current {
 		merged = "merged"
 	}
 	cli.Logf("%d done, %d running, %d queued, %d failed, %d missing; %s", counts[ensemble.Done], counts[ensemble.Running],
@@ -78,6 +82,9 @@ func (c *taskCommand) Run() error {
 	if err != nil {
 		return err
 	}
+	if len(tasks) == 0 {
+		tasks = run.Tasks
+	}
 	var failures []error
 	for _, t := range tasks {
 		failures = append(failures, run.RunTask(t))
@@ -87,6 +94,7 @@ func (c *taskCommand) Run() error {
 
 type mergeCommand struct {
 	runArgument
+	LeaveOut []string `placeholder:"TASK" help:"Merge without these tasks, as status names them, such as one that cannot be finished."`
 }
 
 func (*mergeCommand) Help() string {
@@ -102,5 +110,9 @@ func (c *mergeCommand) Run() error {
 	if err != nil {
 		return err
 	}
-	return run.Merge()
+	leaveOut, err := run.Select(c.LeaveOut)
+	if err != nil {
+		return err
+	}
+	return run.Merge(leaveOut)
 }

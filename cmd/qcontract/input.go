@@ -1,8 +1,6 @@
 package main
 
 import (
-	"io"
-	"os"
 	"slices"
 
 	"quarkpipe/cmd/internal/cli"
@@ -13,26 +11,16 @@ import (
 
 // readStudy reads a study file, or standard input for "" and "-".
 func readStudy(arg string) (*study.Study, error) {
-	in, err := cli.OpenInput(arg)
+	data, name, err := cli.ReadText(arg, study.MaxBytes)
 	if err != nil {
 		return nil, err
 	}
-	defer in.Close()
-	file, err := os.Open(in.Path)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	data, err := io.ReadAll(io.LimitReader(file, study.MaxBytes+1))
-	if err != nil {
-		return nil, err
-	}
-	return study.Parse(in.Name, data)
+	return study.Parse(name, data)
 }
 
 // openPropagators opens files that stay open until the command ends.
 func openPropagators(args ...string) ([]contract.Propagator, error) {
-	inputs, err := cli.OpenInputs(args...)
+	inputs, err := cli.OpenInputs(cli.OnlyHDF5, args...)
 	if err != nil {
 		return nil, err
 	}

@@ -47,6 +47,9 @@ func (c *matrixCommand) Run() error {
 		return err
 	}
 	ref := propagators[0].Header.Gauge
+	for _, other := range propagators { // one of format version 1 states no boundary
+		ref.Boundary = cmp.Or(ref.Boundary, other.Header.Gauge.Boundary)
+	}
 	if ref.Config = cmp.Or(c.Config, ref.Config); c.Gauge != "" {
 		if _, ref, err = c.Load(); err != nil {
 			return err
@@ -60,7 +63,11 @@ func (c *matrixCommand) Run() error {
 	if err := checkMemory("the contraction", contractionMemory(p), c.Memory); err != nil {
 		return err
 	}
-	progress := cli.StartProgress("contracting", len(p.SourceTimes)*len(p.Separations))
+	steps := 0
+	for _, t := range p.SourceTimes {
+		steps += len(p.SeparationsFrom(t))
+	}
+	progress := cli.StartProgress("contracting", steps)
 	series, err := contract.Matrix(p, propagators, func() { progress.Add(1) })
 	progress.Done()
 	if err != nil {

@@ -12,7 +12,6 @@ import (
 	"github.com/alecthomas/kong"
 	"golang.org/x/term"
 
-	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/cmd/internal/gaugeflag"
 	"quarkpipe/cmd/internal/memory"
 	"quarkpipe/lib/gauge"
@@ -23,6 +22,8 @@ import (
 const (
 	resultName = "corr.h5"
 	setupName  = "setup.h5"
+	// outdatedName is that of an earlier result, from the start of a rerun until its success.
+	outdatedName = "corr.outdated.h5"
 )
 
 type planCommand struct {
@@ -48,6 +49,9 @@ Example:
 
 func (c *planCommand) Run(ctx *kong.Context) error {
 	text, err := c.text(ctx)
+	if result := filepath.Join(c.Dir, resultName); err != nil && !c.Explain && exists(result) {
+		err = fmt.Errorf("%w\n%s is left from an earlier run", err, result)
+	}
 	if err != nil && !c.Explain && c.Output == "" && !term.IsTerminal(int(os.Stdout.Fd())) {
 		fmt.Println("exit 1 # qcontract plan failed") // or else sh would read nothing, and succeed
 	}
@@ -71,6 +75,7 @@ func (c *planCommand) text(ctx *kong.Context) (string, error) {
 		return "", err
 	}
 	warnOfOmissions(s)
+	warnOfBoundary(p)
 	if c.Dir, err = filepath.Abs(c.Dir); err != nil {
 		return "", err
 	}
@@ -98,7 +103,7 @@ func (c *planCommand) gauge() (gauge.Ref, error) {
 	if err == nil && ref.Path == "" && !c.Explain {
 		err = errors.New("every step of a plan reads the gauge field, so --gauge must name a file, not a pipe")
 	}
-	return ref, err
+	return ref, cmp.Or(err, c.CheckInOnePiece())
 }
 
 // threadsFlag is the value of --threads, or 0 if the user gave none.
@@ -109,28 +114,6 @@ func threadsFlag(ctx *kong.Context) int {
 		}
 	}
 	return 0
-}
-
-// warnOfOmissions names what the sum of an element's diagrams will lack.
-func warnOfOmissions(s *study.Study) {
-	for _, o := range s.Operators {
-		if o.MixesWithVacuum() && slices.ContainsFunc(s.Diagrams, func(d study.Diagram) bool {
-			return d.Operators == [2]string{o.Name, o.Name} && d.Lines == "0x"
-		}) {
-			cli.Warnf("operator %s may have a vacuum expectation value, which is not subtracted from the 0x diagrams", o.Name)
-		}
-	}
-	var lacking []string
-	for _, d := range s.Diagrams {
-		if len(d.Chosen) == 0 && slices.ContainsFunc(s.Diagrams, func(other study.Diagram) bool {
-			return other.Operators == d.Operators && len(other.Chosen) > 0
-		}) {
-			lacking = append(lacking, d.Name())
-		}
-	}
-	if len(lacking) > 0 {
-		cli.Warnf("without %s, the elements of the matrix are incomplete", strings.Join(lacking, ", "))
-	}
 }
 
 // scheduleIn reuses the propagators in a folder, once it has read them through without fault.

@@ -60,14 +60,14 @@ func contractionMemory(p *study.Plan) int64 {
 }
 
 func checkMemory(what string, needed int64, flag memory.Size) error {
-	limit, origin := int64(flag), "--memory"
-	if limit == 0 {
-		limit, origin = memory.Limit()
-	}
-	if limit > 0 && needed > limit {
-		return fmt.Errorf("%s needs %s of memory, and is given %s by %s", what, size(needed), size(limit), origin)
+	if limit, origin := flag.Allowed(); limit > 0 && needed > limit {
+		return tooLittleMemory(what, needed, limit, origin)
 	}
 	return nil
+}
+
+func tooLittleMemory(what string, needed, limit int64, origin string) error {
+	return fmt.Errorf("%s needs %s of memory, and is given %s by %s", what, size(needed), size(limit), origin)
 }
 
 func size(bytes int64) string {

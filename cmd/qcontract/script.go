@@ -218,13 +218,19 @@ func (s *script) contract(files []string) {
 // main comes last, so that a script that was cut short does nothing.
 func (s *script) main(steps int, files []string) {
 	s.line("main() {")
-	s.line(`    if ! qcontract check %s%s %s "$dir"/%s; then`, s.gaugeFlags(), s.threads, s.plan.Fingerprint(), resultName)
+	check := fmt.Sprintf("qcontract check %s%s %s", s.gaugeFlags(), s.threads, s.plan.Fingerprint())
+	s.line(`    result="$dir"/%s outdated="$dir"/%s`, resultName, outdatedName)
+	s.line(`    if [ -f "$outdated" ] && %s "$outdated"; then mv -f "$outdated" "$result"; fi`, check)
+	s.line(`    if ! %s "$result"; then`, check)
 	s.line(`        mkdir -p "$dir" "$scratch"`)
+	s.line(`        # An earlier result must not pass for that of a run that fails.`)
+	s.line(`        if [ -f "$result" ] && ! %s "$result"; then mv -f "$result" "$outdated"; fi`, check)
 	for i := range steps {
 		s.line("        solve%d", i+1)
 	}
 	s.line("        contract")
 	s.line("    fi")
+	s.line(`    rm -f "$outdated"`)
 	if s.command.Drop {
 		own := slices.DeleteFunc(slices.Clone(files), func(name string) bool { return !study.Planned(name) })
 		s.continued(append([]string{"rm -f"}, inScratch(append(own, setupName)...)...)...)

@@ -76,7 +76,7 @@ func (c *command) createOutputs() ([]*cli.Output, error) {
 }
 
 func (c *command) openJobs(outputs []*cli.Output) ([]*job, error) {
-	inputs, err := cli.OpenInputs(c.Sources...)
+	inputs, err := cli.OpenInputs(cli.OnlyHDF5, c.Sources...)
 	switch {
 	case err != nil:
 		return nil, err
@@ -109,6 +109,7 @@ func (j *job) begin(c *command, ref gauge.Ref) (err error) {
 	if c.Config != "" {
 		h.Gauge.Config = ref.Config
 	}
+	h.Gauge.Boundary = ref.Boundary
 	h.Kind, h.Gauge.Path, h.Precision, h.SinkSmeared = quark.Propagator, ref.Path, c.Precision, !c.NoSinkSmearing
 	h.Action, h.Tolerance = quark.Action{Kappa: c.Kappa, Csw: c.Csw}, c.Tol
 	h.History, h.Vectors = append(slices.Clip(h.History), cli.History()), slices.Clone(h.Vectors)

@@ -85,10 +85,8 @@ func (c *command) options(ref gauge.Ref, count int) (solver.Options, error) {
 	if err := solver.Check(ref.Extents, o); err != nil {
 		return o, err
 	}
-	origin := "--memory"
-	if o.Memory = int64(c.Memory); o.Memory == 0 {
-		o.Memory, origin = memory.Limit()
-	}
+	var origin string
+	o.Memory, origin = c.Memory.Allowed()
 	if err := solver.Check(ref.Extents, o); err != nil {
 		return o, fmt.Errorf("%w by %s", err, origin)
 	}

@@ -24,7 +24,7 @@ type run struct {
 
 func (r *run) solveAll() error {
 	defer r.progress.end()
-	r.buffers = make([][][]lattice.Spinor, parallel.Workers())
+	r.buffers = make([][][]lattice.Spinor, r.solver.Readers())
 	for batch := range slices.Chunk(r.vectors, r.solver.Batch()) {
 		r.progress.batch = len(batch)
 		if err := r.solve(batch); err != nil {
@@ -109,7 +109,7 @@ func (r *run) store(batch []vector, solutions []solver.Solution, part *part) err
 			last.members = append(last.members, i)
 		}
 	}
-	return parallel.TryWorker(len(tasks), func(worker, n int) error {
+	return parallel.TryOn(len(r.buffers), len(tasks), func(worker, n int) error {
 		t, members := tasks[n].t, tasks[n].members
 		for len(r.buffers[worker]) < len(members) {
 			r.buffers[worker] = append(r.buffers[worker], make([]lattice.Spinor, e.SliceVolume()))

@@ -43,7 +43,7 @@ func (c *sequentialCommand) Run() error {
 	if err != nil {
 		return err
 	}
-	in, err := cli.OpenInput(c.Propagator)
+	in, err := cli.OpenInput(cli.OnlyHDF5, c.Propagator)
 	if err != nil {
 		return err
 	}

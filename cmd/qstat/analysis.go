@@ -41,21 +41,37 @@ func (f *analysisFlags) open() (*analysis, error) {
 	a := &analysis{Ensemble: ensemble, selection: f.selection()}
 	a.selection.Ordered, a.selection.Fold, a.selection.Odd = !f.Symmetrise, f.Fold, f.Odd
 	a.options = stats.Options{Method: f.Errors, Bin: f.Bin, Draws: f.Draws, Seed: f.Seed}
-	if a.Resampling, err = stats.New(ensemble.Positions, a.options); err != nil {
-		return nil, err
-	}
 	if a.matrix, err = ensemble.Matrix(a.selection); err != nil {
 		return nil, err
 	}
 	a.notes = slices.Concat(ensemble.Notes, a.matrix.Notes)
+	a.checkInterleaving()
+	if a.Resampling, err = stats.New(ensemble.Positions, a.options); err != nil {
+		return nil, err
+	}
 	if len(a.Configs) == 1 {
 		a.notes = append(a.notes, warningPrefix+"a single configuration gives no errors; they are nan")
 	}
-	if f.Fold && a.TimeExtent == 0 {
+	if f.Fold && a.TimeExtent == 0 && !a.Open {
 		a.notes = append(a.notes, "the time extent is unknown, so only t and -t are folded; --time-extent gives it")
 	}
 	a.checkAutocorrelation()
 	return a, nil
+}
+
+// checkInterleaving looks at the diagonal elements: at their first separations, where noise hides the least, and at all.
+func (a *analysis) checkInterleaving() {
+	const first = 3
+	var early, all [][]float64
+	for _, el := range a.diagonal() {
+		from, _ := slices.BinarySearch(el.Times, 0)
+		early, all = append(early, el.Re[from:min(from+first, len(el.Re))]...), append(all, el.Re...)
+	}
+	if k := max(stats.Interleaved(a.Positions, early...), stats.Interleaved(a.Positions, all...)); k > 1 {
+		a.options.Interleaved = k
+		a.notes = append(a.notes, fmt.Sprintf("%sconfigurations %d apart are more alike than neighbours, as when %d streams are interleaved "+
+			"under one numbering; tau_int allows for that, but state the streams by a column stream or by --stream", warningPrefix, k, k))
+	}
 }
 
 // checkAutocorrelation looks at the diagonal elements, or at all if there are none.

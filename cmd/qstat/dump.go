@@ -47,7 +47,7 @@ type mergeCommand struct {
 }
 
 func (*mergeCommand) Help() string {
-	return `Samples are put in the order of their configurations. Gaps are reported; duplicates and mixed studies are errors.
+	return `Samples are put in the order of their streams and configurations. Gaps are reported; duplicates and mixed studies are errors.
 
 Example:
 
@@ -93,11 +93,11 @@ func (f *inputFlags) extract() (samples []corr.Sample, notes []string, err error
 // rawFigure has a panel for each element: its first separation above 0 along the configurations, where
 // thermalisation and outliers show, or all separations if there is one configuration.
 func rawFigure(samples []corr.Sample) chart.Figure {
-	labels := make([]string, len(samples))
-	for i, sample := range samples {
-		labels[i] = sample.Gauge.Config
+	labels, oneStream := labelsOf(samples), samples[0].Stream == samples[len(samples)-1].Stream
+	numbers, single := corr.ConfigNumbers(labels), oneStream && labels[0] == labels[len(labels)-1]
+	if !oneStream { // they are drawn one after another
+		numbers = nil
 	}
-	numbers, single := corr.ConfigNumbers(labels), labels[0] == labels[len(labels)-1]
 	figure := chart.Figure{Title: "Real parts along the configurations"}
 	if single {
 		figure.Title = "Real parts on configuration " + labels[0] + " (open symbols: negative)"

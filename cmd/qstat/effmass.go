@@ -35,6 +35,9 @@ func (c *effmassCommand) compute(a *analysis) (*result, error) {
 		return nil, err
 	}
 	r := &result{figure: chart.Figure{Title: "Effective masses (" + c.Kind + ")"}}
+	if a.Open {
+		r.figure.Title = "Effective masses (log)"
+	}
 	masses := a.newTable("effmass", "sink source t mass error", c.Spacing)
 	plateaus := c.newPlateaus(a, r, "sink source mass", c.Spacing)
 	for _, el := range elements {
@@ -97,6 +100,10 @@ type plateauFlags struct {
 }
 
 func (f *plateauFlags) shape(a *analysis, r *result, odd bool) effective.Shape {
+	if f.Kind == "cosh" && a.Open {
+		r.warnf("nothing crosses an open boundary, so the energies are those of --kind log")
+		return effective.Shape{}
+	}
 	if f.Kind == "cosh" && a.TimeExtent == 0 {
 		r.notef("the time extent is unknown, so cosh E = (C(t-1) + C(t+1)) / 2 C(t); --time-extent gives it")
 	}

@@ -2,26 +2,30 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"io"
 	"os"
+	"strings"
 
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/formats/qfile"
 	"quarkpipe/formats/table"
 	"quarkpipe/lib/corr"
+	"quarkpipe/lib/gauge"
 	"quarkpipe/lib/lattice"
 )
 
 // inputFlags name the correlators to read.
 type inputFlags struct {
-	Files      []string `arg:"" optional:"" help:"Correlator files, or tables as qstat dump prints them. Standard input if omitted."`
-	Configs    span     `placeholder:"A:B" group:"Input" help:"Use only the configurations with these numbers."`
-	TimeExtent int      `placeholder:"T" group:"Input" help:"Time extent of the lattice, for tables that do not give it."`
-	Operators  list     `placeholder:"LIST" group:"Input" help:"Use only these operators, such as 1,5,6."`
-	Diagrams   list     `placeholder:"LIST" group:"Input" help:"Use only these diagrams: 4x leaves out the 2x diagrams."`
-	Methods    list     `placeholder:"LIST" group:"Input" help:"Methods to prefer where a diagram has several, such as b or C15.2x=b (default: the best)."`
-	Times      span     `placeholder:"A:B" group:"Input" help:"Use only these separations."`
+	Files []string `arg:"" optional:"" help:"Correlator files, or tables as qstat dump prints them. Standard input if omitted."`
+	configFlags
+	TimeExtent int  `placeholder:"T" group:"Input" help:"Time extent of the lattice, for tables that do not give it."`
+	OpenAfter  *int `placeholder:"T" group:"Input" help:"Time is open after this timeslice, which is the last in openQCD; for files that do not say so."`
+	Operators  list `placeholder:"LIST" group:"Input" help:"Use only these operators, such as 1,5,6."`
+	Diagrams   list `placeholder:"LIST" group:"Input" help:"Use only these diagrams: 4x leaves out the 2x diagrams."`
+	Methods    list `placeholder:"LIST" group:"Input" help:"Methods to prefer where a diagram has several, such as b or C15.2x=b (default: the best)."`
+	Times      span `placeholder:"A:B" group:"Input" help:"Use only these separations."`
 }
 
 func (f *inputFlags) selection() corr.Selection {
@@ -29,7 +33,7 @@ func (f *inputFlags) selection() corr.Selection {
 }
 
 func (f *inputFlags) load() (*corr.Ensemble, error) {
-	inputs, err := cli.OpenInputs(f.Files...)
+	inputs, err := cli.OpenInputs(screenTable, f.Files...)
 	if err != nil {
 		return nil, err
 	}
@@ -44,19 +48,53 @@ func (f *inputFlags) load() (*corr.Ensemble, error) {
 		}
 		in.Close()
 		for _, sample := range read {
-			if err := f.setTimeExtent(&sample.Gauge.Extents); err != nil {
+			if err := cmp.Or(f.setTimeExtent(&sample.Gauge.Extents), f.setBoundary(&sample.Gauge.Boundary)); err != nil {
 				return nil, fmt.Errorf("%s: %w", in.Name, err)
 			}
 			samples, origins = append(samples, sample), append(origins, in.Name)
 		}
 		progress.Add(1)
 	}
-	if f.Configs.given {
-		if samples, origins, err = f.pickConfigs(samples, origins); err != nil {
-			return nil, err
+	return f.collect(samples, origins)
+}
+
+func (f *inputFlags) collect(samples []corr.Sample, origins []string) (*corr.Ensemble, error) {
+	notes, err := f.nameStreams(samples)
+	if err != nil {
+		return nil, err
+	}
+	wanted, err := f.wanted(samples)
+	if err != nil {
+		return nil, err
+	}
+	kept := 0
+	for i := range samples {
+		if wanted[i] {
+			samples[kept], origins[kept] = samples[i], origins[i]
+			kept++
 		}
 	}
-	return corr.Collect(samples, origins)
+	ensemble, err := corr.Collect(samples[:kept], origins[:kept])
+	if err != nil {
+		return nil, err
+	}
+	if len(f.LeaveOut) > 0 {
+		notes = append(notes, "left out: "+strings.Join(f.LeaveOut, ", "))
+	}
+	ensemble.Notes = append(notes, ensemble.Notes...)
+	return ensemble, nil
+}
+
+func (f *inputFlags) setBoundary(b *gauge.Boundary) error {
+	if f.OpenAfter == nil {
+		return nil
+	}
+	stated := gauge.Boundary{Open: true, Last: *f.OpenAfter}
+	if b.Open && *b != stated {
+		return fmt.Errorf("it is %v, but --open-after says %d", *b, stated.Last)
+	}
+	*b = stated
+	return nil
 }
 
 func (f *inputFlags) setTimeExtent(e *lattice.Extents) error {
@@ -71,28 +109,12 @@ func (f *inputFlags) setTimeExtent(e *lattice.Extents) error {
 	return nil
 }
 
-func (f *inputFlags) pickConfigs(samples []corr.Sample, origins []string) (kept []corr.Sample, keptOrigins []string, err error) {
-	labels := make([]string, len(samples))
-	for i, sample := range samples {
-		labels[i] = sample.Gauge.Config
-	}
-	numbers := corr.ConfigNumbers(labels)
-	if numbers == nil {
-		return nil, nil, fmt.Errorf("--configs needs labels that differ in one number and nothing else; these begin %q", labels[:min(len(labels), 3)])
-	}
-	for i, number := range numbers {
-		if f.Configs.has(number) {
-			kept, keptOrigins = append(kept, samples[i]), append(keptOrigins, origins[i])
-		}
-	}
-	if kept == nil {
-		err = fmt.Errorf("--configs leaves none of the %d samples", len(samples))
-	}
-	return kept, keptOrigins, err
-}
-
 // maxTableBytes bounds a text table, which is read whole.
 const maxTableBytes = 4 << 30
+
+func screenTable(head []byte) (limit int64, err error) {
+	return maxTableBytes + 1, table.CheckHead(head)
+}
 
 func readSamples(in *cli.Input) ([]corr.Sample, error) {
 	file, err := os.Open(in.Path)
@@ -100,15 +122,24 @@ func readSamples(in *cli.Input) ([]corr.Sample, error) {
 		return nil, err
 	}
 	defer file.Close()
-	head, err := io.ReadAll(io.LimitReader(file, 4))
+	head, err := io.ReadAll(io.LimitReader(file, cli.HeadSize))
 	if err != nil {
 		return nil, err
 	}
-	if bytes.Equal(head, []byte("\x89HDF")) {
+	info, err := file.Stat()
+	if err != nil {
+		return nil, err
+	}
+	if bytes.HasPrefix(head, []byte("\x89HDF")) {
 		return qfile.ReadCorrelators(in.Path)
 	}
-	if info, err := file.Stat(); err == nil && info.Size() > maxTableBytes {
-		return nil, fmt.Errorf("%s is no correlator file, and at %d bytes is past the limit of 4 GiB for a table", in.Name, info.Size())
+	if info.Size() > maxTableBytes {
+		return nil, fmt.Errorf("%s is no correlator file, and is past the limit of 4 GiB for a table", in.Name)
+	}
+	if len(head) == cli.HeadSize {
+		if err := table.CheckHead(head); err != nil {
+			return nil, fmt.Errorf("%s: %w", in.Name, err)
+		}
 	}
 	data, err := os.ReadFile(in.Path)
 	if err != nil {

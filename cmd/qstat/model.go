@@ -129,7 +129,7 @@ func judge(a *analysis, r *result, g chisq.Goodness, cut string) {
 	}
 	if g.P < poorFit {
 		advice := "take more states or start later"
-		if a.TimeExtent == 0 {
+		if a.TimeExtent == 0 && !a.Open {
 			advice += ", and give --time-extent if the data are periodic"
 		}
 		r.warnf("the model does not describe the data (chi^2 = %.4g, %d degrees of freedom, p = %.2g): %s", g.Chi2, g.Dof, g.P, advice)

@@ -5,6 +5,7 @@ import (
 	"unsafe"
 
 	"quarkpipe/formats/internal/payload"
+	"quarkpipe/internal/ulimit"
 	"quarkpipe/lib/gauge"
 )
 
@@ -13,6 +14,9 @@ func checkMemory(sites int) error {
 	size := uint64(sites) * uint64(unsafe.Sizeof(gauge.Links{}))
 	if have := machineMemory(); size > have {
 		return fmt.Errorf("%d sites need %.1f GB of memory, and this machine has %.1f GB", sites, float64(size)/1e9, float64(have)/1e9)
+	}
+	if left, origin := ulimit.Memory(); left > 0 && size > uint64(left) {
+		return fmt.Errorf("%d sites need %.2f GB of memory, and %s allows %.2f GB", sites, float64(size)/1e9, origin, float64(left)/1e9)
 	}
 	return nil
 }

@@ -131,6 +131,23 @@ func (r *Reader) Scan(pass Pass) (Report, error) {
 	return r.judge(found)
 }
 
+// Timeslice reads one timeslice alone, which no checksum of the whole field can vouch for.
+func (r *Reader) Timeslice(t int) ([]gauge.Links, error) {
+	e := r.Header.Extents
+	if t < 0 || t >= e[lattice.T] {
+		return nil, r.wrap(fmt.Errorf("lattice %v has no timeslice %d", e, t))
+	}
+	if r.misfit != nil && !r.ignore {
+		return nil, r.wrap(r.misfit)
+	}
+	if err := checkMemory(e.SliceVolume()); err != nil {
+		return nil, r.wrap(err)
+	}
+	slice := allocate(e.SliceVolume())
+	_, err := r.read(t, slice)
+	return slice, r.readError(err)
+}
+
 // readError names the file, unless the error does.
 func (r *Reader) readError(err error) error {
 	if r.Header.Format == HDF5 {

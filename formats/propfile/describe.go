@@ -22,6 +22,7 @@ type ownFile struct {
 	Normalisation Normalisation
 	Fingerprint   gauge.Fingerprint
 	Path, Config  string
+	Boundary      gauge.Boundary `json:",omitzero"`
 	Smearing      smear.Params
 	Action        quark.Action
 	Tolerance     float64
@@ -79,6 +80,7 @@ func (r *Reader) describeOwn(fileXML scidac.XML, vectorXML []scidac.XML) error {
 		h.Vectors[i] = vector
 	}
 	h.Gauge.Fingerprint, h.Gauge.Path, h.Gauge.Config = own.Fingerprint, own.Path, own.Config
+	h.Gauge.Boundary = own.Boundary
 	h.Smearing, h.Action, h.Tolerance, h.History = own.Smearing, own.Action, own.Tolerance, own.History
 	r.Normalisation, r.located = own.Normalisation, true
 	if h.Vectors[0].Iterations > 0 { // the toolkit solved it, so even a csw of 0 is known

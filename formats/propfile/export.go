@@ -269,7 +269,7 @@ func (x *export) sourceReader() (visitor, error) {
 func (x *export) ownXML(withVectors bool) (scidac.XML, error) {
 	h := x.header
 	own := ownFile{
-		Normalisation: x.Normalisation, Fingerprint: h.Gauge.Fingerprint, Path: h.Gauge.Path, Config: h.Gauge.Config,
+		Normalisation: x.Normalisation, Fingerprint: h.Gauge.Fingerprint, Path: h.Gauge.Path, Config: h.Gauge.Config, Boundary: h.Gauge.Boundary,
 		Smearing: h.Smearing, Action: h.Action, Tolerance: h.Tolerance, Count: len(h.Vectors),
 		History: append(slices.Clone(h.History), x.Command),
 	}

@@ -19,11 +19,14 @@ import (
 //	values[series, i]  complex; NaN where a series lacks the separation
 //	t[i]               the separations, ascending
 //	series/...         sample, sink, source, diagram, method, best, source_time, seconds, solves
-//	samples/...        config, gauge_fingerprint, gauge_path, extents[sample, 4], study, history
+//	samples/...        config, gauge_fingerprint, gauge_path, extents[sample, 4], study, history, stream, open_after
 //
 // The commands that end the histories of all samples are the file's history attribute.
 // samples/history has each sample's earlier commands, one a line.
-const correlatorVersion = 1
+//
+// Version 2 is for samples of several streams, or with an open boundary. Others are written as version 1,
+// which may lack stream and open_after.
+const correlatorVersion = 2
 
 // WriteCorrelators writes a correlator file of one or more samples. All values must be finite.
 func WriteCorrelators(path string, samples ...corr.Sample) error {
@@ -35,14 +38,21 @@ func WriteCorrelators(path string, samples ...corr.Sample) error {
 	if err := c.fill(samples, len(shared)); err != nil {
 		return err
 	}
-	f, err := createFile(path, KindCorrelator, correlatorVersion, shared)
+	f, err := createFile(path, KindCorrelator, versionFor(samples), shared)
 	if err != nil {
 		return err
 	}
-	if err := c.transfer(f.File, true); err != nil {
+	if err := c.transfer(f, true); err != nil {
 		return f.abort(err)
 	}
 	return f.Close()
+}
+
+func versionFor(samples []corr.Sample) int {
+	if slices.ContainsFunc(samples, func(s corr.Sample) bool { return s.Gauge.Boundary.Open || s.Stream != samples[0].Stream }) {
+		return correlatorVersion
+	}
+	return 1
 }
 
 // ReadCorrelators reads all samples of a correlator file. The separations of each series ascend.
@@ -52,7 +62,7 @@ func ReadCorrelators(path string) ([]corr.Sample, error) {
 		return nil, err
 	}
 	var c correlatorColumns
-	if err := c.transfer(f.File, false); err != nil {
+	if err := c.transfer(f, false); err != nil {
 		return nil, f.abort(err)
 	}
 	samples, err := c.samples(f.history)
@@ -83,15 +93,15 @@ type correlatorColumns struct {
 	best                          []uint8
 	seconds                       []float64
 
-	config, path, study, history []string
-	fingerprint                  []gauge.Fingerprint
-	extents                      []int
+	config, path, study, history, stream []string
+	fingerprint                          []gauge.Fingerprint
+	extents, openAfter                   []int
 }
 
 const extentCount = len(lattice.Extents{})
 
 // transfer writes or reads all datasets. The first three give the dimensions of the others.
-func (c *correlatorColumns) transfer(f *hdf5.File, write bool) error {
+func (c *correlatorColumns) transfer(f *file, write bool) error {
 	if err := cmp.Or(
 		transferColumn(f, write, "t", &c.t),
 		transferColumn(f, write, "series/sample", &c.sample),
@@ -115,14 +125,26 @@ func (c *correlatorColumns) transfer(f *hdf5.File, write bool) error {
 		transferColumn(f, write, "samples/extents", &c.extents, samples, extentCount),
 		transferColumn(f, write, "samples/study", &c.study, samples),
 		transferColumn(f, write, "samples/history", &c.history, samples),
+		transferAddedColumn(f, write, "samples/stream", &c.stream, samples, ""),
+		transferAddedColumn(f, write, "samples/"+openAfterName, &c.openAfter, samples, periodic),
 	)
 }
 
-func transferColumn[T hdf5.Value](f *hdf5.File, write bool, name string, values *[]T, dims ...int) error {
-	if write {
-		return hdf5.WriteDataset(f, name, *values, dims...)
+// transferAddedColumn reads a column that a file of version 1 lacks as the fallback.
+func transferAddedColumn[T hdf5.Value](f *file, write bool, name string, values *[]T, count int, fallback T) error {
+	err := transferColumn(f, write, name, values, count)
+	if f.version == 1 && errors.Is(err, hdf5.ErrAbsent) {
+		*values = slices.Repeat([]T{fallback}, count)
+		return nil
 	}
-	return hdf5.ReadDataset(f, name, values, dims...)
+	return err
+}
+
+func transferColumn[T hdf5.Value](f *file, write bool, name string, values *[]T, dims ...int) error {
+	if write {
+		return hdf5.WriteDataset(f.File, name, *values, dims...)
+	}
+	return hdf5.ReadDataset(f.File, name, values, dims...)
 }
 
 func (c *correlatorColumns) fill(samples []corr.Sample, sharedCommands int) error {
@@ -140,6 +162,7 @@ func (c *correlatorColumns) fill(samples []corr.Sample, sharedCommands int) erro
 		ref := sample.Gauge
 		c.config, c.path, c.fingerprint = append(c.config, ref.Config), append(c.path, ref.Path), append(c.fingerprint, ref.Fingerprint)
 		c.extents, c.study = append(c.extents, ref.Extents[:]...), append(c.study, sample.Study)
+		c.stream, c.openAfter = append(c.stream, sample.Stream), append(c.openAfter, openAfter(ref.Boundary))
 		c.history = append(c.history, strings.Join(sample.History[:len(sample.History)-sharedCommands], "\n"))
 		for _, s := range sample.Series {
 			c.addSeries(i, s)
@@ -169,7 +192,10 @@ func (c *correlatorColumns) samples(sharedHistory []string) ([]corr.Sample, erro
 	for i := range samples {
 		extents := lattice.Extents(c.extents[i*extentCount:])
 		samples[i].Gauge = gauge.Ref{Extents: extents, Fingerprint: c.fingerprint[i], Path: c.path[i], Config: c.config[i]}
-		samples[i].Study = c.study[i]
+		samples[i].Study, samples[i].Stream = c.study[i], c.stream[i]
+		if err := setBoundary(&samples[i].Gauge, c.openAfter[i]); err != nil {
+			return nil, fmt.Errorf("sample %d: %w", i, err)
+		}
 		if c.history[i] != "" {
 			samples[i].History = strings.Split(c.history[i], "\n")
 		}

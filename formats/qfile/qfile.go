@@ -91,8 +91,6 @@ func (f *file) abort(err error) error {
 }
 
 // createFile starts a file with the shared attributes.
-//
-//nolint:unparam // each kind has a version of its own
 func createFile(path string, kind Kind, version int, history []string) (*file, error) {
 	f := &file{path: path, kind: kind, version: version, history: history}
 	var err error
@@ -110,8 +108,6 @@ func createFile(path string, kind Kind, version int, history []string) (*file, e
 }
 
 // openFile opens a file that must be of one of the kinds, in a format version up to newest.
-//
-//nolint:unparam // each kind has a version of its own
 func openFile(path string, newest int, kinds ...Kind) (*file, error) {
 	f, err := openAny(path)
 	if err != nil {

@@ -13,10 +13,18 @@ import (
 )
 
 const (
-	quarkVersion = 1
+	// quarkVersion 2 is for a field with an open boundary. Others are written as version 1.
+	quarkVersion = 2
 	// spinorsName is the dataset [vector, t, z, y, x, spin, colour], with a chunk for each stored vector and t.
 	spinorsName = "spinors"
 )
+
+func quarkVersionOf(h *quark.Header) int {
+	if h.Gauge.Boundary.Open {
+		return quarkVersion
+	}
+	return 1
+}
 
 func spinorDims(h *quark.Header) []int {
 	e := h.Gauge.Extents
@@ -139,7 +147,7 @@ func CreateQuark(path string, header quark.Header) (*QuarkWriter, error) {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	header.Vectors = slices.Clone(header.Vectors)
-	f, err := createFile(path, Kind(header.Kind), quarkVersion, header.History)
+	f, err := createFile(path, Kind(header.Kind), quarkVersionOf(&header), header.History)
 	if err != nil {
 		return nil, err
 	}

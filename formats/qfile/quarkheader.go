@@ -115,6 +115,7 @@ func (f *file) writeQuarkHeader(h *quark.Header) error {
 	}
 	err := cmp.Or(
 		f.writeRef(h.Gauge),
+		f.writeBoundary(h.Gauge.Boundary),
 		hdf5.WriteDataset(f.File, storedName, stored, len(h.Vectors), times),
 		hdf5.WriteDataset(f.File, stepCountsName, counts),
 	)
@@ -127,6 +128,9 @@ func (f *file) writeQuarkHeader(h *quark.Header) error {
 func (f *file) readQuarkHeader(precision int) (quark.Header, error) {
 	h := quark.Header{Kind: quark.Kind(f.kind), Precision: precision, History: f.history}
 	if err := f.readRef(&h.Gauge); err != nil {
+		return h, err
+	}
+	if err := f.readBoundary(&h.Gauge); err != nil {
 		return h, err
 	}
 	steps, err := f.readVectorRows(&h)

@@ -41,7 +41,7 @@ func (r *QuarkReader) Checksummed() bool { return r.spinors.Checksummed }
 func (r *QuarkReader) Repack(path string, precision int, zstd bool, commands ...string) error {
 	h := r.Header
 	h.Precision = cmp.Or(precision, h.Precision)
-	f, err := createFile(path, Kind(h.Kind), quarkVersion, append(h.History[:len(h.History):len(h.History)], commands...))
+	f, err := createFile(path, Kind(h.Kind), quarkVersionOf(&h), append(h.History[:len(h.History):len(h.History)], commands...))
 	if err != nil {
 		return err
 	}

@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+
+	"quarkpipe/internal/textio"
 )
 
 // blanks as a separator stands for any run of white space.
@@ -44,7 +46,7 @@ func split(fields []string, line string, separator byte) ([]string, error) {
 				line = line[1:]
 			}
 		}
-		fields = append(fields, quoted+strings.TrimSpace(field))
+		fields = append(fields, textio.FromInert(quoted+strings.TrimSpace(field)))
 	}
 	for len(fields) > 0 && fields[len(fields)-1] == "" {
 		fields = fields[:len(fields)-1]
@@ -68,8 +70,9 @@ func unquote(text string) (field, rest string, closed bool) {
 
 var controls = strings.NewReplacer("\n", `\n`, "\r", `\r`)
 
-// quote writes text so that split reads it back as one field.
+// quote writes text so that split reads it back as one field, and so that no spreadsheet evaluates it.
 func quote(text string) string {
+	text = textio.Inert(text)
 	if strings.ContainsAny(text, "\t\"\n\r") || isComment(text) || text != strings.TrimSpace(text) {
 		return `"` + strings.ReplaceAll(controls.Replace(text), `"`, `""`) + `"`
 	}

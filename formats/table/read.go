@@ -57,8 +57,9 @@ func isComment(line string) bool {
 
 // sampleID is what the rows of one sample have in common.
 type sampleID struct {
-	config, fingerprint, study string
-	timeExtent                 int
+	config, fingerprint, study, stream string
+	timeExtent                         int
+	boundary                           gauge.Boundary
 }
 
 type seriesID struct {
@@ -95,6 +96,26 @@ func ReadSamples(data []byte) ([]corr.Sample, error) {
 	if err != nil {
 		return nil, fmt.Errorf("neither a correlator file nor a table: %w", err)
 	}
+	samples, err := readText(text)
+	if err == nil && samples == nil {
+		err = errors.New("the table has a header but no rows")
+	}
+	return samples, err
+}
+
+// CheckHead refuses a long input by its first bytes, which must hold the header and only sound rows.
+func CheckHead(head []byte) error {
+	text, err := textio.DecodeHead(head)
+	if err != nil {
+		return fmt.Errorf("neither a correlator file nor a table: %w", err)
+	}
+	if _, err := readText(text); err != nil {
+		return fmt.Errorf("in its first %d bytes, %w", len(head), err)
+	}
+	return nil
+}
+
+func readText(text string) (_ []corr.Sample, err error) {
 	r := &reader{sampleAt: map[sampleID]int{}, seriesAt: map[seriesID]int{}}
 	noHeader := fmt.Errorf("no line is a header with the columns %s", strings.Join(columnNames[:requiredColumns], " "))
 	number, fewest := 0, requiredColumns-2
@@ -117,11 +138,8 @@ func ReadSamples(data []byte) ([]corr.Sample, error) {
 			return nil, fmt.Errorf("line %d: %w", number, err)
 		}
 	}
-	switch {
-	case r.header == nil:
+	if r.header == nil {
 		return nil, noHeader
-	case r.samples == nil:
-		return nil, errors.New("the table has a header but no rows")
 	}
 	return r.samples, nil
 }
@@ -214,6 +232,11 @@ func (r *reader) parseField(next *row, c column, field string) (err error) {
 		next.fingerprint = field
 	case colStudy:
 		next.study = field
+	case colStream:
+		next.stream = label(field)
+	case colOpenAfter:
+		next.boundary.Last, err = r.numbers.integer(field)
+		next.boundary.Open = next.boundary.Last != -1
 	}
 	return err
 }
@@ -226,7 +249,7 @@ func (r *reader) store(next row) error {
 	if slices.Contains(s.Times, next.t) {
 		hint := ""
 		if r.header.index[colSourceTime] < 0 {
-			hint = " (several sources on one configuration need a source_time column)"
+			hint = " (several sources on one configuration need a source_time column, and several streams a stream column)"
 		}
 		return fmt.Errorf("duplicate sample: an earlier row has %s at t = %d on configuration %s%s", next.Key, next.t, next.config, hint)
 	}
@@ -240,8 +263,11 @@ func (r *reader) seriesOf(next row) *corr.Series {
 		at = len(r.samples)
 		r.sampleAt[next.sampleID] = at
 		ref := gauge.Ref{Config: next.config, Fingerprint: gauge.Fingerprint(next.fingerprint)}
+		if next.boundary.Open {
+			ref.Boundary = next.boundary
+		}
 		ref.Extents[lattice.T] = next.timeExtent
-		r.samples = append(r.samples, corr.Sample{Gauge: ref, Study: corr.StudyOfDigest(next.study)})
+		r.samples = append(r.samples, corr.Sample{Gauge: ref, Stream: next.stream, Study: corr.StudyOfDigest(next.study)})
 	}
 	sample := &r.samples[at]
 	if at, seen = r.seriesAt[next.seriesID]; !seen {

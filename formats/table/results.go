@@ -37,11 +37,13 @@ func (t *Table) WriteTSV(w io.Writer) error {
 				fields[i] = formatFloat(value)
 			case bool:
 				fields[i] = yesNo(value)
+			case int:
+				fields[i] = strconv.Itoa(value)
 			default:
-				fields[i] = fmt.Sprint(value)
+				fields[i] = quote(fmt.Sprint(value))
 			}
 		}
-		lines = append(lines, join(fields...))
+		lines = append(lines, strings.Join(fields, "\t"))
 	}
 	_, err := io.WriteString(w, strings.Join(lines, "\n")+"\n")
 	return err

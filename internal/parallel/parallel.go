@@ -19,9 +19,10 @@ func For(n int, task func(i int)) {
 }
 
 // ForWorker is For with the caller's number in [0, Workers()), to index scratch space.
-func ForWorker(n int, task func(worker, i int)) {
-	workers := min(n, Workers())
-	if workers <= 1 {
+func ForWorker(n int, task func(worker, i int)) { forOn(Workers(), n, task) }
+
+func forOn(workers, n int, task func(worker, i int)) {
+	if workers = min(n, workers); workers <= 1 {
 		for i := range n {
 			task(0, i)
 		}
@@ -56,10 +57,13 @@ func Try(n int, task func(i int) error) error {
 }
 
 // TryWorker is Try with the caller's number, as in ForWorker.
-func TryWorker(n int, task func(worker, i int) error) error {
+func TryWorker(n int, task func(worker, i int) error) error { return TryOn(Workers(), n, task) }
+
+// TryOn is TryWorker on no more than that many workers.
+func TryOn(workers, n int, task func(worker, i int) error) error {
 	errs := make([]error, n)
 	var failed atomic.Bool
-	ForWorker(n, func(worker, i int) {
+	forOn(min(workers, Workers()), n, func(worker, i int) {
 		if failed.Load() {
 			return
 		}

@@ -38,6 +38,20 @@ func Decode(data []byte) (string, error) {
 	return text, nil
 }
 
+// DecodeHead is Decode for the first bytes of a longer text. It returns their whole lines.
+func DecodeHead(head []byte) (string, error) {
+	end := len(head) &^ 1
+	if utf16Order(head) == nil { // half a character would make UTF-8 pass for Windows-1252
+		for end = len(head); end > 0 && len(head)-end < utf8.UTFMax && head[end-1] >= utf8.RuneSelf; {
+			if end--; utf8.RuneStart(head[end]) {
+				break
+			}
+		}
+	}
+	text, err := Decode(head[:end])
+	return text[:strings.LastIndexByte(text, '\n')+1], err
+}
+
 func isBinary(r rune) bool {
 	return r < ' ' && r != '\n' && r != '\t' && r != '\f' && r != '\v'
 }

@@ -59,7 +59,7 @@ func tasksOf(p *study.Plan, found map[estimator.Solve]solutions) []*task {
 			networks := compiler.compile(m.Estimators)
 			for _, t := range p.SourceTimes {
 				series := corr.Series{
-					Sink: m.Sink, Source: m.Source, Diagram: d.Lines, Method: m.Name, Best: i == 0, SourceTime: t, Times: p.Separations,
+					Sink: m.Sink, Source: m.Source, Diagram: d.Lines, Method: m.Name, Best: i == 0, SourceTime: t, Times: p.SeparationsFrom(t),
 				}
 				for _, n := range p.Alone(m, t) {
 					series.Solves += n.Vectors

@@ -9,6 +9,7 @@ import (
 
 	"quarkpipe/lib/corr"
 	"quarkpipe/lib/gamma"
+	"quarkpipe/lib/gauge"
 	"quarkpipe/lib/internal/estimator"
 	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/quark"
@@ -25,7 +26,8 @@ type Channel struct {
 
 // Meson computes the connected correlator of each channel, from the propagators of the quarks a and b.
 // They must start from the same points, or from the same noise and its one-end partner.
-// There is a series for each source time, with every separation that both have kept.
+// There is a series for each source time, with every separation that both have kept. Those that
+// an open boundary would cut are reached the other way, and are negative.
 // It tells begin the number of its steps, and calls what that returns after each.
 func Meson(a, b Propagator, channels []Channel, begin func(steps int) func()) (corr.Sample, error) {
 	runs, err := pairUp(a.Header, b.Header)
@@ -33,6 +35,7 @@ func Meson(a, b Propagator, channels []Channel, begin func(steps int) func()) (c
 		return corr.Sample{}, fmt.Errorf("%s and %s do not belong together: %w", a.Name, b.Name, err)
 	}
 	ref := a.Header.Gauge
+	ref.Boundary = cmp.Or(ref.Boundary, b.Header.Gauge.Boundary)
 	compiler, found := newCompiler(ref.Extents), map[estimator.Solve]solutions{}
 	quarks := estimator.Quarks{"a": {Action: a.Header.Action}, "b": {Action: b.Header.Action, Copy: 1}}
 	var tasks []*task
@@ -40,7 +43,7 @@ func Meson(a, b Propagator, channels []Channel, begin func(steps int) func()) (c
 	for _, r := range runs {
 		parts := map[estimator.Quark]solutions{quarks["a"]: a.part(r.first, r.count), quarks["b"]: b.part(r.first, r.count)}
 		for _, channel := range channels {
-			t, estimators, err := mesonTask(ref.Extents, channel, quarks, parts[quarks["a"]], parts[quarks["b"]])
+			t, estimators, err := mesonTask(ref, channel, quarks, parts[quarks["a"]], parts[quarks["b"]])
 			if err != nil {
 				return corr.Sample{}, fmt.Errorf("%s and %s: %w", a.Name, b.Name, err)
 			}
@@ -68,14 +71,15 @@ func mesonPhysics(a, b *quark.Header, momentum [3]int) string {
 		o := h.Vectors[0].Origin
 		for i, step := range o.Steps {
 			lines = append(lines, fmt.Sprintf("meson.%s.vertex%d = %s %v at separation %d after kappa %v",
-				name, i, step.Gamma, step.Momentum, h.Gauge.Extents.Wrap(lattice.T, step.Time-o.Time), step.Action.Kappa))
+				name, i, step.Gamma, step.Momentum, h.Gauge.Separation(o.Time, step.Time), step.Action.Kappa))
 		}
 	}
 	return study.Physics(a.Action.Csw, a.Smearing, lines...)
 }
 
 // mesonTask describes one channel from one source time.
-func mesonTask(e lattice.Extents, channel Channel, quarks estimator.Quarks, a, b solutions) (*task, []estimator.Estimator, error) {
+func mesonTask(ref gauge.Ref, channel Channel, quarks estimator.Quarks, a, b solutions) (*task, []estimator.Estimator, error) {
+	e := ref.Extents
 	var operators [2]wick.Operator
 	for i, name := range []string{channel.Sink, channel.Source} {
 		matrix, err := gamma.Parse(name)
@@ -105,7 +109,8 @@ func mesonTask(e lattice.Extents, channel Channel, quarks estimator.Quarks, a, b
 		t.Seconds, t.Solves = t.Seconds+b.seconds(), 2*t.Solves
 	}
 	vectors := slices.Concat(a.vectors, b.vectors)
-	for separation := range e[lattice.T] {
+	_, last := ref.Reach(origin.Time)
+	for separation := last + 1 - e[lattice.T]; separation <= last; separation++ {
 		if !slices.ContainsFunc(vectors, func(v quark.Vector) bool { return !v.Has(e.Wrap(lattice.T, origin.Time+separation)) }) {
 			t.Times = append(t.Times, separation)
 		}

@@ -3,6 +3,8 @@ package corr
 import (
 	"fmt"
 	"strconv"
+
+	"quarkpipe/lib/stats"
 )
 
 // ConfigNumbers returns the numbers in labels that differ in one run of digits and in nothing else,
@@ -48,14 +50,10 @@ func runs(text string) (all []string) {
 	return all
 }
 
-// chainPositions counts ordered configurations in steps of their spacing, and describes the gaps.
-// Configurations with no even spacing are counted one by one.
-func chainPositions(labels []string) (positions []int, note string) {
-	positions = make([]int, len(labels))
-	for i := range positions {
-		positions[i] = i
-	}
-	numbers := ConfigNumbers(labels)
+// chainPositions counts the ordered configurations of one stream in steps of their spacing, and describes the gaps.
+// Configurations with no numbers, or no even spacing, are counted one by one.
+func chainPositions(count int, numbers []int) (positions []int, note string) {
+	positions = stats.Consecutive(count)
 	if len(numbers) < 3 {
 		return positions, ""
 	}
@@ -66,7 +64,7 @@ func chainPositions(labels []string) (positions []int, note string) {
 	var gaps []string
 	for i := range numbers[1:] {
 		distance := numbers[i+1] - numbers[i]
-		if step <= 0 || distance%step != 0 {
+		if step <= 0 || distance%step != 0 || (numbers[i+1]-numbers[0])/step >= stats.StreamGap {
 			return positions, "the configuration numbers are unevenly spaced; autocorrelation is measured in their order"
 		}
 		switch from, to := numbers[i]+step, numbers[i+1]-step; {
@@ -79,7 +77,7 @@ func chainPositions(labels []string) (positions []int, note string) {
 	for i, number := range numbers {
 		positions[i] = (number - numbers[0]) / step
 	}
-	if missing := positions[len(labels)-1] + 1 - len(labels); missing > 0 {
+	if missing := positions[count-1] + 1 - count; missing > 0 {
 		note = fmt.Sprintf("gaps in the configurations, %d missing at spacing %d: %s", missing, step, listed(gaps))
 	}
 	return positions, note

@@ -6,6 +6,8 @@ import "quarkpipe/lib/gauge"
 // Sample is everything computed on one configuration.
 type Sample struct {
 	Gauge gauge.Ref
+	// Stream names the Markov chain of the configuration. Where it is empty, Collect goes by the gauge file's path and the label.
+	Stream string
 	// Study names the physics, as sorted "key = value" lines: action, smearing and operators.
 	// Samples belong in one analysis only if it is the same in all of them.
 	Study  string

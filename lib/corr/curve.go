@@ -108,8 +108,8 @@ func (e *Ensemble) overSources(key Key, keep func(t int) bool) (Curve, error) {
 			}
 		}
 		if lacking != nil {
-			return Curve{}, fmt.Errorf("ragged data: %s at t = %d is missing on %d of %d configurations (%s)",
-				key, t, len(lacking), len(e.Configs), listed(lacking))
+			return Curve{}, fmt.Errorf("ragged data: %s at t = %d is missing on %d of %d configurations (%s); "+
+				"--leave-out drops configurations, and --times separations", key, t, len(lacking), len(e.Configs), listed(lacking))
 		}
 	}
 	return a.mean(), nil

@@ -11,14 +11,15 @@ import (
 	"quarkpipe/lib/lattice"
 )
 
-// Ensemble holds the samples of one study, checked and in the order of their configurations.
+// Ensemble holds the samples of one study, checked and in the order of their streams and configurations.
 type Ensemble struct {
 	Samples []Sample
-	// Configs labels the configurations, and Positions places them in their Markov chain.
+	// Configs labels the configurations, and Positions places them in their Markov chains, as package stats takes them.
 	Configs   []string
 	Positions []int
-	// TimeExtent is 0 if the samples do not give it.
+	// TimeExtent is the period in time. It is 0 if the samples do not give it, or if time is Open.
 	TimeExtent int
+	Open       bool
 	// Notes are for the user: gaps, and the like.
 	Notes []string
 
@@ -26,10 +27,11 @@ type Ensemble struct {
 	series map[Key][][]*Series
 }
 
-// located is a sample with the name of its file.
+// located is a sample with the name of its file, and the index of its configuration.
 type located struct {
 	Sample
 	origin string
+	config int
 }
 
 // Collect checks that the samples belong together and that none repeats another.
@@ -38,31 +40,33 @@ func Collect(samples []Sample, origins []string) (*Ensemble, error) {
 	if len(samples) == 0 {
 		return nil, errors.New("the input holds no correlators")
 	}
+	samples = slices.Clone(samples)
+	e := &Ensemble{Notes: NameStreams(samples), series: map[Key][][]*Series{}}
 	all := make([]located, len(samples))
 	for i, sample := range samples {
-		sample.Gauge.Config = cmp.Or(sample.Gauge.Config, sample.Gauge.Fingerprint.Short(), "0")
-		all[i] = located{sample, origins[i]}
+		all[i] = located{Sample: sample, origin: origins[i]}
 	}
-	byLabel := func(a, b located) int { return compareNames(a.Gauge.Config, b.Gauge.Config) }
-	slices.SortStableFunc(all, byLabel)
-	e := &Ensemble{series: map[Key][][]*Series{}}
-	if err := e.checkOneStudy(all); err != nil {
-		return nil, err
+	slices.SortStableFunc(all, func(a, b located) int {
+		return cmp.Or(compareNames(a.Stream, b.Stream), compareNames(a.Gauge.Config, b.Gauge.Config))
+	})
+	for _, check := range []func([]located) error{e.checkOneStudy, e.respectBoundary, e.unifyLabels} {
+		if err := check(all); err != nil {
+			return nil, err
+		}
 	}
-	if err := e.unifyLabels(all); err != nil {
-		return nil, err
+	index := e.lineUp(streamsOf(all))
+	for i := range all {
+		all[i].config = index[all[i].id()]
 	}
-	slices.SortStableFunc(all, byLabel)
-	for _, sample := range all {
-		e.Samples, e.Configs = append(e.Samples, sample.Sample), append(e.Configs, sample.Gauge.Config)
+	slices.SortStableFunc(all, func(a, b located) int { return a.config - b.config })
+	for i := range all {
+		if i > 0 && all[i].config == all[i-1].config {
+			all[i].Gauge.Config = all[i-1].Gauge.Config
+		}
+		e.Samples = append(e.Samples, all[i].Sample)
 	}
-	e.Configs = slices.Compact(e.Configs)
 	if err := e.index(all); err != nil {
 		return nil, err
-	}
-	var gaps string
-	if e.Positions, gaps = chainPositions(e.Configs); gaps != "" {
-		e.Notes = append(e.Notes, gaps)
 	}
 	return e, nil
 }
@@ -109,7 +113,7 @@ func difference(a, b string) string {
 
 // unifyLabels makes labels and gauge fields correspond one to one.
 func (e *Ensemble) unifyLabels(all []located) error {
-	byField, byLabel := map[string]located{}, map[string]located{}
+	byField, byLabel := map[string]located{}, map[configID]located{}
 	var renamed []string
 	for i := range all {
 		s := &all[i]
@@ -117,17 +121,18 @@ func (e *Ensemble) unifyLabels(all []located) error {
 		if field == "" {
 			continue
 		}
-		if other, seen := byLabel[s.Gauge.Config]; seen && other.Gauge.Fingerprint.Short() != field {
-			return fmt.Errorf("%s and %s both hold a configuration %q, but of different gauge fields (%s and %s)",
+		if other, seen := byLabel[s.id()]; seen && other.Gauge.Fingerprint.Short() != field {
+			return fmt.Errorf("%s and %s both hold a configuration %q, but of different gauge fields (%s and %s); "+
+				"if they are of two streams, name those with --stream",
 				other.origin, s.origin, s.Gauge.Config, other.Gauge.Fingerprint.Short(), field)
 		}
-		byLabel[s.Gauge.Config] = *s
+		byLabel[s.id()] = *s
 		if first, seen := byField[field]; !seen {
 			byField[field] = *s
-		} else if first.Gauge.Config != s.Gauge.Config {
+		} else if first.id() != s.id() {
 			renamed = append(renamed, s.Gauge.Config+" = "+first.Gauge.Config)
 			s.origin += fmt.Sprintf(" (the same gauge field, labelled %q)", s.Gauge.Config)
-			s.Gauge.Config = first.Gauge.Config
+			s.Stream, s.Gauge.Config = first.Stream, first.Gauge.Config
 		}
 	}
 	if renamed != nil {
@@ -140,8 +145,8 @@ func (e *Ensemble) index(all []located) error {
 	config := 0
 	origins := map[*Series]string{}
 	for _, sample := range all {
-		if sample.Gauge.Config != e.Configs[config] {
-			config++
+		if sample.config != config {
+			config = sample.config
 			clear(origins)
 		}
 		for i := range sample.Series {

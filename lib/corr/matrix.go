@@ -30,7 +30,7 @@ type Matrix struct {
 	Operators []string
 	// Elements are sorted. Unless the selection was ordered, Sink does not come after Source.
 	Elements []*Element
-	// TimeExtent is 0 if it is unknown.
+	// TimeExtent is the period in time, or 0 if none is known.
 	TimeExtent int
 	// Notes tell the user what was chosen or left out.
 	Notes []string

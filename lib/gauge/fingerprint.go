@@ -49,5 +49,6 @@ type Ref struct {
 	// Path is absolute, or empty if the field came through a pipe.
 	Path string
 	// Config labels the configuration in its ensemble: its number if it has one, else a name.
-	Config string
+	Config   string
+	Boundary Boundary
 }

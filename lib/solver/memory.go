@@ -31,7 +31,8 @@ func (l layout) pathFor(sources int) simd.Path {
 	return l.path
 }
 
-// bytes estimates the peak memory of a process that holds the gauge field, or its smeared links, and one solver.
+// bytes estimates the peak memory of a process that holds the gauge field, or its smeared links, one solver and one reader.
+// It counts no threads, since the layout that fits decides the bits of a solution.
 func (l layout) bytes(e lattice.Extents) int64 {
 	const (
 		process = 100 << 20
@@ -49,9 +50,23 @@ func (l layout) bytes(e lattice.Extents) int64 {
 	if l.restart > 0 {
 		work = cycle + max(work, setUp+2*field, (1+refineFields+2*l.restart)*field)
 	}
-	// The batch's sources, and what each thread smears and writes.
-	timeslices := simd.MaxLanes + 2*simd.MaxLanes*min(parallel.Workers(), e[lattice.T])
-	return process + int64(e.Volume())*int64(operator+solution+work) + int64(e.SliceVolume())*int64(192*timeslices)
+	sources := int64(e.SliceVolume()) * 192 * simd.MaxLanes
+	return process + int64(e.Volume())*int64(operator+solution+work) + sources + readerBytes(e)*2/3
+}
+
+// readerBytes is what a thread needs to smear and write one timeslice of a batch. A third of it is for other threads that help.
+func readerBytes(e lattice.Extents) int64 { return int64(e.SliceVolume()) * 192 * 3 * simd.MaxLanes }
+
+// mostReaders is the number that can be kept busy.
+func mostReaders(e lattice.Extents) int { return min(parallel.Workers(), e[lattice.T]) }
+
+// Readers is the number of threads that Options.Memory leaves room to smear and write timeslices of the solutions at once.
+func (s *Solver) Readers() int {
+	e := s.d.Extents
+	if s.options.Memory == 0 {
+		return mostReaders(e)
+	}
+	return int(min(int64(mostReaders(e)), 1+(s.options.Memory-s.layout.bytes(e))/readerBytes(e)))
 }
 
 // layouts lists the choices, fastest first.
@@ -119,5 +134,5 @@ func Check(e lattice.Extents, o Options) error {
 // Memory returns the bytes that a process needs to solve on a lattice at all, and at full speed.
 func Memory(e lattice.Extents) (least, best int64) {
 	choices := layouts(simd.AVX512, &Options{})
-	return choices[len(choices)-1].bytes(e), choices[0].bytes(e)
+	return choices[len(choices)-1].bytes(e), choices[0].bytes(e) + int64(mostReaders(e)-1)*readerBytes(e)
 }

@@ -18,27 +18,41 @@ const windowFactor = 2
 
 // Integrate sums the normalised autocorrelation function, averaged over the given series of deviations from
 // their means, up to the automatic window of Wolff (hep-lat/0306017), with his correction of the bias.
-// A lag is averaged over the pairs that the chain has, so it may have gaps.
+// A lag is averaged over the pairs that the streams have, so they may have gaps.
 func Integrate(positions []int, series ...[]float64) Autocorrelation {
-	var units [][]float64
+	return integrate(positions, 1, series)
+}
+
+// normalised scales each series to length 1, and drops those that cannot be.
+func normalised(series [][]float64) (units [][]float64) {
 	for _, s := range series {
 		if norm := floats.Norm(s, 2); norm > 0 && !math.IsInf(norm, 0) {
 			units = append(units, floats.ScaleTo(make([]float64, len(s)), 1/norm, s))
 		}
 	}
+	return units
+}
+
+// integrate closes the window only after whole turns of the interleaved streams, and measures it in those.
+func integrate(positions []int, interleaved int, series [][]float64) Autocorrelation {
+	units := normalised(series)
 	a := Autocorrelation{Tau: 0.5}
 	if units == nil {
 		return a
 	}
 	n, sum := float64(len(positions)), 0.5
-	longest := max(1, (positions[len(positions)-1]-positions[0]+1)/2-1)
+	longest := max(1, longestStream(positions)/2-1)
 	for a.Window < longest {
 		a.Window++
-		sum += n * meanProduct(positions, units, a.Window)
-		if a.Tau = max(sum, 0.5); sum <= 0.5 {
+		product, _ := meanProduct(positions, units, a.Window)
+		sum += n * product
+		if a.Tau = max(sum, 0.5); a.Window%interleaved != 0 {
+			continue
+		}
+		if sum <= 0.5 {
 			break
 		}
-		w, slowest := float64(a.Window), windowFactor/math.Log((2*sum+1)/(2*sum-1))
+		w, slowest := float64(a.Window/interleaved), windowFactor/math.Log((2*sum+1)/(2*sum-1))
 		if math.Exp(-w/slowest) < slowest/math.Sqrt(w*n) {
 			break
 		}
@@ -49,8 +63,8 @@ func Integrate(positions []int, series ...[]float64) Autocorrelation {
 	return a
 }
 
-// meanProduct averages s[i] s[j] over the series and over the pairs that stand lag apart.
-func meanProduct(positions []int, series [][]float64, lag int) float64 {
+// meanProduct averages s[i] s[j] over the series and over the pairs that stand lag apart, which it counts.
+func meanProduct(positions []int, series [][]float64, lag int) (mean float64, count int) {
 	var pairs [][2]int
 	j := 0
 	for i, position := range positions {
@@ -67,5 +81,5 @@ func meanProduct(positions []int, series [][]float64, lag int) float64 {
 			sum += s[pair[0]] * s[pair[1]]
 		}
 	}
-	return sum / float64(max(1, len(pairs)*len(series)))
+	return sum / float64(max(1, len(pairs)*len(series))), len(pairs)
 }

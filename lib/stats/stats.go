@@ -1,4 +1,4 @@
-// Package stats gives statistical errors to means over a Markov chain and to any function of them,
+// Package stats gives statistical errors to means over Markov chains and to any function of them,
 // by the jackknife, the bootstrap or the Gamma method.
 package stats
 
@@ -30,6 +30,8 @@ type Options struct {
 	// Draws and Seed are for the bootstrap.
 	Draws int
 	Seed  uint64
+	// Interleaved is the number of streams that take turns in the positions, as the function of that name finds it.
+	Interleaved int
 }
 
 const (
@@ -40,10 +42,11 @@ const (
 
 // Resampling makes the replicas of all quantities of one ensemble, so that they keep their correlations.
 type Resampling struct {
-	method    Method
-	positions []int
-	// Bin b holds the configurations from edges[b] up to edges[b+1].
-	edges []int
+	method      Method
+	positions   []int
+	interleaved int
+	// Bin b holds the configurations from edges[b] up to edges[b+1], and stands at places[b].
+	edges, places []int
 	// draws[r][b] is how often bootstrap replica r holds bin b.
 	draws [][]float64
 }
@@ -67,8 +70,8 @@ func Undefined() Estimate {
 // Defined says that both value and error are finite.
 func (e Estimate) Defined() bool { return !math.IsNaN(e.Value - e.Value + e.Error*0) }
 
-// New resamples configurations that stand at the given ascending positions of their chain.
-// Configurations that do not fill a last bin are spread over the others. A single one has no errors.
+// New resamples configurations that stand at the given ascending positions of their chains; see StreamGap.
+// Those that do not fill the last bin of a stream are spread over its others. A single one has no errors.
 func New(positions []int, o Options) (*Resampling, error) {
 	n := len(positions)
 	switch {
@@ -85,11 +88,9 @@ func New(positions []int, o Options) (*Resampling, error) {
 	case o.Method == Gamma && n < minGammaConfigs:
 		return nil, fmt.Errorf("the Gamma method needs at least %d configurations, and there are %d", minGammaConfigs, n)
 	}
-	r := &Resampling{method: o.Method, positions: positions}
-	bins := n / o.Bin
-	for b := range bins + 1 {
-		r.edges = append(r.edges, b*n/bins)
-	}
+	r := &Resampling{method: o.Method, positions: positions, interleaved: max(1, o.Interleaved)}
+	r.edges, r.places = binsOf(positions, o.Bin)
+	bins := r.Bins()
 	if o.Method != Bootstrap {
 		return r, nil
 	}
@@ -195,7 +196,7 @@ func (r *Resampling) Estimate(v Value) Estimate {
 	}
 	e.Error = floats.Norm(deviations, 2)
 	if r.method == Gamma {
-		e.Autocorrelation = Integrate(r.positions, deviations)
+		e.Autocorrelation = r.integrate(deviations)
 		n := float64(r.Bins())
 		e.Error *= math.Sqrt(2 * e.Tau * (1 - 1/(n*n)))
 	}
@@ -227,7 +228,7 @@ func (r *Resampling) Fluctuations(values []Value) (rows [][]float64, samples flo
 	if r.method != Gamma {
 		return rows, float64(r.Bins())
 	}
-	tau := Integrate(r.positions, rows...).Tau
+	tau := r.integrate(rows...).Tau
 	for _, row := range rows {
 		floats.Scale(math.Sqrt(2*tau), row)
 	}
@@ -243,9 +244,13 @@ func (r *Resampling) Neglected(values []Value) Autocorrelation {
 	}
 	rows, _ := r.Fluctuations(values)
 	if r.Bins() == len(r.positions) {
-		return Integrate(r.positions, rows...)
+		return r.integrate(rows...)
 	}
-	return Integrate(Consecutive(r.Bins()), rows...)
+	return Integrate(r.places, rows...)
+}
+
+func (r *Resampling) integrate(series ...[]float64) Autocorrelation {
+	return integrate(r.positions, r.interleaved, series)
 }
 
 // Consecutive returns the positions of a chain without gaps.

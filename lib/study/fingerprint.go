@@ -56,9 +56,12 @@ func (s *sampling) identity() string {
 		identity.Int(s.stochastic), identity.Int(s.oneEnd), string(s.dilution))
 }
 
-// Fingerprint identifies the plan's result: the study, the gauge field and its label.
+// Fingerprint identifies the plan's result: the study, the gauge field, its label and an open boundary.
 func (p *Plan) Fingerprint() string {
 	d := newDigest()
 	d.line(p.Study.Fingerprint(), string(p.Gauge.Fingerprint), p.Gauge.Config)
+	if b := p.Gauge.Boundary; b.Open {
+		d.line("open", identity.Int(b.Last))
+	}
 	return d.String()
 }

@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -19,7 +20,7 @@ type Plan struct {
 	Study       *Study
 	Gauge       gauge.Ref
 	SourceTimes []int
-	// Separations ascend, and are negative backward in time.
+	// Separations ascend, and are negative backward in time. An open boundary takes some from a source time.
 	Separations []int
 	// Needs lists every solve of the chosen methods once. A sequential one comes after its parent.
 	Needs []*Need
@@ -46,7 +47,7 @@ func NewPlan(s *Study, ref gauge.Ref) (*Plan, error) {
 	if err := ref.Extents.CheckEven(); err != nil {
 		return nil, err
 	}
-	if err := s.sampling.check(ref.Extents); err != nil {
+	if err := cmp.Or(s.sampling.check(ref.Extents), s.sampling.checkRoom(ref)); err != nil {
 		return nil, err
 	}
 	p := &Plan{
@@ -75,7 +76,7 @@ func (p *Plan) SinkTime(sourceTime, separation int) int {
 // add returns the number of solves that were not needed before.
 func (p *Plan) add(user string, m *Method, sourceTime int) (solves int) {
 	for _, r := range m.readings {
-		for _, separation := range p.Separations {
+		for _, separation := range p.SeparationsFrom(sourceTime) {
 			sink := p.SinkTime(sourceTime, separation)
 			solve, t := r.On(sourceTime, sink)
 			n := p.bySolve[solve]
@@ -123,7 +124,7 @@ func (p *Plan) Alone(m *Method, sourceTime int) []*Need {
 	var needs []*Need
 	seen := map[estimator.Solve]bool{}
 	for _, r := range m.readings {
-		for _, separation := range p.Separations {
+		for _, separation := range p.SeparationsFrom(sourceTime) {
 			if solve, _ := r.On(sourceTime, p.SinkTime(sourceTime, separation)); !seen[solve] {
 				need := p.bySolve[solve]
 				if need == nil {

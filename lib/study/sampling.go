@@ -126,37 +126,6 @@ func (s *sampling) draws(field gauge.Fingerprint, purpose string, n int) func() 
 	return func() int { return int(stream.Uint64() % uint64(n)) }
 }
 
-func (s *sampling) sourceTimes(ref gauge.Ref) []int {
-	if len(s.times) > 1 {
-		return s.times
-	}
-	extent := ref.Extents[lattice.T]
-	first := s.draws(ref.Fingerprint, "source time", extent)()
-	if len(s.times) == 1 {
-		first = s.times[0]
-	}
-	times := make([]int, s.spread)
-	for i := range times {
-		times[i] = (first + i*extent/s.spread) % extent
-	}
-	slices.Sort(times)
-	return times
-}
-
-func (s *sampling) separations(e lattice.Extents) []int {
-	most := s.maxSeparation
-	if most < 0 {
-		most = e[lattice.T] / 2
-	}
-	var separations []int
-	for t := -most; t <= most; t++ {
-		if t >= 0 || s.backward {
-			separations = append(separations, t)
-		}
-	}
-	return separations
-}
-
 func (s *sampling) everySite() bool { return len(s.points) == 0 && s.randomPoints == 0 }
 
 func (s *sampling) pointCount(e lattice.Extents) int {

@@ -37,7 +37,7 @@ func (c *toy) Run() error {
 		return nil
 	}
 	return WriteFile(c.Output, func(w io.Writer) error {
-		inputs, err := OpenInputs(c.Inputs...)
+		inputs, err := OpenInputs(func([]byte) (int64, error) { return 1 << 40, nil }, c.Inputs...)
 		if err != nil {
 			return err
 		}

@@ -28,13 +28,13 @@ type Input struct {
 // Close frees the disk space of a spooled input. Main does so at the latest.
 func (in *Input) Close() {
 	if in.Spooled {
-		_ = os.Remove(in.Path) // tried again on exit
+		removeTemporary(in.Path)
 	}
 }
 
 // OpenInput is OpenInputs for an argument that must hold exactly one file.
-func OpenInput(arg string) (*Input, error) {
-	inputs, err := OpenInputs(arg)
+func OpenInput(screen Screen, arg string) (*Input, error) {
+	inputs, err := OpenInputs(screen, arg)
 	if err != nil {
 		return nil, err
 	}
@@ -47,7 +47,7 @@ func OpenInput(arg string) (*Input, error) {
 // OpenInputs makes regular files of its arguments, in order. No argument, "" and "-" mean standard
 // input. Pipes are spooled through the temporary folder. Where HDF5 files follow one another in
 // one argument, each becomes an Input. Empty input and truncated HDF5 are errors.
-func OpenInputs(args ...string) ([]*Input, error) {
+func OpenInputs(screen Screen, args ...string) ([]*Input, error) {
 	if len(args) == 0 {
 		args = []string{"-"}
 	}
@@ -58,13 +58,29 @@ func OpenInputs(args ...string) ([]*Input, error) {
 			return nil, errors.New("standard input is named twice, but can be read only once")
 		}
 		stdinUsed = stdinUsed || isStandard(arg)
-		found, err := openArgument(arg)
+		found, err := openArgument(arg, screen)
 		if err != nil {
 			return nil, err
 		}
 		inputs = append(inputs, found...)
 	}
 	return inputs, nil
+}
+
+// ReadText returns an input's name, and its content up to one byte past a limit.
+func ReadText(arg string, limit int64) (data []byte, name string, err error) {
+	in, err := OpenInput(func([]byte) (int64, error) { return limit + 1, nil }, arg)
+	if err != nil {
+		return nil, "", err
+	}
+	defer in.Close()
+	file, err := os.Open(in.Path)
+	if err != nil {
+		return nil, "", err
+	}
+	defer file.Close()
+	data, err = io.ReadAll(io.LimitReader(file, limit+1))
+	return data, in.Name, err
 }
 
 func isStandard(arg string) bool { return arg == "" || arg == "-" }
@@ -76,7 +92,7 @@ func inputName(arg string) string {
 	return arg
 }
 
-func openArgument(arg string) ([]*Input, error) {
+func openArgument(arg string, screen Screen) ([]*Input, error) {
 	name, file := inputName(arg), os.Stdin
 	if !isStandard(arg) {
 		var err error
@@ -103,7 +119,7 @@ func openArgument(arg string) ([]*Input, error) {
 			return []*Input{{Path: path, Name: name}}, nil
 		}
 	}
-	return spool(bufio.NewReader(file), name)
+	return spool(bufio.NewReaderSize(file, HeadSize), name, screen)
 }
 
 func isTerminal(file *os.File) bool { return term.IsTerminal(int(file.Fd())) }

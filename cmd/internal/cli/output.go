@@ -79,11 +79,11 @@ func createOutput(target string) (*Output, error) {
 }
 
 func streamOutput(stream *os.File, name string) (*Output, error) {
-	file, err := createSpool(name)
+	path, err := createSpool(name)
 	if err != nil {
 		return nil, err
 	}
-	return &Output{Path: file.Name(), Name: name, stream: stream}, file.Close()
+	return &Output{Path: path, Name: name, stream: stream}, nil
 }
 
 func fileOutput(name string, mode fs.FileMode) (*Output, error) {
@@ -94,13 +94,13 @@ func fileOutput(name string, mode fs.FileMode) (*Output, error) {
 	dir, base := filepath.Dir(target), filepath.Base(target)
 	const keptOfName = 100 // leaves room for the random part in any file system's limit
 	prefix := "." + strings.ToValidUTF8(base[:min(len(base), keptOfName)], "") + "."
-	file, err := createTemporary(dir, prefix, name, mode)
+	path, err := createTemporary(dir, prefix, name, mode)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("cannot write %s: the folder %s does not exist", name, dir)
 	} else if err != nil {
 		return nil, writeError(name, err)
 	}
-	return &Output{Path: file.Name(), Name: name, target: target}, file.Close()
+	return &Output{Path: path, Name: name, target: target}, nil
 }
 
 func writeError(name string, err error) error {
@@ -170,7 +170,7 @@ func renameDurably(file *os.File, to string) error {
 
 // Discard drops an output that was not committed. Main does so at the latest.
 func (o *Output) Discard() {
-	_ = os.Remove(o.Path) // gone already after a commit
+	removeTemporary(o.Path)
 	if o.stream != nil && o.stream != os.Stdout {
 		_ = o.stream.Close()
 	}

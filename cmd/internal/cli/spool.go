@@ -10,6 +10,7 @@ import (
 	"io"
 	"io/fs"
 	"math"
+	"os"
 )
 
 const (
@@ -19,8 +20,8 @@ const (
 	spoolBuffer    = 1 << 20
 )
 
-// spool copies a stream to temporary files: one for each HDF5 file in it, or one for all of anything else.
-func spool(stream *bufio.Reader, name string) ([]*Input, error) {
+// spool copies a stream to temporary files: one for each HDF5 file in it, or one for anything else that passes the screen.
+func spool(stream *bufio.Reader, name string, screen Screen) ([]*Input, error) {
 	var inputs []*Input
 	for {
 		head, err := stream.Peek(superblockSize)
@@ -34,7 +35,7 @@ func spool(stream *bufio.Reader, name string) ([]*Input, error) {
 		case !isHDF5(head) && len(inputs) > 0:
 			return nil, fmt.Errorf("%s: HDF5 file %d is followed by data that is not HDF5", name, len(inputs))
 		case !isHDF5(head):
-			input, err := Spool(stream, name)
+			input, err := spoolScreened(stream, name, screen)
 			return []*Input{input}, err
 		}
 		partName := name
@@ -47,6 +48,36 @@ func spool(stream *bufio.Reader, name string) ([]*Input, error) {
 		}
 		inputs = append(inputs, input)
 	}
+}
+
+// HeadSize is the number of bytes that a Screen is shown.
+const HeadSize = 256 << 10
+
+// Screen judges a stream that is not HDF5 by its head, so that an endless one is not spooled until the disk is full.
+// It returns the number of bytes to spool at most. Streams that end within the head are not shown to it.
+type Screen func(head []byte) (limit int64, err error)
+
+// OnlyHDF5 spools no more of another stream than its reader needs to refuse it.
+func OnlyHDF5(head []byte) (limit int64, err error) {
+	if bytes.Contains(head, []byte(hdf5Signature)) { // behind a user block
+		return math.MaxInt64, nil
+	}
+	return HeadSize, nil
+}
+
+func spoolScreened(stream *bufio.Reader, name string, screen Screen) (*Input, error) {
+	head, err := stream.Peek(HeadSize)
+	switch {
+	case errors.Is(err, io.EOF):
+		return Spool(bytes.NewReader(head), name)
+	case err != nil:
+		return nil, fmt.Errorf("cannot read %s: %w", name, cause(err))
+	}
+	limit, err := screen(head)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return Spool(io.LimitReader(stream, limit), name)
 }
 
 func spoolHDF5(stream io.Reader, name string, head []byte) (*Input, error) {
@@ -69,9 +100,13 @@ func Spool(stream io.Reader, name string) (*Input, error) {
 
 // spoolPart copies up to limit bytes.
 func spoolPart(stream io.Reader, name string, limit int64) (*Input, int64, error) {
-	file, err := createSpool(name)
+	path, err := createSpool(name)
 	if err != nil {
 		return nil, 0, err
+	}
+	file, err := os.OpenFile(path, os.O_WRONLY, 0)
+	if err != nil {
+		return nil, 0, spoolError(name, err)
 	}
 	// The wrapper hides File.ReadFrom, which would copy through a small buffer of its own.
 	copied, err := io.CopyBuffer(struct{ io.Writer }{file}, io.LimitReader(stream, limit), make([]byte, spoolBuffer))

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -9,39 +8,64 @@ import (
 	"path/filepath"
 	"strings"
 	"sync"
+	"syscall"
 )
 
 // temporaries are the files to remove on exit.
 var temporaries = struct {
 	sync.Mutex
 	// names maps every temporary path ever made to what messages call it.
-	names  map[string]string
+	names map[string]string
+	// locks holds those that are in use.
+	locks  map[string]*os.File
 	closed bool
-}{names: map[string]string{}}
+}{names: map[string]string{}, locks: map[string]*os.File{}}
 
-// createTemporary makes a file in dir under a name that no other process, on any host, will choose.
-func createTemporary(dir, prefix, name string, mode fs.FileMode) (*os.File, error) {
+// createTemporary makes an empty file in dir under a name that no other process, on any host, will choose.
+// Only the prefix of an output's file begins with a dot.
+func createTemporary(dir, prefix, name string, mode fs.FileMode) (path string, err error) {
 	temporaries.Lock()
 	defer temporaries.Unlock()
 	if temporaries.closed {
-		return nil, errors.New("interrupted")
+		return "", errors.New("interrupted")
 	}
-	path := filepath.Join(dir, prefix+rand.Text()[:16]+".tmp")
-	file, err := os.OpenFile(path, os.O_RDWR|os.O_CREATE|os.O_EXCL, mode)
-	if err != nil {
-		return nil, cause(err)
+	if strings.HasPrefix(prefix, ".") {
+		removeLeftovers(dir, prefix)
+	} else {
+		removeLeftovers(dir, "")
 	}
-	temporaries.names[path] = name
-	return file, nil
+	for {
+		path = filepath.Join(dir, newTemporaryName(prefix))
+		file, err := os.OpenFile(path, os.O_RDWR|os.O_CREATE|os.O_EXCL, mode)
+		if err != nil {
+			return "", cause(err)
+		}
+		taken := errors.Is(markInUse(file), syscall.EAGAIN) // without locks, the name tells that it is in use
+		if _, err := os.Lstat(path); !taken && !errors.Is(err, fs.ErrNotExist) {
+			temporaries.names[path], temporaries.locks[path] = name, file
+			return path, nil
+		}
+		_ = file.Close() // another command took it for a leftover before it was locked
+	}
+}
+
+// removeTemporary removes a temporary file, unless it has been renamed, and lets go of it.
+func removeTemporary(path string) {
+	temporaries.Lock()
+	defer temporaries.Unlock()
+	if lock := temporaries.locks[path]; lock != nil {
+		_ = lock.Close() // nothing was written through it
+		delete(temporaries.locks, path)
+	}
+	_ = os.Remove(path) // tried again on exit
 }
 
 // createSpool makes a private file in the temporary folder.
-func createSpool(name string) (*os.File, error) {
-	file, err := createTemporary(os.TempDir(), program+"-", name, 0o600)
-	if err != nil {
-		return nil, spoolError(name, err)
+func createSpool(name string) (path string, err error) {
+	if path, err = createTemporary(os.TempDir(), program+"-", name, 0o600); err != nil {
+		return "", spoolError(name, err)
 	}
-	return file, nil
+	return path, nil
 }
 
 func spoolError(name string, err error) error {

@@ -1,45 +1,124 @@
 package ensemble
 
 import (
+	"cmp"
 	"fmt"
-	"os"
+	"slices"
 	"strings"
 
 	"quarkpipe/cmd/internal/cli"
+	"quarkpipe/formats/qfile"
+	"quarkpipe/lib/corr"
+	"quarkpipe/lib/gauge"
 )
 
-// Merge puts the results into one file. It refuses unless every task is done.
-func (r *Run) Merge() error {
-	args := []string{"-c", `exec qstat merge "$@"`, "sh", "-o", resultFile}
-	var unfinished []string
-	for _, t := range r.Tasks {
-		if done, _ := r.done(t); !done {
-			unfinished = append(unfinished, t.Name)
-		}
-		args = append(args, t.file(resultFile))
+// Merge puts the results into one file. It refuses unless every task is done, or is one of those to leave out.
+func (r *Run) Merge(leaveOut []Task) error {
+	tasks := slices.DeleteFunc(slices.Clone(r.Tasks), func(t Task) bool { return slices.Contains(leaveOut, t) })
+	if err := r.checkDone(tasks); err != nil {
+		return err
 	}
-	if n := len(unfinished); n > 0 {
-		const shown = 5
-		if n > shown {
-			unfinished = append(unfinished[:shown], "...")
-		}
-		return fmt.Errorf("%d of %d configurations are not done (%s); see qcontract status %s",
-			n, len(r.Tasks), strings.Join(unfinished, ", "), cli.Quote(r.Dir))
-	}
-	merge, err := command("sh", args...)
+	out, err := cli.CreateOutput(r.path(resultFile))
 	if err != nil {
 		return err
 	}
-	merge.Dir, merge.Stderr = r.Dir, os.Stderr
-	if err := merge.Run(); err != nil {
-		return fmt.Errorf("qstat merge failed: %w", err)
+	merged, err := r.collect(tasks)
+	if err != nil {
+		return err
+	}
+	logNotes(merged.Notes)
+	if err := qfile.WriteCorrelators(out.Path, merged.Samples...); err != nil {
+		return err
+	}
+	if err := out.Commit(); err != nil {
+		return err
+	}
+	if len(tasks) < len(r.Tasks) {
+		cli.Warnf("%s holds %d of %d configurations, without %s", r.path(resultFile), len(tasks), len(r.Tasks), Listed(leaveOut))
+		return nil
 	}
 	cli.Logf("%s holds all %d configurations", r.path(resultFile), len(r.Tasks))
 	return nil
 }
 
-// Merged says whether the merged result exists.
-func (r *Run) Merged() bool {
-	_, err := os.Stat(r.path(resultFile))
-	return err == nil
+// checkDone also takes its name from a merged result that holds what is no longer done.
+func (r *Run) checkDone(tasks []Task) error {
+	unfinished := slices.DeleteFunc(slices.Clone(tasks), func(t Task) bool {
+		done, _ := r.done(t)
+		return done
+	})
+	if len(unfinished) == 0 {
+		return nil
+	}
+	if current, _ := r.Merged(); !current {
+		if err := r.retireResult(); err != nil {
+			return err
+		}
+	}
+	return fmt.Errorf("%d of %d configurations are not done (%s); see qcontract status %s, or merge without them by --leave-out",
+		len(unfinished), len(r.Tasks), Listed(unfinished), cli.Quote(r.Dir))
+}
+
+// collect reads the results, under the names and streams of the present list.
+func (r *Run) collect(tasks []Task) (*corr.Ensemble, error) {
+	boundary, command := r.boundary(), cli.History()
+	samples, origins := make([]corr.Sample, len(tasks)), make([]string, len(tasks))
+	for i, t := range tasks {
+		origins[i] = r.path(t.file(resultFile))
+		read, err := qfile.ReadCorrelators(origins[i])
+		if err != nil {
+			return nil, err
+		}
+		s := read[0]
+		s.Gauge.Path, s.Gauge.Config, s.Gauge.Boundary = t.Gauge, cmp.Or(t.Label, s.Gauge.Config), cmp.Or(s.Gauge.Boundary, boundary)
+		s.Stream, s.History = t.Stream, append(s.History, command)
+		samples[i] = s
+	}
+	return corr.Collect(samples, origins)
+}
+
+// boundary is for results of version 1, which state none. Nor does a folder of that version, so a gauge file is asked.
+func (r *Run) boundary() gauge.Boundary {
+	if r.OpenAfter != nil {
+		return gauge.Boundary{Open: true, Last: *r.OpenAfter}
+	}
+	if r.FormatVersion > 1 {
+		return gauge.Boundary{}
+	}
+	for _, t := range r.Tasks {
+		if ref, err := r.identify(t); err == nil {
+			return ref.Boundary
+		}
+	}
+	return gauge.Boundary{} // gauge files that have gone to tape take nothing from a result
+}
+
+// Merged says whether there is a merged result, all of it from tasks that are done, and which tasks it lacks.
+func (r *Run) Merged() (current bool, lacking []Task) {
+	samples, err := qfile.ReadCorrelators(r.path(resultFile))
+	if err != nil {
+		return false, nil
+	}
+	unclaimed := map[gauge.Fingerprint]bool{}
+	for _, s := range samples {
+		unclaimed[s.Gauge.Fingerprint] = true
+	}
+	for _, t := range r.Tasks {
+		var made receipt
+		if done, _ := r.done(t); !done || readJSON(r.path(t.file(doneFile)), &made) != nil || !unclaimed[made.Fingerprint] {
+			lacking = append(lacking, t)
+			continue
+		}
+		delete(unclaimed, made.Fingerprint)
+	}
+	return len(unclaimed) == 0, lacking
+}
+
+// Listed names the first few tasks, for a message.
+func Listed(tasks []Task) string {
+	const shown = 5
+	if len(tasks) > shown {
+		return strings.Join(names(tasks[:shown]), ", ") + ", ..."
+	}
+	return strings.Join(names(tasks), ", ")
 }

@@ -11,7 +11,7 @@ import (
 	"unicode/utf8"
 )
 
-// maxTasks bounds an ensemble. The names of that many results still fit on the command line of the merge.
+// maxTasks bounds an ensemble.
 const maxTasks = 10_000
 
 // Task is the work on one configuration.
@@ -20,6 +20,9 @@ type Task struct {
 	Name string `json:"name"`
 	// Gauge is an absolute path.
 	Gauge string `json:"gauge"`
+	// Label is the gauge file's own. Stream is set only where the user has stated one.
+	Label  string `json:"label,omitempty"`
+	Stream string `json:"stream,omitempty"`
 }
 
 // NewTasks names a task after each gauge file, so that a name outlasts changes to the list.
@@ -52,11 +55,46 @@ func NewTasks(gauges []string) ([]Task, error) {
 	}
 	for i, t := range tasks {
 		if uses[t.Name] > 1 {
-			digest := sha256.Sum256([]byte(t.Gauge))
-			tasks[i].Name = safeName(fmt.Sprintf("%x-%s", digest[:6], t.Name))
+			tasks[i].Name = t.longName()
 		}
 	}
 	return tasks, nil
+}
+
+// longName tells apart files of one name in different folders.
+func (t Task) longName() string {
+	digest := sha256.Sum256([]byte(t.Gauge))
+	return safeName(fmt.Sprintf("%x-%s", digest[:6], safeName(filepath.Base(t.Gauge))))
+}
+
+// keepNames leaves a gauge file its task, and so its finished work, when other files join the list or it is renamed.
+func (r *Run) keepNames(earlier []Task) {
+	byPath, byIdentity := map[string]string{}, map[string]string{}
+	for _, t := range earlier {
+		var made receipt
+		if byPath[t.Gauge] = t.Name; readJSON(r.path(t.file(doneFile)), &made) == nil {
+			byIdentity[made.GaugeFile] = t.Name
+		}
+	}
+	owner := map[string]int{}
+	claim := func(nameOf func(Task) string) {
+		for i, t := range r.Tasks {
+			name := nameOf(t)
+			_, taken := owner[name]
+			if at, settled := owner[t.Name]; name != "" && !taken && (!settled || at != i) {
+				owner[name], r.Tasks[i].Name = i, name
+			}
+		}
+	}
+	claim(func(t Task) string {
+		identity, _ := fileIdentity(t.Gauge) // a file that is gone matches no receipt
+		return byIdentity[identity]
+	})
+	claim(func(t Task) string { return byPath[t.Gauge] })
+	claim(func(t Task) string { return t.Name })
+	for suffix := ""; len(owner) < len(r.Tasks); suffix += "_" {
+		claim(func(t Task) string { return safeName(t.longName() + suffix) })
+	}
 }
 
 var unsafeInName = regexp.MustCompile(`^[.-]|^$|[^A-Za-z0-9._-]`)
@@ -70,11 +108,8 @@ func safeName(name string) string {
 	return unsafeInName.ReplaceAllString(strings.ToValidUTF8(name, "_"), "_")
 }
 
-// Select finds tasks by their names. No names mean all.
+// Select finds tasks by their names.
 func (r *Run) Select(names []string) ([]Task, error) {
-	if len(names) == 0 {
-		return r.Tasks, nil
-	}
 	var tasks []Task
 	for _, name := range names {
 		i := slices.IndexFunc(r.Tasks, func(t Task) bool { return t.Name == name })
@@ -98,9 +133,11 @@ func names(tasks []Task) []string {
 const (
 	doneFile    = "done.json"
 	attemptFile = "attempt.json"
-	logFile     = "log"
-	lockFile    = "lock"
-	workFolder  = "work"
+	// outdatedFile is a result that is not that of the present inputs.
+	outdatedFile = "corr.outdated.h5"
+	logFile      = "log"
+	lockFile     = "lock"
+	workFolder   = "work"
 )
 
 // file is a path in the task's folder, relative to that of the run.

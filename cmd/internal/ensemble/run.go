@@ -20,7 +20,8 @@ import (
 )
 
 const (
-	formatVersion = 1
+	// formatVersion 2 adds the labels, the streams, the boundary and the clusters of jobs.
+	formatVersion = 2
 
 	settingsFile = "ensemble.json"
 	studyFile    = "study.toml"
@@ -35,6 +36,8 @@ type Settings struct {
 	// Lattice and IgnoreChecksum are needed to read some gauge files.
 	Lattice        string `json:"lattice,omitempty"`
 	IgnoreChecksum bool   `json:"ignore_checksum"`
+	// OpenAfter is the timeslice after which time is open, or nil.
+	OpenAfter *int `json:"open_after,omitempty"`
 	// Scratch may hold $VARIABLES, which each task expands.
 	Scratch string `json:"scratch,omitempty"`
 	Keep    bool   `json:"keep"`
@@ -74,10 +77,13 @@ func Create(dir string, s *study.Study, settings Settings) (*Run, error) {
 		return nil, err
 	}
 	// The settings come first, since they mark the folder as ours.
-	if err := writeJSON(r.path(settingsFile), settings); err != nil {
+	if err := writeJSON(r.path(settingsFile), r.Settings); err != nil {
 		return nil, err
 	}
 	if err := writeText(r.path(studyFile), s.Text); err != nil {
+		return nil, err
+	}
+	if err := r.sortOutResults(); err != nil {
 		return nil, err
 	}
 	return r, r.writeScripts()
@@ -90,7 +96,8 @@ func (r *Run) claimFolder() error {
 		if err := readSettings(r.Dir, &old); err != nil {
 			return err
 		}
-		if digest, _ := readStudy(r.path(studyFile)); digest != r.study || !slices.Equal(old.Tasks, r.Tasks) {
+		r.keepNames(old.Tasks)
+		if digest, _ := readStudy(r.path(studyFile)); digest != r.study || !r.mergesAs(&old) {
 			return r.retireResult()
 		}
 		return nil
@@ -101,6 +108,12 @@ func (r *Run) claimFolder() error {
 		}
 	}
 	return os.MkdirAll(r.Dir, 0o777)
+}
+
+// mergesAs says whether other settings would merge the same configurations in the same way.
+func (s *Settings) mergesAs(other *Settings) bool {
+	return (s.OpenAfter == nil) == (other.OpenAfter == nil) &&
+		slices.EqualFunc(s.Tasks, other.Tasks, func(a, b Task) bool { return a.Gauge == b.Gauge && a.Stream == b.Stream })
 }
 
 // Open reads a folder that Create wrote.
@@ -124,8 +137,8 @@ func readSettings(dir string, s *Settings) error {
 		return fmt.Errorf("%s has no %s: it is not a folder that qcontract ensemble wrote", dir, settingsFile)
 	case err != nil:
 		return err
-	case s.FormatVersion != formatVersion:
-		return fmt.Errorf("%s has the format version %d, and this release reads %d", path, s.FormatVersion, formatVersion)
+	case s.FormatVersion < 1 || s.FormatVersion > formatVersion:
+		return fmt.Errorf("%s has the format version %d, and this release reads up to %d", path, s.FormatVersion, formatVersion)
 	case s.CPUs < 1 || len(s.Tasks) == 0 || slices.ContainsFunc(s.Tasks, func(t Task) bool { return t.Name != safeName(t.Name) }):
 		return fmt.Errorf("%s is damaged: remove it, and run qcontract ensemble again", path)
 	}

@@ -1,10 +1,9 @@
 package ensemble
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
 	"os"
-	"os/exec"
 	"regexp"
 	"slices"
 	"strconv"
@@ -14,71 +13,12 @@ import (
 )
 
 const (
-	jobsFile   = "jobs.json"
 	logsFolder = "slurm"
 	// longestArray keeps the names of an array's tasks well within what sbatch takes as arguments.
 	longestArray = 1000
 	// mergeMemory holds the correlators of the largest ensemble.
 	mergeMemory = 2 << 30
 )
-
-// job is a submitted array, or the merge if it has no tasks.
-type job struct {
-	ID    string   `json:"id"`
-	Tasks []string `json:"tasks,omitempty"`
-}
-
-// Queue is what Slurm has yet to finish of a run's jobs.
-type Queue struct {
-	jobs  []job
-	tasks map[string]Status
-}
-
-func slurm(name string, args ...string) (string, error) {
-	output, err := exec.Command(name, args...).Output()
-	if errors.Is(err, exec.ErrNotFound) {
-		return "", fmt.Errorf("there is no %s on the PATH: use a login node, or load Slurm's module", name)
-	} else if failure, ok := errors.AsType[*exec.ExitError](err); ok {
-		return "", fmt.Errorf("%s failed: %s", name, strings.TrimSpace(string(failure.Stderr)))
-	}
-	return string(output), err
-}
-
-// Queue asks Slurm about the run's jobs, if it has ever had any.
-func (r *Run) Queue() (Queue, error) {
-	var jobs []job
-	if err := unlessAbsent(readJSON(r.path(jobsFile), &jobs)); err != nil || len(jobs) == 0 {
-		return Queue{}, err
-	}
-	listing, err := slurm("squeue", "--noheader", "--array", "--all", fmt.Sprint("--user=", os.Getuid()), "--format=%F %K %T %r")
-	return parseQueue(listing, jobs), err
-}
-
-func parseQueue(listing string, submitted []job) Queue {
-	q := Queue{tasks: map[string]Status{}}
-	for _, j := range submitted {
-		active := false
-		for line := range strings.Lines(listing) {
-			rest, ours := strings.CutPrefix(line, j.ID+" ")
-			fields := strings.Fields(rest)
-			if !ours || len(fields) < 3 {
-				continue
-			}
-			active = true
-			if index, _ := strconv.Atoi(fields[0]); index >= 0 && index < len(j.Tasks) { // "N/A" outside an array
-				status := Status{State: Running, Detail: fmt.Sprintf("job %s_%d", j.ID, index)}
-				if fields[1] == "PENDING" {
-					status.State, status.Detail = Queued, status.Detail+": "+strings.Join(fields[2:], " ")
-				}
-				q.tasks[j.Tasks[index]] = status
-			}
-		}
-		if active {
-			q.jobs = append(q.jobs, j)
-		}
-	}
-	return q
-}
 
 var arrayLimits = regexp.MustCompile(`(?m)(?:^MaxArraySize\s*=\s*|max_array_tasks=)(\d+)`)
 
@@ -91,24 +31,6 @@ func arrayLimit(configuration string) int {
 		}
 	}
 	return limit
-}
-
-var reservedOption = regexp.MustCompile(`^(-[aDM].*|--(array|wrap|clusters?|test-only|chdir))$`)
-
-// CheckSbatch refuses site options that would break the array.
-func CheckSbatch(options []string) error {
-	for _, option := range options {
-		name, _, _ := strings.Cut(option, "=")
-		switch {
-		case !strings.HasPrefix(option, "-"):
-			return fmt.Errorf("--sbatch %q: want one option in each, such as --sbatch=--partition=cpu", option)
-		case strings.HasPrefix(option, "-c") || name == "--cpus-per-task":
-			return fmt.Errorf("--sbatch %q: use --cpus, which sets the threads too", option)
-		case reservedOption.MatchString(name):
-			return fmt.Errorf("--sbatch %q would undo the layout of the array (--max-running limits its pace)", option)
-		}
-	}
-	return nil
 }
 
 // Submit sends Slurm the tasks that are neither done nor under way, and a merge that waits for all.
@@ -124,11 +46,14 @@ func (r *Run) Submit() error {
 		}
 	}
 	merging := slices.ContainsFunc(queue.jobs, func(j job) bool { return len(j.Tasks) == 0 })
-	if len(tasks) == 0 && (merging || r.Merged()) {
+	if merged, lacking := r.Merged(); len(tasks) == 0 && (merging || merged && len(lacking) == 0) {
 		cli.Logf("there is nothing to submit")
 		return nil
 	}
-	s := submission{Run: r, jobs: queue.jobs}
+	s, err := r.newSubmission(queue)
+	if err != nil {
+		return err
+	}
 	if err := os.MkdirAll(r.path(logsFolder), 0o777); err != nil {
 		return err
 	}
@@ -136,9 +61,9 @@ func (r *Run) Submit() error {
 		return err
 	}
 	// With afterok, one failed task would leave the merge in the queue for ever. It checks the tasks itself.
-	id, err := s.sbatch(mergeScript, nil, 1, mergeMemory, s.afterArrays()...)
+	merge, err := s.sbatch(mergeScript, nil, 1, mergeMemory, s.afterArrays()...)
 	if err == nil {
-		cli.Logf("submitted the merge as job %s; follow it with qcontract status %s", id, cli.Quote(r.Dir))
+		cli.Logf("submitted the merge as %s; follow it with qcontract status %s", merge.name(""), cli.Quote(r.Dir))
 	}
 	return err
 }
@@ -147,10 +72,43 @@ func (r *Run) Submit() error {
 type submission struct {
 	*Run
 	jobs []job
+	// clusters is the list from which Slurm may choose, and options the site's other options.
+	clusters string
+	options  []string
+}
+
+// newSubmission stays on the cluster of the arrays under way, since a job can only wait for those of its own.
+func (r *Run) newSubmission(queue Queue) (*submission, error) {
+	s := &submission{Run: r, jobs: queue.jobs}
+	s.clusters, s.options = takeClusters(r.Sbatch)
+	for _, j := range queue.jobs {
+		if len(j.Tasks) == 0 {
+			continue
+		}
+		if s.clusters != "" && s.clusters != "all" && !slices.Contains(strings.Split(s.clusters, ","), j.cluster()) {
+			return nil, fmt.Errorf("%s is under way, and a merge on %s could not wait for it: let it end, or cancel it", j.name(""), s.clusters)
+		}
+		s.clusters = j.cluster()
+	}
+	return s, nil
+}
+
+// configuration is that of all the clusters, or else the client's own.
+func (s *submission) configuration() (all string, err error) {
+	for cluster := range strings.SplitSeq(s.clusters, ",") {
+		text, err := slurm("scontrol", append(onCluster(cluster), "show", "config")...)
+		if err != nil && cluster != "" { // sbatch will say what is wrong with it
+			text, err = slurm("scontrol", "show", "config")
+		}
+		if all += text; err != nil {
+			return "", err
+		}
+	}
+	return all, nil
 }
 
 func (s *submission) submitTasks(tasks []string) error {
-	configuration, err := slurm("scontrol", "show", "config")
+	configuration, err := s.configuration()
 	if err != nil {
 		return err
 	}
@@ -166,11 +124,11 @@ func (s *submission) submitTasks(tasks []string) error {
 		if s.MaxRunning > 0 { // Slurm counts within one array, so they take turns
 			options = append(options, s.afterArrays()...)
 		}
-		id, err := s.sbatch(arrayScript, part, s.CPUs, s.Memory, options...)
+		array, err := s.sbatch(arrayScript, part, s.CPUs, s.Memory, options...)
 		if err != nil {
 			return fmt.Errorf("%w\nqcontract status %s --resubmit sends what is left", err, cli.Quote(s.Dir))
 		}
-		cli.Logf("submitted %d of %d tasks as job %s", len(part), len(s.Tasks), id)
+		cli.Logf("submitted %d of %d tasks as %s", len(part), len(s.Tasks), array.name(""))
 	}
 	return nil
 }
@@ -179,7 +137,7 @@ func (s *submission) afterArrays() []string {
 	var ids string
 	for _, j := range s.jobs {
 		if len(j.Tasks) > 0 {
-			ids += ":" + j.ID
+			ids += ":" + j.number()
 		}
 	}
 	if ids == "" {
@@ -197,10 +155,10 @@ func (r *Run) outputOption(pattern string) string {
 	return "--output=" + strings.ReplaceAll(folder, "%", "%%") + "/" + pattern + ".out"
 }
 
-var jobID = regexp.MustCompile(`(?m)^(\d+)(;.*)?$`)
+var jobID = regexp.MustCompile(`(?m)^\d+(;\S+)?$`)
 
 // sbatch puts the site's options after the requests, which they may override, and before the options that must hold.
-func (s *submission) sbatch(script string, tasks []string, cpus int, memory int64, options ...string) (id string, err error) {
+func (s *submission) sbatch(script string, tasks []string, cpus int, memory int64, options ...string) (job, error) {
 	args := []string{
 		"--parsable", "--job-name=quarkpipe", "--chdir=" + s.Dir, s.outputOption("%A_%a"), "--open-mode=append",
 		"--nodes=1", "--ntasks=1", fmt.Sprint("--cpus-per-task=", cpus),
@@ -208,17 +166,20 @@ func (s *submission) sbatch(script string, tasks []string, cpus int, memory int6
 	if len(tasks) == 0 {
 		args = append(args, "--job-name=quarkpipe-merge", s.outputOption("%j"))
 	}
-	if !slices.ContainsFunc(s.Sbatch, func(option string) bool { return strings.HasPrefix(option, "--mem-per") }) {
+	if !slices.ContainsFunc(s.options, func(option string) bool { return strings.HasPrefix(option, "--mem-per") }) {
 		args = append(args, fmt.Sprintf("--mem=%dM", (memory+1<<20-1)>>20))
 	}
-	output, err := slurm("sbatch", slices.Concat(args, s.Sbatch, options, []string{s.path(script)}, tasks)...)
+	output, err := slurm("sbatch", slices.Concat(args, s.options, onCluster(s.clusters), options, []string{s.path(script)}, tasks)...)
 	if err != nil {
-		return "", err
+		return job{}, err
 	}
-	match := jobID.FindStringSubmatch(output)
-	if match == nil {
-		return "", fmt.Errorf("sbatch printed no job's number, but %q", output)
+	j := job{ID: jobID.FindString(output), Tasks: tasks}
+	if j.ID == "" {
+		return job{}, fmt.Errorf("sbatch printed no job's number, but %q", output)
 	}
-	s.jobs = append(s.jobs, job{ID: match[1], Tasks: tasks})
-	return match[1], writeJSON(s.path(jobsFile), s.jobs)
+	if j.cluster() == "" && s.clusters != "" && s.clusters != "all" && !strings.Contains(s.clusters, ",") {
+		j.ID += ";" + s.clusters
+	}
+	s.jobs, s.clusters = append(s.jobs, j), cmp.Or(j.cluster(), s.clusters)
+	return j, writeJSON(s.path(jobsFile), s.jobs)
 }

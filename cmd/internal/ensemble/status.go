@@ -5,10 +5,12 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"os"
+	"slices"
 	"syscall"
 
 	"quarkpipe/cmd/internal/gaugeflag"
 	"quarkpipe/lib/gauge"
+	"quarkpipe/lib/lattice"
 )
 
 // State is how far a task has come.
@@ -74,6 +76,14 @@ func (s *Settings) GaugeFlags(t Task) (flags gaugeflag.Flags, err error) {
 	return flags, err
 }
 
+func (s *Settings) identify(t Task) (gauge.Ref, error) {
+	flags, err := s.GaugeFlags(t)
+	if err != nil {
+		return gauge.Ref{}, err
+	}
+	return flags.Identify(lattice.Extents{})
+}
+
 // done says whether the task's result is whole and belongs to the present inputs, and else what has changed.
 func (r *Run) done(t Task) (ok bool, change string) {
 	var made receipt
@@ -83,24 +93,55 @@ func (r *Run) done(t Task) (ok bool, change string) {
 	if made.Study != r.study {
 		return false, "the study has changed"
 	}
-	if digest, err := fileDigest(r.path(t.file(resultFile))); err != nil || digest != made.Result {
+	found := slices.IndexFunc([]string{resultFile, outdatedFile}, func(name string) bool {
+		digest, err := fileDigest(r.path(t.file(name)))
+		return err == nil && digest == made.Result
+	})
+	if found < 0 {
 		return false, "its result is lost or damaged"
 	}
+	if change := r.gaugeChange(t, made); change != "" {
+		return false, change
+	}
+	// A result that was set aside serves again once the change is taken back.
+	if found > 0 && unlessAbsent(os.Rename(r.path(t.file(outdatedFile)), r.path(t.file(resultFile)))) != nil {
+		return false, "its result is set aside, and cannot be put back"
+	}
+	return true, ""
+}
+
+// gaugeChange is empty if the gauge file still holds the field of the receipt.
+func (r *Run) gaugeChange(t Task, made receipt) string {
 	// A gauge file that has gone to tape takes nothing from a result.
 	identity, err := fileIdentity(t.Gauge)
 	if err != nil || identity == made.GaugeFile {
-		return true, ""
+		return ""
 	}
-	flags, err := r.GaugeFlags(t)
-	if err != nil {
-		return false, err.Error()
-	}
-	if _, ref, err := flags.Load(); err != nil || ref.Fingerprint != made.Fingerprint {
-		return false, "the gauge field has changed"
+	if ref, err := r.identify(t); err != nil || ref.Fingerprint != made.Fingerprint {
+		return "the gauge field has changed"
 	}
 	made.GaugeFile = identity
 	_ = writeJSON(r.path(t.file(doneFile)), made) // failing only means reading the field again next time
-	return true, ""
+	return ""
+}
+
+// setAside takes its name from a task's result that is out of date, so that no pattern such as configs/*/corr.h5 finds it.
+func (r *Run) setAside(t Task) error {
+	return unlessAbsent(os.Rename(r.path(t.file(resultFile)), r.path(t.file(outdatedFile))))
+}
+
+// sortOutResults sets aside the results whose inputs have changed, and puts back those that serve again.
+func (r *Run) sortOutResults() error {
+	for _, t := range r.Tasks {
+		// A task that runs is about to have a new result and a new receipt, one after the other.
+		running := r.isLocked(t)
+		if done, change := r.done(t); !done && change != "" && !running {
+			if err := r.setAside(t); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 // Status reports on every task.

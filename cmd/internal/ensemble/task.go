@@ -33,7 +33,7 @@ func (r *Run) RunTask(t Task) error {
 		return nil
 	}
 	began, record := time.Now(), attempt{Study: r.study, Where: whereabouts()}
-	if err := cmp.Or(writeJSON(r.path(t.file(attemptFile)), record), r.retireResult()); err != nil {
+	if err := cmp.Or(writeJSON(r.path(t.file(attemptFile)), record), r.retireResult(), r.setAside(t)); err != nil {
 		return fmt.Errorf("%s: %w", t.Name, err)
 	}
 	if err := r.compute(t, lock); err != nil {
@@ -155,22 +155,33 @@ func (t *transcript) cause() string {
 	return ""
 }
 
-// publish moves the result to the task's folder, and then declares it done.
+// publish writes the result to the task's folder, and then declares it done.
 func (r *Run) publish(t Task, result, identity string) error {
-	path := r.path(t.file(resultFile))
-	if err := copyFile(path, result); err != nil {
-		return err
-	}
-	samples, err := qfile.ReadCorrelators(path)
+	samples, err := qfile.ReadCorrelators(result)
 	if err != nil {
 		return err
 	}
 	if digest, err := readStudy(r.path(studyFile)); err != nil || digest != r.study {
 		return errors.New("the study changed while the task ran")
 	}
-	made := receipt{Study: r.study, Fingerprint: samples[0].Gauge.Fingerprint, GaugeFile: identity}
-	if made.Result, err = fileDigest(path); err != nil {
+	out, err := cli.CreateOutput(r.path(t.file(resultFile)))
+	if err != nil {
 		return err
 	}
-	return writeJSON(r.path(t.file(doneFile)), made)
+	defer out.Discard()
+	samples[0].Stream = t.Stream
+	if err := qfile.WriteCorrelators(out.Path, samples...); err != nil {
+		return err
+	}
+	made := receipt{Study: r.study, Fingerprint: samples[0].Gauge.Fingerprint, GaugeFile: identity}
+	if made.Result, err = fileDigest(out.Path); err != nil {
+		return err
+	}
+	if err := out.Commit(); err != nil {
+		return err
+	}
+	if err := writeJSON(r.path(t.file(doneFile)), made); err != nil {
+		return err
+	}
+	return unlessAbsent(os.Remove(r.path(t.file(outdatedFile))))
 }

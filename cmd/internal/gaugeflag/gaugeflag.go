@@ -19,9 +19,34 @@ type Flags struct {
 	Gauge          string          `help:"Gauge file in any format, also compressed; - is standard input. Overrides a recorded path." placeholder:"FILE"`
 	Lattice        lattice.Extents `help:"Extents of a gauge file that states none." placeholder:"XxYxZxT"`
 	Config         string          `help:"Label of the configuration (default: the number in the gauge file's name or header, else its name)." placeholder:"LABEL"`
-	IgnoreChecksum bool            `help:"Use a gauge file whose checksum or header plaquette is wrong."`
+	IgnoreChecksum bool            `help:"Use a gauge file whose checksum or header plaquette is wrong, or whose plaquette refutes --lattice."`
 
-	class gauge.Class
+	// These describe the field last loaded. cuts lists the timeslices whose time links are zero.
+	class  gauge.Class
+	format gaugefile.Format
+	cuts   []int
+}
+
+func (f *Flags) boundary() gauge.Boundary {
+	if len(f.cuts) == 0 {
+		return gauge.Boundary{}
+	}
+	return gauge.Boundary{Open: true, Last: f.cuts[len(f.cuts)-1]}
+}
+
+func (f *Flags) noteCut(t int, slice []gauge.Links) error {
+	if gauge.CutsTime(slice) {
+		f.cuts = append(f.cuts, t)
+	}
+	return nil
+}
+
+// CheckInOnePiece refuses a field, as last loaded, that more than one open boundary cuts apart.
+func (f *Flags) CheckInOnePiece() error {
+	if len(f.cuts) > 1 {
+		return fmt.Errorf("%s: the time links of the timeslices %v are zero, which cuts the lattice into pieces; a study allows one open boundary", f.Gauge, f.cuts)
+	}
+	return nil
 }
 
 // Class says what the links of the field last loaded are.
@@ -39,7 +64,7 @@ func (f *Flags) Identify(fallback lattice.Extents) (gauge.Ref, error) {
 		if err != nil {
 			return nil, gaugefile.Header{}, gaugefile.Report{}, err
 		}
-		report, err := r.Scan(gaugefile.Pass{Measure: true})
+		report, err := r.Scan(gaugefile.Pass{Measure: true, Visit: f.noteCut})
 		return nil, r.Header, report, cmp.Or(err, r.Close())
 	})
 	return ref, err
@@ -55,6 +80,9 @@ func (f *Flags) load(fallback lattice.Extents, read reader) (*gauge.Field, gauge
 	field, ref, report, err := f.read(f.Gauge, gaugefile.Options{Lattice: f.Lattice, Fallback: fallback, IgnoreChecksum: f.IgnoreChecksum}, read)
 	for _, mismatch := range report.Overridden {
 		cli.Warnf("%s: ignoring a %s", f.Gauge, mismatch)
+	}
+	for _, warning := range report.Warnings {
+		cli.Warnf("%s: %s", f.Gauge, warning)
 	}
 	return field, ref, WithHint(err)
 }
@@ -100,12 +128,19 @@ func (f *Flags) read(arg string, options gaugefile.Options, read reader) (*gauge
 		return nil, gauge.Ref{}, gaugefile.Report{}, err
 	}
 	defer in.Close()
+	f.cuts = nil
 	field, header, report, err := read(in.Path, options)
 	if err != nil {
 		return nil, gauge.Ref{}, report, err
 	}
-	f.class = report.Class
-	ref := gauge.Ref{Extents: header.Extents, Fingerprint: report.Fingerprint, Config: cmp.Or(f.Config, Label(in.Origin, header.Config, report.Fingerprint))}
+	f.class, f.format = report.Class, header.Format
+	for t := 0; field != nil && t < header.Extents[lattice.T]; t++ {
+		_ = f.noteCut(t, field.Slice(t)) // it cannot fail
+	}
+	ref := gauge.Ref{
+		Extents: header.Extents, Fingerprint: report.Fingerprint, Boundary: f.boundary(),
+		Config: cmp.Or(f.Config, Label(in.Origin, header.Config, report.Fingerprint)),
+	}
 	if in.Origin != "" {
 		ref.Path, err = filepath.Abs(in.Origin)
 	}

@@ -2,9 +2,11 @@ package gaugeflag
 
 import (
 	"bufio"
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
 
 	"quarkpipe/cmd/internal/cli"
@@ -24,7 +26,7 @@ type Input struct {
 // Open is cli.OpenInput that unpacks gzip, zstd and xz into the temporary folder,
 // unless the first unpacked bytes are in no format that is read.
 func Open(arg string) (*Input, error) {
-	raw, err := cli.OpenInput(arg)
+	raw, err := cli.OpenInput(screen, arg)
 	if err != nil {
 		return nil, err
 	}
@@ -59,4 +61,25 @@ func Open(arg string) (*Input, error) {
 		return nil, err
 	}
 	return in, nil
+}
+
+// screen judges a compressed stream by what its head unpacks to.
+func screen(head []byte) (limit int64, err error) {
+	method := packing.Detect(head)
+	if method == "" {
+		return math.MaxInt64, gaugefile.CheckHead(head[:gaugefile.HeadSize])
+	}
+	plain, err := packing.NewReader(bytes.NewReader(head), method)
+	if err != nil {
+		return 0, err
+	}
+	defer func() { _ = plain.Close() }() // it was only read
+	unpacked := make([]byte, gaugefile.HeadSize)
+	if n, _ := io.ReadFull(plain, unpacked); n < len(unpacked) { // its first block is longer than the head
+		return math.MaxInt64, nil
+	}
+	if err := gaugefile.CheckHead(unpacked); err != nil {
+		return 0, fmt.Errorf("unpacked with %s: %w", method, err)
+	}
+	return math.MaxInt64, nil
 }

@@ -11,6 +11,8 @@ import (
 	"runtime"
 	"strconv"
 	"strings"
+
+	"quarkpipe/internal/ulimit"
 )
 
 // Size is a flag in bytes. As in Slurm, a bare K, M, G or T counts in powers of 1024; kB, MB, GB and TB count in thousands.
@@ -39,8 +41,26 @@ func (s *Size) UnmarshalText(text []byte) error {
 	return nil
 }
 
-// Limit is the least of what the machine, the cgroup and Slurm allow, and which of them that is. It is 0 if none is known.
-func Limit() (bytes int64, origin string) { return limit(os.DirFS("/"), os.Getenv) }
+// Limit is the least of what the machine, the cgroup, Slurm and ulimit allow, and which of them that is. It is 0 if none is known.
+func Limit() (bytes int64, origin string) {
+	bytes, origin = limit(os.DirFS("/"), os.Getenv)
+	return withinUlimit(bytes, origin)
+}
+
+// Allowed is the size if a flag gave one, and else the Limit. No flag overrides ulimit, past which a program just dies.
+func (s Size) Allowed() (bytes int64, origin string) {
+	if s == 0 {
+		return Limit()
+	}
+	return withinUlimit(int64(s), "--memory")
+}
+
+func withinUlimit(bytes int64, origin string) (int64, string) {
+	if left, name := ulimit.Memory(); left > 0 && (bytes == 0 || left < bytes) {
+		return left, name
+	}
+	return bytes, origin
+}
 
 func limit(root fs.FS, getenv func(string) string) (bytes int64, origin string) {
 	consider := func(n int64, name string) {
@@ -61,8 +81,8 @@ func limit(root fs.FS, getenv func(string) string) (bytes int64, origin string) 
 	if processors == 0 {
 		processors = int64(runtime.NumCPU())
 	}
-	consider(number(getenv("SLURM_MEM_PER_NODE"))<<20, "Slurm's limit")
-	consider(number(getenv("SLURM_MEM_PER_CPU"))<<20*processors, "Slurm's limit")
+	// A job has one of the two. The other is inherited from a job that submitted it, and nothing tells which.
+	consider(max(number(getenv("SLURM_MEM_PER_NODE")), number(getenv("SLURM_MEM_PER_CPU"))*processors)<<20, "Slurm's limit")
 	return bytes, origin
 }
 
