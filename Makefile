@@ -4,6 +4,7 @@
 # make lint       go vet, golangci-lint and shellcheck
 # make bench      the benchmarks
 # make generate   the assembly kernels and docs/commands.md
+# make check-api  the exported Go API against that of every release
 # make install    under PREFIX, staged in DESTDIR; make uninstall takes it away
 # make dist       a tarball and a .deb, in dist/
 
@@ -13,10 +14,12 @@ export PREFIX DESTDIR
 # With -trimpath everywhere, builds, tests and linters of any clone share Go's cache.
 export GOFLAGS := -trimpath $(GOFLAGS)
 export CGO_ENABLED := 1
-# scripts/deps.sh describes an HDF5 here that pkg-config does not know.
-export PKG_CONFIG_PATH := $(if $(PKG_CONFIG_PATH),$(PKG_CONFIG_PATH):)$(CURDIR)/build/pkgconfig
+# make deps describes the chosen HDF5 here. Go's cache does not look at the description, so its checksum goes into a flag.
+export PKG_CONFIG_PATH := $(CURDIR)/build/pkgconfig$(if $(PKG_CONFIG_PATH),:$(PKG_CONFIG_PATH))
+GIVEN_CPPFLAGS := $(filter-out -DQUARKPIPE_HDF5=%,$(CGO_CPPFLAGS))
+export CGO_CPPFLAGS = $(strip $(GIVEN_CPPFLAGS) -DQUARKPIPE_HDF5=$(firstword $(shell grep -hs '^[CL]' build/pkgconfig/hdf5.pc | cksum)))
 
-.PHONY: all deps demo test test-portable lint bench generate commands-page check-generated install uninstall dist clean
+.PHONY: all deps demo test test-portable lint bench generate commands-page check-generated check-api install uninstall dist clean
 .NOTPARALLEL:
 
 all: deps
@@ -24,6 +27,7 @@ all: deps
 
 deps:
 	@scripts/deps.sh build
+	@scripts/link-hdf5.sh
 
 demo: all
 	@rm -rf build/demo
@@ -53,6 +57,9 @@ commands-page: all
 
 check-generated:
 	@scripts/check-generated.sh
+
+check-api: deps
+	@scripts/releases.sh check
 
 install: all
 	@scripts/install.sh install

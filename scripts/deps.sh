@@ -6,28 +6,57 @@ set -eu
 cd "$(dirname "$0")/.."
 mkdir -p build
 PATH=$PATH:/usr/sbin
-export PKG_CONFIG_PATH="${PKG_CONFIG_PATH:+$PKG_CONFIG_PATH:}$PWD/build/pkgconfig"
+ours=$PWD/build/pkgconfig
+PKG_CONFIG_PATH=$(echo "${PKG_CONFIG_PATH:-}" | tr : '\n' | grep -vxF "$ours" | paste -sd: -)
+export PKG_CONFIG_PATH
 
 has() { command -v "$1" >/dev/null 2>&1; }
 
-# Many HDF5 installations, and most environment modules, come without a pkg-config file.
+# describe_hdf5 ORIGIN CFLAGS LIBS writes the description that make builds with.
 describe_hdf5() {
-	wrapper=$(command -v h5cc || true)
-	for root in "${HDF5_DIR:-}" "${HDF5_ROOT:-}" "${HDF5_HOME:-}" "${EBROOTHDF5:-}" "${wrapper%/bin/h5cc}"; do
-		if [ -z "$root" ] || [ ! -e "$root/include/hdf5.h" ]; then continue; fi
-		lib=$root/lib
-		if [ -e "$root/lib64/libhdf5.so" ]; then lib=$root/lib64; fi
-		mkdir -p build/pkgconfig
-		printf '%s\n' "Name: hdf5" "Description: HDF5" "Version: 0" "Cflags: -I$root/include" \
-			"Libs: -L$lib -Wl,-rpath,$lib -lhdf5" >build/pkgconfig/hdf5.pc
-		return
+	mkdir -p "$ours"
+	printf '%s\n' "Name: hdf5" "Description: HDF5 of $1" "Version: 0" "Cflags: $2" "Libs: $3" >"$ours/hdf5.pc"
+}
+
+hdf5_of_package() {
+	pkg-config --exists "$1" 2>/dev/null &&
+		describe_hdf5 "$(pkg-config --variable=pcfiledir "$1")/$1.pc" "$(pkg-config --cflags "$1")" "$(pkg-config --libs "$1")"
+}
+
+# hdf5_under FOLDER also looks above it, since variables may name ROOT/lib or CMake's ROOT/lib/cmake/hdf5.
+hdf5_under() {
+	root=${1%/}
+	case $root in */cmake | */cmake/hdf5*) root=${root%/cmake*} ;; esac
+	case $root in */lib | */lib64 | */share) root=${root%/*} ;; esac
+	if [ -z "$root" ] || [ ! -e "$root/include/hdf5.h" ]; then return 1; fi
+	root=$(cd "$root" && pwd) lib=lib more=
+	if ls "$root"/lib64/libhdf5.* >/dev/null 2>&1; then lib=lib64; fi
+	if [ ! -e "$root/$lib/libhdf5.so" ]; then # a static library names none that it needs
+		more=$(PKG_CONFIG_LIBDIR=$root/$lib/pkgconfig PKG_CONFIG_PATH='' pkg-config --static --libs hdf5 2>/dev/null || echo -lz -lm -ldl)
+	fi
+	word=$(echo "$root" | sed 's/ /\\ /g')
+	describe_hdf5 "$root" "-I$word/include" "-L$word/$lib -Wl,-rpath,$word/$lib -lhdf5 $more"
+}
+
+# What the user names or has loaded goes before the system's own.
+find_hdf5() {
+	for variable in HDF5_DIR HDF5_ROOT HDF5_HOME EBROOTHDF5; do
+		named=$(printenv $variable || true)
+		if hdf5_under "$named"; then return; fi
+		case ${named%/} in '' | /usr) ;; *) echo "$variable is $named, which has no include/hdf5.h: correct it, or unset it." >&2 && exit 1 ;; esac
 	done
+	if PKG_CONFIG_LIBDIR=/nonexistent pkg-config --variable=pcfiledir hdf5 >/dev/null 2>&1 && hdf5_of_package hdf5; then return; fi
+	for wrapper in h5cc h5pcc; do
+		wrapper=$(command -v $wrapper || true)
+		case $wrapper in /usr/bin/* | /bin/*) ;; */bin/*) hdf5_under "${wrapper%/bin/*}" && return ;; esac
+	done
+	hdf5_of_package hdf5 || hdf5_under /usr
 }
 
 present() {
 	case $1 in
 	cc) has "$(go env CC | cut -d' ' -f1)" ;;
-	hdf5) pkg-config --exists hdf5 2>/dev/null || { describe_hdf5 && pkg-config --exists hdf5 2>/dev/null; } ;;
+	hdf5) has pkg-config && find_hdf5 ;;
 	h5py) python3 -c 'import h5py' 2>/dev/null || /usr/bin/python3 -c 'import h5py' 2>/dev/null ;;
 	slurm) has slurmctld && has slurmd && has sbatch && has munged ;;
 	*) has "$1" ;;
@@ -112,6 +141,6 @@ Missing:$missing
   On a cluster:         load their modules, such as "module load gcc hdf5" ("module avail" lists them).
 END
 case $missing in *hdf5*)
-	echo "  With your own HDF5:   set HDF5_DIR to the folder that holds include/hdf5.h (1.10.3 or later, without MPI)." >&2 ;;
+	echo "  With your own HDF5:   set HDF5_DIR to the folder that holds include/hdf5.h (1.10.3 or later)." >&2 ;;
 esac
 exit 1

@@ -54,3 +54,35 @@ func TestMissingLibraryIsExplained(t *testing.T) {
 	p.wantFailure(hidden+"scripts/deps.sh build", "module load gcc hdf5")
 	p.want(hidden+`HDF5_ROOT=$PWD/module scripts/deps.sh build; grep -c "rpath,$PWD/module/lib" build/pkgconfig/hdf5.pc`, "1")
 }
+
+// A module here is the system's HDF5 under another name, which needs a library of a second module, as a parallel one needs MPI's.
+func TestHDF5Modules(t *testing.T) {
+	t.Parallel()
+	testenv.Tool(t, "make")
+	p := newPlace(t)
+	p.sh(`mkdir -p checkout/scripts hdf5/include hdf5/lib/pkgconfig mpi/include mpi/lib mpi/bin
+		cp "$ROOT"/scripts/*.sh checkout/scripts; cp "$ROOT/Makefile" "$ROOT/go.mod" checkout
+		echo 'int size(void) { return 42; }' | cc -shared -fPIC -x c - -o mpi/lib/libmpi-of-module.so
+		echo 'int size(void); int H5open(void) { return size(); }' | cc -shared -fPIC -x c - -o hdf5/lib/libhdf5.so -Lmpi/lib -lmpi-of-module
+		printf '#include <mpi.h>\n#define H5_VERSION_GE(a, b, c) 1\nint H5open(void);\n' > hdf5/include/hdf5.h; : > mpi/include/mpi.h
+		printf '#!/bin/sh\necho "cc -I%s/mpi/include -lmpi"\n' "$PWD" > mpi/bin/mpicc; chmod +x mpi/bin/mpicc
+		printf 'Name: hdf5\nDescription: its own\nVersion: 1.14\nCflags: -I%s/hdf5/include\nLibs: -L%s/hdf5/lib -lhdf5\n' "$PWD" "$PWD" > hdf5/lib/pkgconfig/hdf5.pc
+		mkdir -p checkout/cmd/open
+		printf 'package main\n\n// #cgo pkg-config: hdf5\n// #include <hdf5.h>\nimport "C"\n\nfunc main() { println(C.H5open()) }\n' > checkout/cmd/open/main.go`)
+	const (
+		clean = `export QUARKPIPE_INSTALL=no; top=$PWD; `
+		mpi   = `PATH=$top/mpi/bin:$PATH LD_LIBRARY_PATH=$top/mpi/lib `
+		run   = ` make -s -C checkout; env -i checkout/bin/open 2>&1`
+	)
+	for _, load := range []string{
+		`PKG_CONFIG_PATH=$top/hdf5/lib/pkgconfig`,
+		`PKG_CONFIG_PATH=$top/hdf5/lib/pkgconfig LIBRARY_PATH=$top/hdf5/lib`,
+		`HDF5_DIR=$top/hdf5`,
+		`HDF5_DIR=$top/hdf5/lib/cmake/hdf5`,
+	} {
+		p.want(clean+`unset HDF5_DIR HDF5_ROOT HDF5_HOME EBROOTHDF5; `+mpi+load+run, "42")
+	}
+	p.want(clean+`make -s -C checkout; checkout/bin/open 2>&1`, "0") // no object of the module is left in Go's cache
+	p.wantFailure(clean+`HDF5_DIR=$top/mpi make -C checkout`, "has no include/hdf5.h")
+	p.wantFailure(clean+`echo '#error "a broken header"' >> hdf5/include/hdf5.h; `+mpi+`HDF5_DIR=$top/hdf5 make -C checkout`, "a broken header")
+}
