@@ -1,0 +1,91 @@
+package tests
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"quarkpipe/internal/testenv"
+)
+
+// eachRelease unpacks the work that a release left, which scripts/releases.sh recorded, and runs a test on it.
+func eachRelease(t *testing.T, test func(p *place, release string)) {
+	t.Helper()
+	t.Parallel()
+	archives := must(filepath.Glob(filepath.Join(testenv.Root(t), "tests/testdata/releases/*/runs.tar.gz")))
+	if len(archives) == 0 {
+		t.Fatal("no release is recorded")
+	}
+	for _, archive := range archives {
+		release := filepath.Dir(archive)
+		t.Run(filepath.Base(release), func(t *testing.T) {
+			p := newPlace(t)
+			p.env = append(p.env, "RELEASE="+release)
+			p.sh(`tar -xzf "$RELEASE/runs.tar.gz" --no-same-owner; sed -i "s|/tmp/quarkpipe-release/runs|$PWD|" ./*/ensemble.json`)
+			test(p, release)
+		})
+	}
+}
+
+func TestFlagsColumnsAndFingerprintsOfReleases(t *testing.T) {
+	eachRelease(t, func(p *place, release string) {
+		now := strings.Split(p.sh(`sh "$RELEASE/../contract.sh"`), "\n")
+		for fact := range strings.SplitSeq(strings.TrimSpace(string(must(os.ReadFile(filepath.Join(release, "contract.txt"))))), "\n") {
+			if !slices.Contains(now, fact) {
+				p.Errorf("this no longer holds: %s", fact)
+			}
+		}
+	})
+}
+
+// refuseSolves makes any solve fail the script. Tasks look beside their own command first.
+const refuseSolves = `mkdir -p idle; cp "$(command -v qcontract)" idle; PATH=$PWD/idle:$PATH
+	printf '#!/bin/sh\necho solving >&2; exit 1\n' > idle/qinvert; chmod +x idle/qinvert
+	`
+
+func states(run string) string { return `qcontract status ` + run + ` | tail -n +2 | cut -f 2 | xargs` }
+
+func TestFinishedRunsOfReleasesStayFinished(t *testing.T) {
+	eachRelease(t, func(p *place, _ string) {
+		want := p.numbers("finished/corr.h5")
+		p.want(`qcontract status finished 2>&1 >/dev/null`, "qcontract: 3 done, 0 running, 0 queued, 0 failed, 0 missing; merged")
+		p.sh(refuseSolves + `cksum plan-finished/corr.h5 finished/corr.h5 ./*/configs/*/corr.h5 > before
+			qcontract plan study.toml --gauge ens/A1r000n2 --dir plan-finished | sh
+			qcontract ensemble study.toml ens/A1r000n* --dir finished; qcontract task finished
+			qcontract task streams
+			cksum plan-finished/corr.h5 finished/corr.h5 ./*/configs/*/corr.h5 | cmp - before
+			make -C finished; qcontract merge streams`)
+		p.wantNumbers("finished/corr.h5", want)
+
+		// The release could not merge these.
+		const labels = "config A1r000n1 A1r000n2 A1r000n3 A1r001n1 A1r001n2 A1r001n3"
+		p.want(`qstat dump streams/corr.h5 | cut -f 1 | uniq | xargs`, labels)
+		p.want(`qstat dump streams/configs/*/corr.h5 | cut -f 1 | uniq | xargs`, labels)
+		p.want(`qcontract ensemble study.toml ens/* --dir finished; `+states("finished"), "done done done missing missing missing")
+	})
+}
+
+// wantClose compares two results to the tolerance of the solves, since the release may have run on other kernels.
+func (p *place) wantClose(file, other string) {
+	p.Helper()
+	p.want(`qstat dump `+file+` | cut -f 2-8 > one; qstat dump `+other+` | cut -f 2-8 | paste one - | awk -F '\t' '
+		NR > 1 { n++; if ($1 $2 $3 $4 $5 != $8 $9 $10 $11 $12 || ($6 - $13)^2 + ($7 - $14)^2 > 1e-14 * ($6^2 + $7^2)) bad++ }
+		END { print (n > 0), bad + 0 }'`, "1 0")
+}
+
+func TestHalfFinishedRunsOfReleasesGoOn(t *testing.T) {
+	eachRelease(t, func(p *place, _ string) {
+		p.want(`qcontract plan study.toml --gauge ens/A1r000n2 --dir plan-half | tee plan.sh | grep -o 'reuses.*files'; sh plan.sh`, "reuses 2 propagator files")
+		p.wantClose("plan-half/corr.h5", "plan-finished/corr.h5")
+
+		p.want(states("half"), "done missing missing")
+		p.want(`qcontract ensemble study.toml ens/A1r000n* --dir half --keep; make -s -C half 2>&1 | grep -c 'done in'
+			grep -o 'reuses.*files' half/configs/A1r000n2/work/plan.sh`, "2\nreuses 2 propagator files")
+		p.wantClose("half/corr.h5", "finished/corr.h5")
+
+		p.want(`qinvert noise.h5 --gauge slow.nersc --kappa 0.135 --csw 1.57 --tol 1e-13 --solver cg --kernels go --batch 1 --keep 1 -v -o solved.h5 2>&1 |
+			grep -c 'vectors 0 to 0: kept from an earlier run'; ls -A | grep solved`, "1\nsolved.h5")
+	})
+}
