@@ -73,6 +73,7 @@ func TestKilledAtSeededMoments(t *testing.T) {
 		}
 		p.sh(script)
 		p.wantNumbers(dir+"/corr.h5", want)
+		p.want(`find . "$TMPDIR" -name '*.tmp'`, "")
 	}
 }
 

@@ -16,7 +16,7 @@ func checkMemory(sites int) error {
 		return fmt.Errorf("%d sites need %.1f GB of memory, and this machine has %.1f GB", sites, float64(size)/1e9, float64(have)/1e9)
 	}
 	if left, origin := ulimit.Memory(); left > 0 && size > uint64(left) {
-		return fmt.Errorf("%d sites need %.2f GB of memory, and %s allows %.2f GB", sites, float64(size)/1e9, origin, float64(left)/1e9)
+		return fmt.Errorf("%d sites need %.3g GB of memory, and %s leaves %.3g GB", sites, float64(size)/1e9, origin, float64(left)/1e9)
 	}
 	return nil
 }

@@ -53,6 +53,36 @@ func TestCorrelatorVersion1StillOpens(t *testing.T) {
 	checkCorrelators(t, "testdata/correlator-v1.h5", correlatorSamples())
 }
 
+// streamSamples is also the content of testdata/correlator-v2.h5.
+func streamSamples() []corr.Sample {
+	samples := correlatorSamples()
+	samples[0].Stream, samples[0].Gauge.Boundary = "r0", gauge.Boundary{Open: true, Last: 5}
+	return samples
+}
+
+func TestCorrelatorVersion2StillOpens(t *testing.T) {
+	checkCorrelators(t, "testdata/correlator-v2.h5", streamSamples())
+}
+
+func TestOnlyWhatVersion1WouldMisreadIsVersion2(t *testing.T) {
+	oneStream, twoStreams := correlatorSamples()[:1], correlatorSamples()
+	oneStream[0].Stream, twoStreams[0].Stream = "r0", "r0"
+	for i, samples := range [][]corr.Sample{correlatorSamples(), oneStream, twoStreams, streamSamples()[:1]} {
+		path := filepath.Join(t.TempDir(), "corr.h5")
+		if err := WriteCorrelators(path, samples...); err != nil {
+			t.Fatal(err)
+		}
+		checkCorrelators(t, path, samples)
+		f, err := openFile(path, 1, KindCorrelator)
+		if err == nil {
+			err = f.Close()
+		}
+		if (err == nil) != (i < 2) {
+			t.Errorf("case %d: a reader of version 1 says %v", i, err)
+		}
+	}
+}
+
 func TestBadCorrelatorsAreNotWritten(t *testing.T) {
 	for want, spoil := range map[string]func(*corr.Series){
 		"NaN":         func(s *corr.Series) { s.Values[1] = complex(math.NaN(), math.NaN()) },

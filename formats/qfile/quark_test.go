@@ -139,6 +139,19 @@ func TestQuarkVersion1(t *testing.T) {
 	checkQuark(t, "testdata/propagator-v1.h5", quarkSample(quark.Propagator, 32))
 }
 
+func openQuarkSample(kind quark.Kind, precision int) quark.Header {
+	h := quarkSample(kind, precision)
+	h.Gauge.Boundary = gauge.Boundary{Open: true, Last: 3}
+	return h
+}
+
+func TestQuarkVersion2(t *testing.T) {
+	checkQuark(t, "testdata/source-v2.h5", openQuarkSample(quark.Source, 64))
+	h := openQuarkSample(quark.Propagator, 32)
+	checkQuark(t, "testdata/propagator-v2.h5", h)
+	checkQuark(t, writeQuark(t, h), h)
+}
+
 func TestQuarkStoresOnlyListedTimeslices(t *testing.T) {
 	h := quarkSample(quark.Source, 64)
 	h.Gauge.Extents, h.Vectors = lattice.Extents{8, 8, 8, 64}, h.Vectors[:1]

@@ -106,3 +106,24 @@ func TestUndefinedResults(t *testing.T) {
 		t.Errorf("got %s, %v", &encoded, err)
 	}
 }
+
+// FuzzSamples demands that no label which is read is written as a formula.
+func FuzzSamples(f *testing.F) {
+	f.Add([]byte("config sink source diagram method t re im stream open_after\n'=1 π -a d m -1 2 0 r0 7\n''@ a a d m 0 1 0 - -\n"))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		_ = CheckHead(data)
+		samples, err := ReadSamples(data)
+		if err != nil {
+			return
+		}
+		var text bytes.Buffer
+		if err := WriteSamples(&text, samples); err != nil {
+			t.Fatal(err)
+		}
+		for row := range strings.Lines(text.String()) {
+			if label, _, _ := strings.Cut(row, "\t"); label != "-" && strings.IndexAny(strings.TrimPrefix(label, `"`), "=+-@") == 0 {
+				t.Errorf("a row begins with a formula: %q", row)
+			}
+		}
+	})
+}

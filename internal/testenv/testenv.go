@@ -33,7 +33,7 @@ func Exact(tb testing.TB, name string) string {
 }
 
 // Data returns a path in the folder of files written by other programs, such as Data(t, "gauge", name).
-// Without that folder the test is skipped, or fails if CI=true.
+// Without that folder the test is skipped. It fails if CI=true and the folder above it is there.
 func Data(tb testing.TB, elements ...string) string {
 	tb.Helper()
 	dir, found := dataFolder(tb)
@@ -49,7 +49,7 @@ func dataFolder(tb testing.TB) (dir string, found bool) {
 		dir = filepath.Join(Root(tb), "..", "shared", "data")
 	}
 	_, err := os.Stat(dir)
-	if err != nil && underCI() {
+	if _, aboveErr := os.Stat(filepath.Dir(dir)); err != nil && aboveErr == nil && underCI() {
 		tb.Fatalf("CI needs the public data (%s names its folder): %v", dataVariable, err)
 	}
 	return dir, err == nil

@@ -1,8 +1,10 @@
 package textio
 
 import (
+	"encoding/binary"
 	"strings"
 	"testing"
+	"unicode/utf16"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
@@ -42,6 +44,22 @@ func TestRefusals(t *testing.T) {
 	} {
 		if _, err := Decode([]byte(data)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", data, err, want)
+		}
+	}
+}
+
+func TestAHeadMayEndAnywhere(t *testing.T) {
+	const text = "π −1\n𝜋 −2\nthe rest\n"
+	wide := []byte{0xff, 0xfe}
+	for _, unit := range utf16.Encode([]rune(text)) {
+		wide = binary.LittleEndian.AppendUint16(wide, unit)
+	}
+	for _, data := range [][]byte{[]byte(text), wide} {
+		for end := 2; end <= len(data); end++ {
+			got, err := DecodeHead(data[:end])
+			if err != nil || !strings.HasPrefix(text, got) || got != "" && !strings.HasSuffix(got, "\n") || end == len(data) && got != text {
+				t.Errorf("%q gives %q, %v", data[:end], got, err)
+			}
 		}
 	}
 }

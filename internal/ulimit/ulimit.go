@@ -14,15 +14,15 @@ func Memory() (bytes int64, origin string) {
 		name     string
 		reserved int64
 	}{
-		{syscall.RLIMIT_AS, "ulimit -v", 850 << 20},
-		{syscall.RLIMIT_DATA, "ulimit -d", 50 << 20},
+		{syscall.RLIMIT_AS, "ulimit -v", 1400 << 20},
+		{syscall.RLIMIT_DATA, "ulimit -d", 100 << 20},
 	} {
 		var limit syscall.Rlimit
 		if syscall.Getrlimit(l.resource, &limit) != nil || limit.Cur >= math.MaxInt64 {
 			continue
 		}
 		// The runtime keeps the addresses of memory that it has given back.
-		if left := max(1, (int64(limit.Cur)-l.reserved)/4*3); bytes == 0 || left < bytes {
+		if left := max(1, (int64(limit.Cur)-l.reserved)/8*7); bytes == 0 || left < bytes {
 			bytes, origin = left, l.name
 		}
 	}

@@ -13,6 +13,7 @@ import (
 	"os"
 	"regexp"
 	"runtime"
+	"runtime/debug"
 	"slices"
 	"strconv"
 	"strings"
@@ -21,6 +22,7 @@ import (
 	"github.com/alecthomas/kong"
 
 	"quarkpipe/cmd/internal/manual"
+	"quarkpipe/internal/ulimit"
 )
 
 // Exit codes. A signal gives 128 plus its number, and a kong.ExitCoder its own code.
@@ -63,6 +65,9 @@ func (manualFlag) BeforeReset(parser *kong.Kong, ctx *kong.Context, trace *kong.
 func Main(name, description string, grammar any, options ...kong.Option) {
 	program = name
 	watchSignals()
+	if left, _ := ulimit.Memory(); left > 0 { // garbage is collected before it meets the limit
+		debug.SetMemoryLimit(min(left, debug.SetMemoryLimit(-1)))
+	}
 	defer removeTemporaries() // reached only by a panic
 	var common commonFlags
 	parser := kong.Must(grammar, slices.Concat(decimalIntegers(), []kong.Option{

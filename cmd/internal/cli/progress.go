@@ -3,7 +3,6 @@ package cli
 import (
 	"fmt"
 	"io"
-	"os"
 	"sync"
 	"time"
 
@@ -28,7 +27,7 @@ type display struct {
 	shown *progressbar.ProgressBar
 }
 
-var screen = &display{out: os.Stderr, terminal: isTerminal(os.Stderr), now: time.Now}
+var screen = &display{out: Stderr, terminal: isTerminal(Stderr), now: time.Now}
 
 func (d *display) println(line string) {
 	d.Lock()

@@ -21,6 +21,21 @@ func TestFormatVersion1(t *testing.T) {
 	}
 }
 
+func TestFormatVersion2(t *testing.T) {
+	r, err := Open("testdata/run-v2")
+	if err != nil {
+		t.Fatal(err)
+	}
+	want := []Task{{Name: "conf.8", Gauge: "/archive/conf.8", Label: "8", Stream: "a"}}
+	if !reflect.DeepEqual(r.Tasks, want) || r.boundary().String() != "open after timeslice 7" {
+		t.Errorf("got %+v", r)
+	}
+	var jobs []job
+	if err := readJSON(r.path(jobsFile), &jobs); err != nil || jobs[0].name("") != "job 7 on cluster far" {
+		t.Errorf("got %+v, %v", jobs, err)
+	}
+}
+
 func TestNamesAreSafeAndDistinct(t *testing.T) {
 	dir, long := t.TempDir(), strings.Repeat("ü", 100)
 	var gauges []string

@@ -111,7 +111,7 @@ func (r *Run) runPlan(t Task, w *workspace, lock *os.File) error {
 	}
 	defer log.Close()
 	_, _ = fmt.Fprintf(log, "== %s %s\n", time.Now().Format(time.DateTime), whereabouts())
-	messages := &transcript{copies: []io.Writer{log, os.Stderr}}
+	messages := &transcript{copies: []io.Writer{log, cli.Stderr}}
 	shell.Env = append(shell.Env, "TMPDIR="+filepath.Join(w.dir, spoolFolder), fmt.Sprint("GOMAXPROCS=", min(r.CPUs, runtime.GOMAXPROCS(0))))
 	shell.Stdout, shell.Stderr, shell.ExtraFiles = messages, messages, []*os.File{watched, lock}
 	shell.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}

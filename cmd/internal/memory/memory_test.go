@@ -38,6 +38,8 @@ func TestLimit(t *testing.T) {
 			bytes: 2 << 30, origin: "Slurm's limit",
 		},
 		{env: map[string]string{"SLURM_MEM_PER_CPU": "1024", "SLURM_CPUS_ON_NODE": "3"}, bytes: 3 << 30, origin: "Slurm's limit"},
+		{env: map[string]string{"SLURM_MEM_PER_CPU": "100", "SLURM_CPUS_ON_NODE": "1", "SLURM_MEM_PER_NODE": "2048"}, bytes: 2 << 30, origin: "Slurm's limit"},
+		{env: map[string]string{"SLURM_MEM_PER_CPU": "1024", "SLURM_CPUS_ON_NODE": "3", "SLURM_MEM_PER_NODE": "100"}, bytes: 3 << 30, origin: "Slurm's limit"},
 	} {
 		root := fstest.MapFS{}
 		for name, text := range c.files {
