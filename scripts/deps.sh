@@ -48,7 +48,10 @@ find_hdf5() {
 	if PKG_CONFIG_LIBDIR=/nonexistent pkg-config --variable=pcfiledir hdf5 >/dev/null 2>&1 && hdf5_of_package hdf5; then return; fi
 	for wrapper in h5cc h5pcc; do
 		wrapper=$(command -v $wrapper || true)
-		case $wrapper in /usr/bin/* | /bin/*) ;; */bin/*) hdf5_under "${wrapper%/bin/*}" && return ;; esac
+		case $wrapper in '' | /usr/bin/* | /bin/*) continue ;; esac
+		# Conda's is on the PATH whether or not anybody wants it.
+		if [ -d "${wrapper%/bin/*}/conda-meta" ] && hdf5_of_package hdf5; then return; fi
+		hdf5_under "${wrapper%/bin/*}" && return
 	done
 	hdf5_of_package hdf5 || hdf5_under /usr
 }

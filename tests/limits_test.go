@@ -74,4 +74,5 @@ func TestLabelsStayText(t *testing.T) {
 		done > labels`)
 	p.want(`paste -sd ' ' labels`, `'=cmd() "config": "=cmd()" '+1+1 "config": "+1+1" '-a "config": "-a" '@SUM "config": "@SUM" ''=x "config": "'=x"`)
 	p.want(`printf 'config sink source diagram method t re im\n1 =a =a d m -1 -2 0\n' | qstat mean | tail -n 1 | cut -f 1-4`, "'=a\t'=a\t-1\t-2")
+	p.want(`cp "$TINY" edited.ildg; chmod u+w edited.ildg; printf = | dd of=edited.ildg bs=1 seek=16 conv=notrunc; qconv list edited.ildg | sed -n 2p | cut -f 5 | cut -c 1-2`, "'=")
 }

@@ -35,7 +35,7 @@ func exists(path string) bool {
 	return err == nil
 }
 
-// parseList leaves out blank lines and # comments. A stream follows the last tab or space, unless the whole line is a file.
+// parseList leaves out blank lines and # comments.
 func parseList(data []byte, isFile func(string) bool) (paths, streams []string, err error) {
 	text, err := textio.Decode(data)
 	if err != nil {
@@ -44,21 +44,28 @@ func parseList(data []byte, isFile func(string) bool) (paths, streams []string, 
 	number := 0
 	for line := range strings.Lines(text) {
 		number++
-		path, stream := strings.TrimSpace(line), ""
-		if path == "" || path[0] == '#' {
+		if line = strings.TrimSpace(line); line == "" || line[0] == '#' {
 			continue
 		}
-		at := strings.LastIndexByte(path, '\t')
-		if at < 0 {
-			at = strings.LastIndexByte(path, ' ')
-		}
-		if at >= 0 && !isFile(path) && (path[at] == '\t' || isFile(strings.TrimSpace(path[:at]))) {
-			path, stream = strings.TrimSpace(path[:at]), strings.TrimSpace(path[at:])
-			if err := chain.CheckStream(stream); err != nil {
-				return nil, nil, fmt.Errorf("line %d: %w", number, err)
-			}
+		path, stream := splitStream(line, isFile)
+		if err := chain.CheckStream(stream); stream != "" && err != nil {
+			return nil, nil, fmt.Errorf("line %d: %w", number, err)
 		}
 		paths, streams = append(paths, path), append(streams, stream)
 	}
 	return paths, streams, nil
+}
+
+// splitStream cuts a line that is no file at its last tab, or at another separator that follows a file.
+func splitStream(line string, isFile func(string) bool) (path, stream string) {
+	if isFile(line) {
+		return line, ""
+	}
+	for _, separator := range []byte("\t,; ") {
+		at := strings.LastIndexByte(line, separator)
+		if path = strings.TrimSpace(line[:max(at, 0)]); path != "" && (separator == '\t' || isFile(path)) {
+			return path, strings.TrimSpace(line[at+1:])
+		}
+	}
+	return line, ""
 }

@@ -8,8 +8,8 @@ import (
 
 func TestListStatesStreams(t *testing.T) {
 	isFile := func(path string) bool { return path == "my conf" || path == "c.2" || path == "tab\tbed" }
-	paths, streams, err := parseList([]byte("\ufeff# files\r\nmy conf\r\n\r\nc.1\t run a \r\nc.2  b\nno such\ntab\tbed\n"), isFile)
-	if got, want := fmt.Sprintf("%q %q %v", paths, streams, err), `["my conf" "c.1" "c.2" "no such" "tab\tbed"] ["" "run a" "b" "" ""] <nil>`; got != want {
+	paths, streams, err := parseList([]byte("\ufeff# files\r\nmy conf\r\n\r\nc.1\t run a \r\nc.2  b\nno such\ntab\tbed\nc.2, c\n"), isFile)
+	if got, want := fmt.Sprintf("%q %q %v", paths, streams, err), `["my conf" "c.1" "c.2" "no such" "tab\tbed" "c.2"] ["" "run a" "b" "" "" "c"] <nil>`; got != want {
 		t.Errorf("got %s; want %s", got, want)
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/cmd/internal/gaugeflag"
 	"quarkpipe/formats/lime"
+	"quarkpipe/internal/textio"
 )
 
 // withRecords gives use the records of a LIME file that precede any fault, and then reports that fault.
@@ -56,7 +57,7 @@ func (c *listCommand) Run() error {
 			for i := 0; i < len(records) && err == nil; i++ {
 				r := records[i]
 				flags := map[lime.Flags]string{0: "-", lime.Begins: "MB", lime.Ends: "ME", lime.Begins | lime.Ends: "MB,ME"}
-				_, err = fmt.Fprintf(w, "%d\t%s\t%d\t%d\t%s\n", i+1, flags[r.Flags&(lime.Begins|lime.Ends)], r.Offset, r.Size, printable(r.Type))
+				_, err = fmt.Fprintf(w, "%d\t%s\t%d\t%d\t%s\n", i+1, flags[r.Flags&(lime.Begins|lime.Ends)], r.Offset, r.Size, textio.Inert(printable(r.Type)))
 			}
 			return err
 		})

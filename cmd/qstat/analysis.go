@@ -45,6 +45,7 @@ func (f *analysisFlags) open() (*analysis, error) {
 		return nil, err
 	}
 	a.notes = slices.Concat(ensemble.Notes, a.matrix.Notes)
+	a.checkStreams()
 	a.checkInterleaving()
 	if a.Resampling, err = stats.New(ensemble.Positions, a.options); err != nil {
 		return nil, err
@@ -57,21 +58,6 @@ func (f *analysisFlags) open() (*analysis, error) {
 	}
 	a.checkAutocorrelation()
 	return a, nil
-}
-
-// checkInterleaving looks at the diagonal elements: at their first separations, where noise hides the least, and at all.
-func (a *analysis) checkInterleaving() {
-	const first = 3
-	var early, all [][]float64
-	for _, el := range a.diagonal() {
-		from, _ := slices.BinarySearch(el.Times, 0)
-		early, all = append(early, el.Re[from:min(from+first, len(el.Re))]...), append(all, el.Re...)
-	}
-	if k := max(stats.Interleaved(a.Positions, early...), stats.Interleaved(a.Positions, all...)); k > 1 {
-		a.options.Interleaved = k
-		a.notes = append(a.notes, fmt.Sprintf("%sconfigurations %d apart are more alike than neighbours, as when %d streams are interleaved "+
-			"under one numbering; tau_int allows for that, but state the streams by a column stream or by --stream", warningPrefix, k, k))
-	}
 }
 
 // checkAutocorrelation looks at the diagonal elements, or at all if there are none.

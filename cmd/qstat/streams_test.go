@@ -58,3 +58,13 @@ func TestFitsHaveNoImageAtAnOpenBoundary(t *testing.T) {
 		expect(t, table, "1", model.Energies[1])
 	}
 }
+
+func TestFalseStreamsGetAWarning(t *testing.T) {
+	dir := folderWith(t, synthetic.Small().Samples(1))
+	testenv.Shell(t, dir, `qstat dump all.h5 --operators 1 | cut -f 1-8 > plain.tsv
+		as() { awk -v OFS='\t' -v name="$1" -v factor="$2" 'NR > 1 { $1 = name $1; $7 *= factor } 1' plain.tsv; }
+		{ as r0n 1; as r1n 1.1; } | qstat mean 2> log; grep 'streams disagree on C11 at t = 1' log; grep 'equal number.*correlated' log
+		{ as r0n 1 | head -n 2001; as r1n 1 | tail -n 2000; } | qstat mean 2> log; grep '2 streams' log; ! grep warning log`)
+	const padded = `printf 'config stream sink source diagram method t re im\n1 01 a a d m 0 1 0\n1 02 a a d m 0 2 0\n1 2 a a d m 0 2 0\n'`
+	testenv.Shell(t, dir, padded+` | qstat mean 2>&1 | grep 'duplicate sample'`)
+}

@@ -45,7 +45,14 @@ func Assign(configs []Config) (guessed bool) {
 		}
 	}
 	findCounters(names)
-	classes := groupBy(named, (*member).marks)
+	marksOf := map[string]string{} // an ensemble has few series, and finding marks is slow
+	classes := groupBy(named, func(m *member) string {
+		series := m.series()
+		if _, known := marksOf[series]; !known {
+			marksOf[series] = m.marks()
+		}
+		return marksOf[series]
+	})
 	if len(classes) > 2 && len(classes) == len(named) && !labelsRepeat(named) { // the marks count jobs, not streams
 		classes = [][]*member{named}
 	} else {
@@ -138,8 +145,9 @@ func labelsRepeat(members []*member) bool {
 func nameClasses(classes [][]*member) {
 	for _, class := range classes {
 		if len(classes) > 1 || class[0].marks() != "" {
+			stream := class[0].stream(0)
 			for _, m := range class {
-				m.inferred = class[0].stream(0)
+				m.inferred = stream
 			}
 		}
 	}
@@ -161,8 +169,9 @@ func splitOverlapping(class []*member) (guessed bool) {
 		return false // these are unrelated names, or each file has a folder of its own
 	}
 	for _, stream := range streams {
+		inferred := stream[0].stream(depth)
 		for _, m := range stream {
-			m.inferred, m.depth = stream[0].stream(depth), depth
+			m.inferred, m.depth = inferred, depth
 			guessed = guessed || m.Stream == ""
 		}
 	}
@@ -173,7 +182,7 @@ func splitOverlapping(class []*member) (guessed bool) {
 func overlap(members []*member) bool {
 	var spans [][2]int
 	taken := map[int]bool{}
-	for _, series := range groupBy(members, func(m *member) string { return m.within(len(m.folders), m.pattern) }) {
+	for _, series := range groupBy(members, (*member).series) {
 		own := map[int]bool{}
 		for _, m := range series {
 			own[m.place()] = true

@@ -13,8 +13,6 @@ const counter = "\x00"
 
 var (
 	extensions = regexp.MustCompile(`(?i)(.)(\.([a-z]{2,8}|h5|hdf5)){1,2}$`)
-	digits     = regexp.MustCompile(`[0-9]+`)
-	padding    = regexp.MustCompile(`(^|[^0-9])0+([0-9])`)
 
 	// What stands before the number of a configuration, as in conf.8 and A1r000n1, and before that of a stream.
 	countsConfigs = regexp.MustCompile(`(?i)((conf|config|cnfg|cfg|traj|lat)[._-]?|[0-9]n)$`)
@@ -30,10 +28,26 @@ var (
 
 // Canonical drops the leading zeros of the numbers in a label: 0010 and 10 are one configuration.
 func Canonical(label string) string {
-	if !strings.Contains(label, "0") {
-		return label
+	for _, run := range slices.Backward(digitRuns(label)) {
+		if significant := run[1] - max(1, len(strings.TrimLeft(label[run[0]:run[1]], "0"))); significant > run[0] {
+			label = label[:run[0]] + label[significant:]
+		}
 	}
-	return padding.ReplaceAllString(label, "$1$2")
+	return label
+}
+
+// digitRuns has the start and end of each run of digits.
+func digitRuns(text string) (runs [][2]int) {
+	for i := range len(text) {
+		switch n := len(runs); {
+		case text[i] < '0' || text[i] > '9':
+		case n > 0 && runs[n-1][1] == i:
+			runs[n-1][1]++
+		default:
+			runs = append(runs, [2]int{i, i + 1})
+		}
+	}
+	return runs
 }
 
 func isNumber(text string) bool {
@@ -44,8 +58,7 @@ func isNumber(text string) bool {
 type name struct {
 	folders []string
 	stem    string
-	// runs has the start and end of each run of digits in the stem.
-	runs [][]int
+	runs    [][2]int
 	// pattern is the stem with the counter in place of the number, which is -1 if there is none.
 	pattern string
 	number  int
@@ -58,8 +71,11 @@ func parseName(text string) name {
 		}
 		return r
 	}, text), "/")
-	stem := extensions.ReplaceAllString(parts[len(parts)-1], "$1")
-	return name{folders: parts[:len(parts)-1], stem: stem, runs: digits.FindAllStringIndex(stem, -1), pattern: stem, number: -1}
+	stem := parts[len(parts)-1]
+	if strings.Contains(stem, ".") {
+		stem = extensions.ReplaceAllString(stem, "$1")
+	}
+	return name{folders: parts[:len(parts)-1], stem: stem, runs: digitRuns(stem), pattern: stem, number: -1}
 }
 
 func (n *name) run(i int) string    { return Canonical(n.stem[n.runs[i][0]:n.runs[i][1]]) }
@@ -129,6 +145,9 @@ func Numbers(labels []string) []int {
 	}
 	return numbers
 }
+
+// series is the same for names that differ in nothing but their number.
+func (n *name) series() string { return strings.Join(n.folders, "/") + "/" + n.pattern }
 
 // markedFolder is the index of the folder that names a stream, or -1. It is one of the two nearest the file.
 func (n *name) markedFolder() int {

@@ -24,8 +24,11 @@ func NameStreams(samples []Sample) (notes []string) {
 		notes = append(notes, warning+"names that differ in more than their number are taken for streams, since their numbers "+
 			"interleave; if they are one Markov chain, say so with --stream 'all=*'")
 	}
+	spellings := map[string]string{}
 	for i, c := range configs {
-		samples[i].Gauge.Config, samples[i].Stream = c.Label, c.Stream
+		stream := chain.Canonical(c.Stream)
+		spellings[stream] = cmp.Or(spellings[stream], c.Stream)
+		samples[i].Gauge.Config, samples[i].Stream = c.Label, spellings[stream]
 	}
 	return notes
 }
@@ -109,6 +112,9 @@ func (e *Ensemble) lineUp(streams []*stream) map[configID]int {
 	}
 	if len(streams) > 1 {
 		e.Notes = append(e.Notes, fmt.Sprintf("%d streams: %s", len(streams), listed(sizes)))
+	}
+	if len(streams) > 1 && streams[0].name == "" {
+		e.Notes = append(e.Notes, warning+"configurations that name no stream count as one of their own, and are not checked for duplicates in the others")
 	}
 	const fewestToMatter = 6
 	if 2*len(streams) > len(e.Configs) && len(e.Configs) >= fewestToMatter {
