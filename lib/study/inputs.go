@@ -42,7 +42,7 @@ func (p *Plan) Accept(h *quark.Header) error {
 func (p *Plan) Locate(n *Need, inputs []Input) (input, first int, err error) {
 	origins, lacking := p.Origins(n), ""
 	for i, in := range inputs {
-		first := locate(in.Header, n.Action, origins)
+		first := locate(in.Header, p.Study.current(n.Action), origins)
 		if first >= 0 && keeps(in.Header.Vectors[first:][:len(origins)], n.Keep) {
 			return i, first, nil
 		} else if first >= 0 {

@@ -152,7 +152,7 @@ func (p *Plan) Origins(n *Need) []quark.Origin {
 	}
 	if n.Sequential() {
 		steps := []quark.Step{{
-			Action: n.Step.Action, Time: n.Step.Time, Gamma: n.Step.Gamma, Momentum: n.Step.Momentum,
+			Action: p.Study.current(n.Step.Action), Time: n.Step.Time, Gamma: n.Step.Gamma, Momentum: n.Step.Momentum,
 		}}
 		for i := range origins {
 			origins[i].Steps = steps

@@ -120,3 +120,16 @@ func TestRandomSourcesCoverTheLattice(t *testing.T) {
 		t.Errorf("100 configurations use %d of 16 timeslices and %d of 64 sites", len(times), len(sites))
 	}
 }
+
+func TestAProgramMaySetCswAfterParsing(t *testing.T) {
+	s := mustParse(t, text("operators = 'a0'"))
+	s.Csw = 1.9
+	p, err := NewPlan(s, testGauge)
+	if err != nil {
+		t.Fatal(err)
+	}
+	written := mustPlan(t, strings.Replace(text("operators = 'a0'"), "1.715", "1.9", 1), testGauge)
+	if left := p.Schedule(made(written.Schedule(nil))); len(left.Steps) > 0 || p.Fingerprint() != written.Fingerprint() {
+		t.Errorf("the steps %q are left of a study that has that csw in its text", work(p, left))
+	}
+}

@@ -110,7 +110,7 @@ func (p *Plan) file(needs []*Need, taken []Input) *File {
 	f := &File{Needs: needs, EverySite: first.Shape == quark.Point && s.sampling.everySite()}
 	f.Header = &quark.Header{
 		Kind: quark.Propagator, Gauge: p.Gauge, Smearing: s.Smearing, SinkSmeared: true,
-		Action: first.Action, Tolerance: s.Tolerance, Precision: s.Precision,
+		Action: s.current(first.Action), Tolerance: s.Tolerance, Precision: s.Precision,
 	}
 	for _, n := range needs {
 		for _, o := range p.Origins(n) {

@@ -209,7 +209,13 @@ func (s *Study) Flavours(kappa float64) string {
 
 // FlavoursOf names the flavours of one action, which share their solves.
 func (s *Study) FlavoursOf(action quark.Action) string {
-	return s.flavoursWhose(func(a quark.Action) bool { return a == action })
+	return s.flavoursWhose(func(a quark.Action) bool { return s.current(a) == s.current(action) })
+}
+
+// current is a quark's action with the study's Csw, which a program may have set since Parse.
+func (s *Study) current(a quark.Action) quark.Action {
+	a.Csw = s.Csw
+	return a
 }
 
 func (s *Study) flavoursWhose(matches func(quark.Action) bool) string {
