@@ -20,6 +20,9 @@ func TestAFailedRerunLeavesNoResult(t *testing.T) {
 	p.wantNumbers("work/corr.h5", want)
 	p.wantNumbers("run/configs/tiny.ildg/corr.h5", want)
 	p.wantFailure(`echo typo | qcontract plan --gauge "$TINY" --dir work | sh`, "work/corr.h5 is left from an earlier run")
+	p.wantFailure(`qcontract plan "$PION" --gauge "$TINY" --dir work --memory 1M | sh`, "work/corr.h5 is left from an earlier run")
+	p.wantFailure(`qcontract plan edited.toml --gauge "$TINY" --dir work --memory 1M | sh`, "of memory")
+	p.want(`echo work/*.h5`, "work/corr.outdated.h5")
 	p.want(rerun+`; qcontract ensemble edited.toml "$TINY" --dir run; make -s -C run; find . -name '*outdated*'`, "")
 }
 

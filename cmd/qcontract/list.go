@@ -44,7 +44,8 @@ func parseList(data []byte, isFile func(string) bool) (paths, streams []string, 
 	number := 0
 	for line := range strings.Lines(text) {
 		number++
-		if line = strings.TrimSpace(line); line == "" || line[0] == '#' {
+		line = strings.TrimSpace(line)
+		if line == "" || line[0] == '#' {
 			continue
 		}
 		path, stream := splitStream(line, isFile)
@@ -63,7 +64,8 @@ func splitStream(line string, isFile func(string) bool) (path, stream string) {
 	}
 	for _, separator := range []byte("\t,; ") {
 		at := strings.LastIndexByte(line, separator)
-		if path = strings.TrimSpace(line[:max(at, 0)]); path != "" && (separator == '\t' || isFile(path)) {
+		path = strings.TrimSpace(line[:max(at, 0)])
+		if path != "" && (separator == '\t' || isFile(path)) {
 			return path, strings.TrimSpace(line[at+1:])
 		}
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/alecthomas/kong"
 	"golang.org/x/term"
 
+	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/cmd/internal/gaugeflag"
 	"quarkpipe/cmd/internal/memory"
 	"quarkpipe/lib/gauge"
@@ -36,6 +37,9 @@ type planCommand struct {
 	Solver  string      `default:"auto" enum:"auto,multigrid,bicgstab,cg" placeholder:"NAME" help:"Passed on to qinvert (default: auto)."`
 	Explain bool        `help:"Show the diagrams, methods, shared solves, disk and memory instead. --lattice may stand in for --gauge."`
 	Output  string      `short:"o" placeholder:"PATH" help:"Write here instead of standard output."`
+
+	// supersedes says that the study and the gauge field were read, and that no result in Dir is theirs.
+	supersedes bool
 }
 
 func (*planCommand) Help() string {
@@ -49,16 +53,29 @@ Example:
 
 func (c *planCommand) Run(ctx *kong.Context) error {
 	text, err := c.text(ctx)
-	if result := filepath.Join(c.Dir, resultName); err != nil && !c.Explain && exists(result) {
-		err = fmt.Errorf("%w\n%s is left from an earlier run", err, result)
+	if err == nil {
+		return writeText(c.Output, text)
 	}
-	if err != nil && !c.Explain && c.Output == "" && !term.IsTerminal(int(os.Stdout.Fd())) {
-		fmt.Println("exit 1 # qcontract plan failed") // or else sh would read nothing, and succeed
+	if !c.Explain {
+		c.failScript()
 	}
-	if err != nil {
-		return err
+	return err
+}
+
+// failScript prints a script that fails, since sh would succeed on reading nothing.
+// Like any rerun it sets aside an earlier result, if that is known to be of other inputs.
+func (c *planCommand) failScript() {
+	piped, result := c.Output == "" && !term.IsTerminal(int(os.Stdout.Fd())), filepath.Join(c.Dir, resultName)
+	switch {
+	case !exists(result):
+	case piped && c.supersedes:
+		fmt.Println("mv -f --", cli.Quote(result), cli.Quote(filepath.Join(c.Dir, outdatedName)))
+	default:
+		cli.Warnf("%s is left from an earlier run", result)
 	}
-	return writeText(c.Output, text)
+	if piped {
+		fmt.Println("exit 1 # qcontract plan failed")
+	}
 }
 
 func (c *planCommand) text(ctx *kong.Context) (string, error) {
@@ -72,8 +89,11 @@ func (c *planCommand) text(ctx *kong.Context) (string, error) {
 	}
 	p, err := study.NewPlan(s, ref)
 	if err != nil {
+		c.supersedes = true
 		return "", err
 	}
+	_, current := resultOf(filepath.Join(c.Dir, resultName), p.Fingerprint())
+	c.supersedes = !current
 	warnOfOmissions(s)
 	warnOfBoundary(p)
 	if c.Dir, err = filepath.Abs(c.Dir); err != nil {

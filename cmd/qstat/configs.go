@@ -85,7 +85,8 @@ func samplesNamed(name string, samples []corr.Sample, numbers []int) (found []in
 		if !slices.ContainsFunc(spellings, func(text string) bool { return chain.Canonical(text) == chain.Canonical(name) }) {
 			continue
 		}
-		if found = append(found, i); s.Stream != samples[found[0]].Stream {
+		found = append(found, i)
+		if s.Stream != samples[found[0]].Stream {
 			return nil, fmt.Errorf("--leave-out %s: several streams have that configuration; name one, as in %s/%s", name, s.Stream, name)
 		}
 	}

@@ -178,7 +178,8 @@ func (s *sampler) cache(a arrangement) func(site int) *gauge.Links {
 		if run == nil {
 			run = make([]gauge.Links, min(runSites, a.extents.Volume()-first))
 			_, err := s.sites.Read(first, len(run), func(_ int, block []byte) { decodeSites(s.sites.Layout, run, block) })
-			if runs[first], s.err = run, cmp.Or(s.err, err); a.transposed {
+			runs[first], s.err = run, cmp.Or(s.err, err)
+			if a.transposed {
 				transpose(run)
 			}
 		}

@@ -67,7 +67,8 @@ func unfoldLines(text string) []string {
 		if part == nil || part[1] == "1" || !inParts {
 			joined = append(joined, '\n')
 		}
-		if inParts = part != nil; inParts {
+		inParts = part != nil
+		if inParts {
 			line = part[2]
 		}
 		joined = append(joined, strings.TrimSuffix(line, "\n")...)

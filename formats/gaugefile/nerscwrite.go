@@ -82,7 +82,8 @@ func (c *conversion) writeNERSC(w io.Writer) error {
 		for _, line := range provenanceLines(h.Provenance) {
 			text = append(text, foldLine(line)...)
 		}
-		if text = append(text, "END_HEADER\n"...); len(text) > maxNERSCHeader {
+		text = append(text, "END_HEADER\n"...)
+		if len(text) > maxNERSCHeader {
 			return nil, fmt.Errorf("the NERSC header would have %d bytes; the limit is %d", len(text), maxNERSCHeader)
 		}
 		return text, nil

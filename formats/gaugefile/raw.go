@@ -20,7 +20,8 @@ func rawEncoding(head []byte) (h Header, found bool) {
 		h = Header{Format: Raw, Rows: 3, Precision: 64 >> (i / 2), BigEndian: i%2 == 0}
 		l := h.layout(payload.NoChecksum)
 		sample := make([]gauge.Links, len(head)/l.SiteSize())
-		if decodeSites(l, sample, head); looksLikeLinks(sample) {
+		decodeSites(l, sample, head)
+		if looksLikeLinks(sample) {
 			return h, true
 		}
 	}
@@ -40,7 +41,8 @@ func openRaw(file io.ReaderAt, size int64, options Options) (*Reader, error) {
 		return nil, fmt.Errorf("the file is truncated, or is more than raw links: they have %d bits, and %d bytes are no whole number of sites of %d bytes",
 			h.Precision, size, siteSize)
 	}
-	if h.Extents = cmp.Or(options.Lattice, options.Fallback); h.Extents == (lattice.Extents{}) {
+	h.Extents = cmp.Or(options.Lattice, options.Fallback)
+	if h.Extents == (lattice.Extents{}) {
 		return nil, fmt.Errorf("%w (it holds raw links of %d bits on %d sites)", scidac.ErrNoExtents, h.Precision, size/siteSize)
 	}
 	if err := h.Extents.Check(); err != nil {

@@ -179,7 +179,8 @@ func (c *conversion) scan(plaquette bool, visit func(t int, slice []gauge.Links)
 
 // advance counts one timeslice of one pass.
 func (c *conversion) advance() {
-	if c.done++; c.progress != nil {
+	c.done++
+	if c.progress != nil {
 		c.progress(c.done, c.passes*c.header.Extents[lattice.T])
 	}
 }

@@ -37,7 +37,8 @@ func (r *Reader) describeAction(x scidac.XML) error {
 	}
 	name := action.Text("FermAct")
 	csws := p.csws(name)
-	if r.stated.csws = csws; kappa != 0 {
+	r.stated.csws = csws
+	if kappa != 0 {
 		r.stated.kappas = []float64{kappa}
 	}
 	switch {

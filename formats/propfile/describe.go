@@ -166,7 +166,8 @@ func (r *Reader) placeSources(at lattice.Coord, isPoint bool) error {
 	point := quark.Origin{Shape: quark.Point, Time: at[lattice.T], At: [3]int(at[:3])}
 	for i := range r.Header.Vectors {
 		origin := &r.Header.Vectors[i].Origin
-		if origin.Time, origin.At = point.Time, point.At; isPoint && r.differences == nil {
+		origin.Time, origin.At = point.Time, point.At
+		if isPoint && r.differences == nil {
 			origin.Shape = quark.Point
 		}
 	}

@@ -191,7 +191,8 @@ func (r *Reader) describeSolves(solves []string) error {
 		r.differf("no record %s states the twisted mass", inverterInfo)
 		return nil
 	}
-	if r.Header.Action.Kappa = all[0][0]; all[0][1] != 0 {
+	r.Header.Action.Kappa = all[0][0]
+	if all[0][1] != 0 {
 		r.differf("the action has the twisted mass mu = %v, and the solutions stay in the twisted basis", all[0][1])
 	}
 	return nil

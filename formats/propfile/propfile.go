@@ -260,7 +260,8 @@ func (r *Reader) extract(dst []lattice.Spinor, values []complex128, vector, t in
 			dst[site][spin][colour] = z
 		}
 	case components:
-		if copy(dst, payload.View[lattice.Spinor](values)); r.Format == ETMC {
+		copy(dst, payload.View[lattice.Spinor](values))
+		if r.Format == ETMC {
 			r.fromETMC(dst, vector, t)
 		}
 	default:

@@ -192,7 +192,8 @@ func overlap(members []*member) bool {
 		if slices.ContainsFunc(numbers, func(n int) bool { return taken[n] }) {
 			return true
 		}
-		if maps.Copy(taken, own); len(numbers) > 1 {
+		maps.Copy(taken, own)
+		if len(numbers) > 1 {
 			spans = append(spans, [2]int{numbers[0], numbers[len(numbers)-1]})
 		}
 	}
@@ -236,7 +237,8 @@ func settle(stream []*member) {
 		}
 		inferred = cmp.Or(inferred, m.inferred)
 	}
-	if delete(stated, ""); len(stated) == 1 {
+	delete(stated, "")
+	if len(stated) == 1 {
 		inferred = slices.Collect(maps.Keys(stated))[0]
 	}
 	for _, m := range stream {

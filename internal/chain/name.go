@@ -122,7 +122,8 @@ func merit(group []*name, run int) []int {
 		varies,
 		!countsStreams.MatchString(first.before(run)),
 	} {
-		if signs = append(signs, 0); holds {
+		signs = append(signs, 0)
+		if holds {
 			signs[len(signs)-1] = 1
 		}
 	}
@@ -139,7 +140,8 @@ func Numbers(labels []string) []int {
 	findCounters(names)
 	numbers := make([]int, len(names))
 	for i, n := range names {
-		if numbers[i] = n.number; n.number < 0 {
+		numbers[i] = n.number
+		if n.number < 0 {
 			return nil
 		}
 	}

@@ -22,7 +22,8 @@ func For(n int, task func(i int)) {
 func ForWorker(n int, task func(worker, i int)) { forOn(Workers(), n, task) }
 
 func forOn(workers, n int, task func(worker, i int)) {
-	if workers = min(n, workers); workers <= 1 {
+	workers = min(n, workers)
+	if workers <= 1 {
 		for i := range n {
 			task(0, i)
 		}

@@ -43,7 +43,8 @@ func DecodeHead(head []byte) (string, error) {
 	end := len(head) &^ 1
 	if utf16Order(head) == nil { // half a character would make UTF-8 pass for Windows-1252
 		for end = len(head); end > 0 && len(head)-end < utf8.UTFMax && head[end-1] >= utf8.RuneSelf; {
-			if end--; utf8.RuneStart(head[end]) {
+			end--
+			if utf8.RuneStart(head[end]) {
 				break
 			}
 		}

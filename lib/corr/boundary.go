@@ -20,13 +20,15 @@ func (e *Ensemble) respectBoundary(all []located) error {
 			return fmt.Errorf("%s is %v, and %s is periodic or does not say; if they are one ensemble, give --open-after %d",
 				all[open].origin, all[open].Gauge.Boundary, s.origin, all[open].Gauge.Boundary.Last)
 		}
-		if s.Gauge.Extents[lattice.T] = e.TimeExtent; b.Last < 0 || b.Last >= e.TimeExtent {
+		s.Gauge.Extents[lattice.T] = e.TimeExtent
+		if b.Last < 0 || b.Last >= e.TimeExtent {
 			return fmt.Errorf("%s is %v, which needs a time extent above that (--time-extent gives it)", s.origin, b)
 		}
 		dropped, err := s.dropCrossing()
-		if crossing += dropped; err != nil {
+		if err != nil {
 			return err
 		}
+		crossing += dropped
 	}
 	e.Open, e.TimeExtent = true, 0
 	e.Notes = append(e.Notes, "time is open, so nothing is folded with T - t or given a periodic image; "+
@@ -45,7 +47,8 @@ func (s *located) dropCrossing() (dropped int, err error) {
 		}
 		backward, forward := s.Gauge.Reach(series.SourceTime)
 		part := series.within(func(t int) bool { return backward <= t && t <= forward })
-		if dropped += len(series.Times) - len(part.Times); len(part.Times) > 0 {
+		dropped += len(series.Times) - len(part.Times)
+		if len(part.Times) > 0 {
 			kept = append(kept, part)
 		}
 	}

@@ -60,7 +60,8 @@ func streamsOf(all []located) (streams []*stream) {
 	slices.SortFunc(streams, func(a, b *stream) int { return compareNames(a.name, b.name) })
 	for _, s := range streams {
 		slices.SortFunc(s.labels, compareNames)
-		if s.numbers = ConfigNumbers(s.labels); s.numbers == nil && s.name != "" {
+		s.numbers = ConfigNumbers(s.labels)
+		if s.numbers == nil && s.name != "" {
 			s.orderByNumber()
 		}
 	}

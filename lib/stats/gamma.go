@@ -46,7 +46,8 @@ func integrate(positions []int, interleaved int, series [][]float64) Autocorrela
 		a.Window++
 		product, _ := meanProduct(positions, units, a.Window)
 		sum += n * product
-		if a.Tau = max(sum, 0.5); a.Window%interleaved != 0 {
+		a.Tau = max(sum, 0.5)
+		if a.Window%interleaved != 0 {
 			continue
 		}
 		if sum <= 0.5 {

@@ -72,7 +72,8 @@ func (r *Run) keepNames(earlier []Task) {
 	byPath, byIdentity := map[string]string{}, map[string]string{}
 	for _, t := range earlier {
 		var made receipt
-		if byPath[t.Gauge] = t.Name; readJSON(r.path(t.file(doneFile)), &made) == nil {
+		byPath[t.Gauge] = t.Name
+		if readJSON(r.path(t.file(doneFile)), &made) == nil {
 			byIdentity[made.GaugeFile] = t.Name
 		}
 	}

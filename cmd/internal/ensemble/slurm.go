@@ -100,9 +100,10 @@ func (s *submission) configuration() (all string, err error) {
 		if err != nil && cluster != "" { // sbatch will say what is wrong with it
 			text, err = slurm("scontrol", "show", "config")
 		}
-		if all += text; err != nil {
+		if err != nil {
 			return "", err
 		}
+		all += text
 	}
 	return all, nil
 }

@@ -48,7 +48,8 @@ func (s *Settings) survey(rules []chain.Rule, wholeUpTo int64) (gauge.Ref, error
 		return gauge.Ref{}, err
 	}
 	logNotes(merged.Notes)
-	if s.OpenAfter = nil; refs[0].Boundary.Open {
+	s.OpenAfter = nil
+	if refs[0].Boundary.Open {
 		s.OpenAfter = &refs[0].Boundary.Last
 	}
 	return refs[0], nil

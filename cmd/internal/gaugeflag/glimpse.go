@@ -35,7 +35,8 @@ func (f *Flags) Glimpse(like *Flags) (gauge.Ref, error) {
 		if err != nil {
 			return ref, err
 		}
-		if digests = append(digests, gauge.DigestSlice(slice)); gauge.CutsTime(slice) {
+		digests = append(digests, gauge.DigestSlice(slice))
+		if gauge.CutsTime(slice) {
 			ref.Boundary = gauge.Boundary{Open: true, Last: t}
 		}
 	}
