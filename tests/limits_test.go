@@ -25,7 +25,7 @@ func TestUlimit(t *testing.T) {
 	// No check foresees this one.
 	p.wantOneLine(`{ echo config sink source diagram method t re im; seq 20000 | sed 's/$/ a a d m 0 1 0/'; } > long.tsv; truncate -s 2G long.tsv
 		ulimit -v 2000000; qstat mean long.tsv`, "the work needs more memory, and ulimit -v allows 2.05 GB")
-	p.want(`ulimit -v 2000000; qinvert point.h5 --kappa 0.1 --csw 1 --tol 1e-3 --threads 32 -v 2> log | qcontract meson | qstat dump | wc -l; grep -c residual log`, "17\n2")
+	p.want(`ulimit -v 2000000; qinvert point.h5 --kappa 0.1 --csw 1 --tol 1e-3 --threads 32 --batch 4 -v 2> log | qcontract meson | qstat dump | wc -l; grep -c residual log`, "17\n3")
 }
 
 func TestEndlessInputIsRefusedEarly(t *testing.T) {

@@ -231,8 +231,11 @@ func (s *script) main(steps int, files []string) {
 	s.line("        contract")
 	s.line("    fi")
 	s.line(`    rm -f "$outdated"`)
+	own := slices.DeleteFunc(slices.Clone(files), func(name string) bool { return !study.Planned(name) })
+	if len(own) > 0 { // a solver that was killed as it ended has left its batches
+		s.continued(slices.Concat([]string{"for file in"}, inScratch(own...), []string{`; do rm -rf "$file".resume || :; done`})...)
+	}
 	if s.command.Drop {
-		own := slices.DeleteFunc(slices.Clone(files), func(name string) bool { return !study.Planned(name) })
 		s.continued(append([]string{"rm -f"}, inScratch(append(own, setupName)...)...)...)
 	}
 	s.line("}\n")

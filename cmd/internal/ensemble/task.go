@@ -30,6 +30,7 @@ func (r *Run) RunTask(t Task) error {
 	}
 	defer lock.Close()
 	if done, _ := r.done(t); done {
+		_ = removeUnfinished(r.path(t.file(workFolder))) // it may have been killed as it ended; these only take space
 		return nil
 	}
 	began, record := time.Now(), attempt{Study: r.study, Where: whereabouts()}
