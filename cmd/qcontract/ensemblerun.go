@@ -39,7 +39,8 @@ func (c *statusCommand) Run() error {
 	controls := strings.NewReplacer("\t", `\t`, "\n", `\n`, "\r", `\r`)
 	oneCell := func(text string) string { return textio.Inert(controls.Replace(text)) }
 	lines, counts := []string{"task\tstate\tgauge\tdetail\n"}, map[ensemble.State]int{}
-	for _, s := range run.Status(queue) {
+	statuses := run.Status(queue)
+	for _, s := range statuses {
 		lines = append(lines, fmt.Sprintf("%s\t%s\t%s\t%s\n", s.Name, s.State, oneCell(s.Gauge), oneCell(s.Detail)))
 		counts[s.State]++
 	}
@@ -47,7 +48,7 @@ func (c *statusCommand) Run() error {
 		return err
 	}
 	merged := "not merged"
-	if current, lacking := run.Merged(); current && len(lacking) > 0 {
+	if current, lacking := run.Merged(statuses); current && len(lacking) > 0 {
 		merged = "merged without " + ensemble.Listed(lacking)
 	} else if current {
 		merged = "merged"

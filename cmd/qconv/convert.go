@@ -148,7 +148,7 @@ func (c *convertCommand) convertGauge(in *input, path, compression string) error
 	if err != nil {
 		return err
 	}
-	in.warn(report.Warnings)
+	cli.WarnEach(in.Name, report.Warnings)
 	warnOfOverrides(in, report.Overridden)
 	for _, caveat := range written.Caveats() {
 		cli.Warnf("%s", caveat)

@@ -5,7 +5,6 @@ import (
 	"io"
 	"os"
 
-	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/cmd/internal/gaugeflag"
 	"quarkpipe/formats/gaugefile"
 	"quarkpipe/formats/lime"
@@ -60,12 +59,6 @@ func (in *input) identify(f readFlags, ignoreChecksum bool) (err error) {
 	in.gauge, err = gaugefile.Open(in.Path,
 		gaugefile.Options{Lattice: f.Lattice, Layout: gaugefile.Format(f.Layout), Field: f.Field, IgnoreChecksum: ignoreChecksum})
 	return err
-}
-
-func (in *input) warn(warnings []string) {
-	for _, warning := range warnings {
-		cli.Warnf("%s: %s", in.Name, warning)
-	}
 }
 
 // close drops errors, since the file was only read.

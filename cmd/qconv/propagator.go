@@ -64,7 +64,7 @@ func (c *convertCommand) importPropagator(in *input, path, compression string) (
 		options.SourcePath = sources.Path
 	}
 	report, err := in.foreign.Convert(path, options)
-	in.warn(in.foreign.Notes)
+	cli.WarnEach(in.Name, in.foreign.Notes)
 	if err != nil {
 		return err
 	}

@@ -55,7 +55,7 @@ func (c *verifyCommand) verify(arg string) (string, error) {
 	}
 	for _, name := range []string{"warnings", "notes"} {
 		if warnings, _ := found.value(name).([]string); !c.Quiet {
-			in.warn(warnings)
+			cli.WarnEach(in.Name, warnings)
 		}
 	}
 	line := fmt.Sprintf("%s: ok (%s %s, checksum %s", printable(in.Name), found.value("format"), in.kind, found.value("checksum"))

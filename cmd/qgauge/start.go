@@ -43,9 +43,7 @@ func (c *command) readStart() (start, error) {
 	if err != nil {
 		return start{}, err
 	}
-	for _, warning := range report.Warnings {
-		cli.Warnf("%s: %s", in.Name, warning)
-	}
+	cli.WarnEach(in.Name, report.Warnings)
 	if report.Class.Kind != gauge.InSU3 {
 		return start{}, fmt.Errorf("cannot start from %s: %v", in.Name, report.Class)
 	}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/internal/analysis/effective"
 	"quarkpipe/lib/corr"
 	"quarkpipe/lib/stats"
@@ -125,7 +126,7 @@ func analyse(in *analysisFlags, out *outputFlags, compute func(*analysis) (*resu
 		}
 		r, err := compute(a)
 		if err != nil {
-			logNotes(a.notes)
+			cli.LogEach(a.notes)
 			return nil, err
 		}
 		r.notes = slices.Concat(a.notes, r.notes)

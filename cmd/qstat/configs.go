@@ -31,19 +31,18 @@ func numbersOf(samples []corr.Sample) []int {
 	return corr.ConfigNumbers(labelsOf(samples))
 }
 
-// nameStreams comes before any selection, since the names of all files tell the streams best.
-func (f *configFlags) nameStreams(samples []corr.Sample) (notes []string, err error) {
+func (f *configFlags) stateStreams(samples []corr.Sample) error {
 	configs := make([]chain.Config, len(samples))
 	for i, s := range samples {
 		configs[i] = chain.Config{Path: s.Gauge.Path, Label: s.Gauge.Config, Stream: s.Stream}
 	}
 	if err := chain.State(configs, f.Stream); err != nil {
-		return nil, err
+		return err
 	}
 	for i, c := range configs {
 		samples[i].Stream = c.Stream
 	}
-	return corr.NameStreams(samples), nil
+	return nil
 }
 
 // wanted says of each sample whether the flags keep it.

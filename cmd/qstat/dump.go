@@ -67,7 +67,7 @@ func (c *mergeCommand) Run() error {
 	if err != nil {
 		return err
 	}
-	logNotes(notes)
+	cli.LogEach(notes)
 	command := cli.History()
 	for i, sample := range samples {
 		samples[i].History = append(slices.Clip(sample.History), command)

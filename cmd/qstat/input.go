@@ -59,10 +59,13 @@ func (f *inputFlags) load() (*corr.Ensemble, error) {
 }
 
 func (f *inputFlags) collect(samples []corr.Sample, origins []string) (*corr.Ensemble, error) {
-	notes, err := f.nameStreams(samples)
-	if err != nil {
+	if err := f.stateStreams(samples); err != nil {
 		return nil, err
 	}
+	if !f.Configs.given && len(f.LeaveOut) == 0 {
+		return corr.Collect(samples, origins)
+	}
+	notes := corr.NameStreams(samples) // before the selection, since the names of all files tell the streams best
 	wanted, err := f.wanted(samples)
 	if err != nil {
 		return nil, err
@@ -122,19 +125,23 @@ func readSamples(in *cli.Input) ([]corr.Sample, error) {
 		return nil, err
 	}
 	defer file.Close()
-	head, err := io.ReadAll(io.LimitReader(file, cli.HeadSize))
+	magic, err := io.ReadAll(io.LimitReader(file, 4))
 	if err != nil {
 		return nil, err
+	}
+	if bytes.Equal(magic, []byte("\x89HDF")) {
+		return qfile.ReadCorrelators(in.Path)
 	}
 	info, err := file.Stat()
 	if err != nil {
 		return nil, err
 	}
-	if bytes.HasPrefix(head, []byte("\x89HDF")) {
-		return qfile.ReadCorrelators(in.Path)
-	}
 	if info.Size() > maxTableBytes {
 		return nil, fmt.Errorf("%s is no correlator file, and is past the limit of 4 GiB for a table", in.Name)
+	}
+	head, err := io.ReadAll(io.NewSectionReader(file, 0, cli.HeadSize))
+	if err != nil {
+		return nil, err
 	}
 	if len(head) == cli.HeadSize {
 		if err := table.CheckHead(head); err != nil {

@@ -34,12 +34,6 @@ func (r *result) notef(format string, args ...any) {
 
 func (r *result) warnf(format string, args ...any) { r.notef(warningPrefix+format, args...) }
 
-func logNotes(notes []string) {
-	for _, note := range notes {
-		cli.Logf("%s", note)
-	}
-}
-
 // plotFlags say where the output and its plot go.
 type plotFlags struct {
 	Output string `short:"o" placeholder:"PATH" group:"Output" help:"Write here instead of standard output."`
@@ -81,7 +75,7 @@ func (f *outputFlags) run(compute func() (*result, error)) error {
 		if err != nil {
 			return err
 		}
-		logNotes(r.notes)
+		cli.LogEach(r.notes)
 		if err := f.print(w, r); err != nil {
 			return err
 		}

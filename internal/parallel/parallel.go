@@ -54,13 +54,10 @@ func forOn(workers, n int, task func(worker, i int)) {
 // Try is For with tasks that can fail. It starts no new task after a failure,
 // and returns the error of the lowest task that failed.
 func Try(n int, task func(i int) error) error {
-	return TryWorker(n, func(_, i int) error { return task(i) })
+	return TryOn(Workers(), n, func(_, i int) error { return task(i) })
 }
 
-// TryWorker is Try with the caller's number, as in ForWorker.
-func TryWorker(n int, task func(worker, i int) error) error { return TryOn(Workers(), n, task) }
-
-// TryOn is TryWorker on no more than that many workers.
+// TryOn is Try on no more than that many workers, with the caller's number as in ForWorker.
 func TryOn(workers, n int, task func(worker, i int) error) error {
 	errs := make([]error, n)
 	var failed atomic.Bool

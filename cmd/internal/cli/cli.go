@@ -162,3 +162,17 @@ func Logf(format string, args ...any) {
 func Warnf(format string, args ...any) {
 	Logf("warning: %s", fmt.Sprintf(format, args...))
 }
+
+// LogEach prints each note as a message.
+func LogEach(notes []string) {
+	for _, note := range notes {
+		Logf("%s", note)
+	}
+}
+
+// WarnEach prints each warning about a file.
+func WarnEach(file string, warnings []string) {
+	for _, warning := range warnings {
+		Warnf("%s: %s", file, warning)
+	}
+}

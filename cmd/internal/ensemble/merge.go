@@ -15,7 +15,7 @@ import (
 // Merge puts the results into one file. It refuses unless every task is done, or is one of those to leave out.
 func (r *Run) Merge(leaveOut []Task) error {
 	tasks := slices.DeleteFunc(slices.Clone(r.Tasks), func(t Task) bool { return slices.Contains(leaveOut, t) })
-	if err := r.checkDone(tasks); err != nil {
+	if err := r.checkDone(leaveOut); err != nil {
 		return err
 	}
 	out, err := cli.CreateOutput(r.path(resultFile))
@@ -26,7 +26,7 @@ func (r *Run) Merge(leaveOut []Task) error {
 	if err != nil {
 		return err
 	}
-	logNotes(merged.Notes)
+	cli.LogEach(merged.Notes)
 	if err := qfile.WriteCorrelators(out.Path, merged.Samples...); err != nil {
 		return err
 	}
@@ -42,15 +42,18 @@ func (r *Run) Merge(leaveOut []Task) error {
 }
 
 // checkDone also takes its name from a merged result that holds what is no longer done.
-func (r *Run) checkDone(tasks []Task) error {
-	unfinished := slices.DeleteFunc(slices.Clone(tasks), func(t Task) bool {
-		done, _ := r.done(t)
-		return done
-	})
+func (r *Run) checkDone(leaveOut []Task) error {
+	var unfinished []Task
+	statuses := r.Status(Queue{})
+	for _, s := range statuses {
+		if s.State != Done && !slices.Contains(leaveOut, s.Task) {
+			unfinished = append(unfinished, s.Task)
+		}
+	}
 	if len(unfinished) == 0 {
 		return nil
 	}
-	if current, _ := r.Merged(); !current {
+	if current, _ := r.Merged(statuses); !current {
 		if err := r.retireResult(); err != nil {
 			return err
 		}
@@ -94,7 +97,7 @@ func (r *Run) boundary() gauge.Boundary {
 }
 
 // Merged says whether there is a merged result, all of it from tasks that are done, and which tasks it lacks.
-func (r *Run) Merged() (current bool, lacking []Task) {
+func (r *Run) Merged(statuses []Status) (current bool, lacking []Task) {
 	samples, err := qfile.ReadCorrelators(r.path(resultFile))
 	if err != nil {
 		return false, nil
@@ -103,15 +106,20 @@ func (r *Run) Merged() (current bool, lacking []Task) {
 	for _, s := range samples {
 		unclaimed[s.Gauge.Fingerprint] = true
 	}
-	for _, t := range r.Tasks {
+	for _, s := range statuses {
 		var made receipt
-		if done, _ := r.done(t); !done || readJSON(r.path(t.file(doneFile)), &made) != nil || !unclaimed[made.Fingerprint] {
-			lacking = append(lacking, t)
+		if s.State != Done || readJSON(r.path(s.file(doneFile)), &made) != nil || !unclaimed[made.Fingerprint] {
+			lacking = append(lacking, s.Task)
 			continue
 		}
 		delete(unclaimed, made.Fingerprint)
 	}
 	return len(unclaimed) == 0, lacking
+}
+
+func (r *Run) mergedWhole(statuses []Status) bool {
+	current, lacking := r.Merged(statuses)
+	return current && len(lacking) == 0
 }
 
 // Listed names the first few tasks, for a message.

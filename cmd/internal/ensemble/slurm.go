@@ -40,13 +40,14 @@ func (r *Run) Submit() error {
 		return err
 	}
 	var tasks []Task
-	for _, s := range r.Status(queue) {
+	statuses := r.Status(queue)
+	for _, s := range statuses {
 		if s.State == Failed || s.State == Missing {
 			tasks = append(tasks, s.Task)
 		}
 	}
 	merging := slices.ContainsFunc(queue.jobs, func(j job) bool { return len(j.Tasks) == 0 })
-	if merged, lacking := r.Merged(); len(tasks) == 0 && (merging || merged && len(lacking) == 0) {
+	if len(tasks) == 0 && (merging || r.mergedWhole(statuses)) {
 		cli.Logf("there is nothing to submit")
 		return nil
 	}

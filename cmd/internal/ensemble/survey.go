@@ -47,18 +47,11 @@ func (s *Settings) survey(rules []chain.Rule, wholeUpTo int64) (gauge.Ref, error
 	if err != nil {
 		return gauge.Ref{}, err
 	}
-	logNotes(merged.Notes)
-	s.OpenAfter = nil
+	cli.LogEach(merged.Notes)
 	if refs[0].Boundary.Open {
 		s.OpenAfter = &refs[0].Boundary.Last
 	}
 	return refs[0], nil
-}
-
-func logNotes(notes []string) {
-	for _, note := range notes {
-		cli.Logf("%s", note)
-	}
 }
 
 // surveyor reads the gauge files of the tasks.

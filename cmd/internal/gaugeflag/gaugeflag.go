@@ -81,9 +81,7 @@ func (f *Flags) load(fallback lattice.Extents, read reader) (*gauge.Field, gauge
 	for _, mismatch := range report.Overridden {
 		cli.Warnf("%s: ignoring a %s", f.Gauge, mismatch)
 	}
-	for _, warning := range report.Warnings {
-		cli.Warnf("%s: %s", f.Gauge, warning)
-	}
+	cli.WarnEach(f.Gauge, report.Warnings)
 	return field, ref, WithHint(err)
 }
 
