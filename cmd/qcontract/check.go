@@ -12,14 +12,14 @@ import (
 	"quarkpipe/formats/qfile"
 	"quarkpipe/internal/parallel"
 	"quarkpipe/lib/gauge"
-	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/quark"
 	"quarkpipe/lib/study"
 )
 
 type checkCommand struct {
 	Fingerprint string   `arg:"" help:"Fingerprint of the step, as the plan gives it."`
-	Files       []string `arg:"" sep:"none" name:"file" help:"The step's propagators in their order, or the correlator file."`
+	Files       []string `arg:"" sep:"none" name:"file" help:"The step's propagators in their order, or the modes, or the correlator file."`
+	Modes       string   `placeholder:"FILE" help:"The propagators must also have been made with these Laplacian modes."`
 	gaugeflag.Flags
 }
 
@@ -51,10 +51,14 @@ func (c *checkCommand) contents() (_ gauge.Ref, finished bool) {
 	if kind, _ := qfile.KindOf(c.Files[0]); kind == qfile.KindCorrelator && len(c.Files) == 1 {
 		return resultOf(c.Files[0], c.Fingerprint)
 	}
+	if r, err := modesOf(c.Files[0]); err == nil && len(c.Files) == 1 {
+		return r.Gauge, modesFingerprint(r.Gauge, r.Basis, r.Tolerance) == c.Fingerprint && !damagedModes(c.Files[0])
+	}
+	modes, _ := modesOf(c.Modes) // no propagator is made with modes that cannot be read
 	var headers []*quark.Header
 	for _, path := range c.Files {
 		h, err := headerOf(path)
-		if err != nil {
+		if err != nil || c.Modes != "" && (modes == nil || modes.Fingerprint != h.Modes.Fingerprint) {
 			return gauge.Ref{}, false
 		}
 		headers = append(headers, h)
@@ -75,7 +79,7 @@ func headerOf(path string) (*quark.Header, error) {
 	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
 		return nil, os.ErrNotExist
 	}
-	r, err := qfile.OpenQuark(path, qfile.KindPropagator)
+	r, err := qfile.OpenQuark(path, solvedKinds...)
 	if err != nil {
 		return nil, err
 	}
@@ -84,7 +88,7 @@ func headerOf(path string) (*quark.Header, error) {
 
 // damaged reads every timeslice of a propagator, which verifies its checksum, and warns of a failure.
 func damaged(path string) bool {
-	r, err := qfile.OpenQuark(path, qfile.KindPropagator)
+	r, err := qfile.OpenQuark(path, solvedKinds...)
 	if err == nil {
 		err = errors.Join(readAll(r), r.Close())
 	}
@@ -96,9 +100,9 @@ func damaged(path string) bool {
 
 func readAll(r *qfile.QuarkReader) error {
 	return parallel.Try(len(r.Header.Vectors), func(i int) error {
-		slice := make([]lattice.Spinor, r.Header.Gauge.Extents.SliceVolume())
+		slice := make([]complex128, r.Header.SliceNumbers())
 		for _, t := range r.Header.Vectors[i].Times {
-			if err := r.ReadSlice(i, t, slice); err != nil {
+			if err := r.ReadNumbers(i, t, slice); err != nil {
 				return err
 			}
 		}

@@ -9,7 +9,6 @@ import (
 	"text/tabwriter"
 
 	"quarkpipe/lib/quark"
-	"quarkpipe/lib/solver"
 	"quarkpipe/lib/study"
 )
 
@@ -27,6 +26,11 @@ func explain(p *study.Plan, schedule study.Schedule) string {
 	r := &report{}
 	r.cells = tabwriter.NewWriter(&r.text, 0, 0, 2, ' ', 0)
 	r.line("Lattice %v, source times %s, separations %s.", p.Gauge.Extents, timeList(p.SourceTimes), timeList(p.Separations))
+	if modes := p.Study.Smearing.Modes; modes > 0 {
+		fine, coarse := p.Grids(0)
+		r.line("%d modes on each timeslice, in %s. The sparse grids have %d and %d points.",
+			modes, size(modeBytes*int64(modes)*int64(p.Gauge.Extents.Volume())), len(fine), len(coarse))
+	}
 	r.diagrams(p)
 	r.mesons(p)
 	r.solves(p, schedule)
@@ -50,6 +54,12 @@ func (r *report) diagrams(p *study.Plan) {
 	}
 	if slices.ContainsFunc(p.Study.Diagrams, func(d study.Diagram) bool { return !d.InPaper }) {
 		r.line("Diagrams outside the paper are ranked by its rules of thumb; qstat quality measures the true order.")
+	}
+	if p.Study.IgnoringCost() != p.Study {
+		r.line("The first of those ranks would make the study several times dearer, so cheaper methods are taken; --ignore-cost keeps them.")
+	}
+	for _, o := range p.Study.OnePoints() {
+		r.line("The one-point value of %s is stored for each timeslice: %s.", o.Sink.Sink, o.Sink.How())
 	}
 }
 
@@ -121,7 +131,7 @@ func (r *report) totals(p *study.Plan, schedule study.Schedule) {
 		}
 	}
 	needed := resourcesOf(p)
-	least, best := solver.Memory(p.Gauge.Extents)
+	least, best := solverMemory(p)
 	r.line("\nSolves:\t%d = %s, of which %d are still to do; %d without sharing",
 		needed.Solves, byFlavour(p, p.Needs), solvesOf(schedule.Steps...), unshared)
 	r.line("Disk:\t%s at the peak, %s at the end", size(needed.PeakDisk), size(needed.KeptDisk))

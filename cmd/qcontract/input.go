@@ -1,11 +1,14 @@
 package main
 
 import (
+	"fmt"
 	"slices"
 
 	"quarkpipe/cmd/internal/cli"
+	"quarkpipe/cmd/internal/modesflag"
 	"quarkpipe/formats/qfile"
 	"quarkpipe/lib/contract"
+	"quarkpipe/lib/quark"
 	"quarkpipe/lib/study"
 )
 
@@ -18,19 +21,40 @@ func readStudy(arg string) (*study.Study, error) {
 	return study.Parse(name, data)
 }
 
+// solvedKinds are the files that a plan makes and reads.
+var solvedKinds = []qfile.Kind{qfile.KindPropagator, qfile.KindPerambulator}
+
+// attachModes gives the perambulators the modes of the first. The contraction checks them against the others.
+func attachModes(flag modesflag.Flag, propagators []contract.Propagator) error {
+	var modes *qfile.ModesReader
+	for i, p := range propagators {
+		if p.Header.Kind != quark.Perambulator {
+			continue
+		}
+		if modes == nil {
+			var err error
+			if modes, err = flag.OpenFor(p.Header, 0); err != nil {
+				return fmt.Errorf("%s: %w", p.Name, err)
+			}
+		}
+		propagators[i].Modes = &modes.Modes
+	}
+	return nil
+}
+
 // openPropagators opens files that stay open until the command ends.
-func openPropagators(args ...string) ([]contract.Propagator, error) {
+func openPropagators(kinds []qfile.Kind, args ...string) ([]contract.Propagator, error) {
 	inputs, err := cli.OpenInputs(cli.OnlyHDF5, args...)
 	if err != nil {
 		return nil, err
 	}
 	propagators := make([]contract.Propagator, len(inputs))
 	for i, in := range inputs {
-		r, err := qfile.OpenQuark(in.Path, qfile.KindPropagator)
+		r, err := qfile.OpenQuark(in.Path, kinds...)
 		if err != nil {
 			return nil, err
 		}
-		propagators[i] = contract.Propagator{Input: study.Input{Name: in.Name, Header: &r.Header}, Read: r.ReadSlice}
+		propagators[i] = contract.Propagator{Input: study.Input{Name: in.Name, Header: &r.Header}, Read: r.ReadSlice, ReadNumbers: r.ReadNumbers}
 	}
 	return propagators, nil
 }

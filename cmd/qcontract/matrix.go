@@ -3,10 +3,12 @@ package main
 import (
 	"cmp"
 	"runtime/debug"
+	"slices"
 
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/cmd/internal/gaugeflag"
 	"quarkpipe/cmd/internal/memory"
+	"quarkpipe/cmd/internal/modesflag"
 	"quarkpipe/formats/qfile"
 	"quarkpipe/lib/contract"
 	"quarkpipe/lib/study"
@@ -17,14 +19,16 @@ const resultMark = "# plan "
 
 type matrixCommand struct {
 	Study       string   `arg:"" help:"Study file; - is standard input."`
-	Propagators []string `arg:"" sep:"none" name:"propagator" help:"Files that hold the solves of the study's plan, under any names and in any order."`
+	Propagators []string `arg:"" sep:"none" name:"propagator" help:"Propagators and perambulators that hold the solves of the study's plan, under any names and in any order."`
 	gaugeflag.Flags
+	modesflag.Flag
+	costFlag
 	Memory memory.Size `placeholder:"SIZE" help:"Refuse to start if more than this is needed (default: the limit of Slurm, the cgroup or the machine)."`
 	Output string      `short:"o" placeholder:"PATH" help:"Write here instead of standard output."`
 }
 
 func (*matrixCommand) Help() string {
-	return `This is the last step of the script that qcontract plan prints. Without --gauge, the field is that of the first propagator. With two-meson operators, the result also holds the single mesons that the plan's solves give.
+	return `This is the last step of the script that qcontract plan prints. Without --gauge, the field is that of the first propagator. With two-meson operators, the result also holds the single mesons that the plan's solves give; with the quantum numbers of the vacuum, the operators' one-point values.
 
 Example:
 
@@ -41,7 +45,7 @@ func (c *matrixCommand) Run() error {
 	if err != nil {
 		return err
 	}
-	propagators, err := openPropagators(c.Propagators...)
+	propagators, err := openPropagators(solvedKinds, c.Propagators...)
 	if err != nil {
 		return err
 	}
@@ -55,13 +59,15 @@ func (c *matrixCommand) Run() error {
 		}
 		debug.FreeOSMemory()
 	}
-	p, err := study.NewPlan(s, ref)
-	if err != nil {
+	p, err := c.planFor(s, ref, func(p *study.Plan) bool { return holdsAll(p, propagators) })
+	if err = cmp.Or(err, attachModes(c.Flag, propagators)); err != nil {
 		return err
 	}
 	if err := checkMemory("the contraction", contractionMemory(p), c.Memory); err != nil {
 		return err
 	}
+	// Distillation makes much small garbage, which may fill a part of what is set aside for the program.
+	debug.SetGCPercent(int(min(200, 10+100*(programBytes/2)/contract.Memory(p))))
 	steps := 0
 	for _, t := range p.SourceTimes {
 		steps += len(p.SeparationsFrom(t))
@@ -72,9 +78,23 @@ func (c *matrixCommand) Run() error {
 	if err != nil {
 		return err
 	}
+	if len(sample.Vacuum) == 0 && len(p.Study.OnePoints()) > 0 {
+		cli.Warnf("the propagators lack the solves of the one-point values, so no vacuum term can be subtracted: make the plan again to get them")
+	}
 	sample.History = append([]string{resultMark + p.Fingerprint()}, historyOf(propagators)...)
 	if err := qfile.WriteCorrelators(out.Path, sample); err != nil {
 		return err
 	}
 	return out.Commit()
+}
+
+func holdsAll(p *study.Plan, propagators []contract.Propagator) bool {
+	var inputs []study.Input
+	for _, propagator := range propagators {
+		inputs = append(inputs, propagator.Input)
+	}
+	return !slices.ContainsFunc(p.Needs, func(n *study.Need) bool {
+		_, _, err := p.Locate(n, inputs)
+		return err != nil && !n.OnlyForVacuum()
+	})
 }

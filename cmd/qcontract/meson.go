@@ -62,7 +62,7 @@ func (c *mesonCommand) Run() error {
 	if err != nil {
 		return err
 	}
-	propagators, err := openPropagators(slices.Compact(c.Propagators)...)
+	propagators, err := openPropagators([]qfile.Kind{qfile.KindPropagator}, slices.Compact(c.Propagators)...)
 	if err != nil {
 		return err
 	}

@@ -7,12 +7,14 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/alecthomas/kong"
 	"golang.org/x/term"
 
 	"quarkpipe/cmd/internal/cli"
+	"quarkpipe/cmd/internal/ensemble"
 	"quarkpipe/cmd/internal/gaugeflag"
 	"quarkpipe/cmd/internal/memory"
 	"quarkpipe/lib/gauge"
@@ -35,11 +37,34 @@ type planCommand struct {
 	Drop    bool        `help:"Delete the propagators and the set-up once the result is there."`
 	Memory  memory.Size `placeholder:"SIZE" help:"Memory that each step may use, such as 20G (default: the limit of Slurm, the cgroup or the machine)."`
 	Solver  string      `default:"auto" enum:"auto,multigrid,bicgstab,cg" placeholder:"NAME" help:"Passed on to qinvert (default: auto)."`
-	Explain bool        `help:"Show the diagrams, methods, shared solves, disk and memory instead. --lattice may stand in for --gauge."`
-	Output  string      `short:"o" placeholder:"PATH" help:"Write here instead of standard output."`
+	Part    part        `placeholder:"I/N" help:"Do only the I-th of N shares of the solves, and no contraction. The shares can run side by side in one folder; a plan without --part then finishes."`
+	costFlag
+	Explain bool   `help:"Show the diagrams, methods, shared solves, disk and memory instead. --lattice may stand in for --gauge."`
+	Output  string `short:"o" placeholder:"PATH" help:"Write here instead of standard output."`
 
 	// supersedes says that the study and the gauge field were read, and that no result in Dir is theirs.
 	supersedes bool
+}
+
+// part is a share of the solves. Its zero value is the whole plan.
+type part struct{ index, count int }
+
+func (p *part) UnmarshalText(text []byte) error {
+	first, second, _ := strings.Cut(string(text), "/")
+	number, _ := strconv.Atoi(first)
+	count, _ := strconv.Atoi(second)
+	if number < 1 || number > count || count > ensemble.MaxParts {
+		return fmt.Errorf("%q is no share: want I/N with 1 <= I <= N <= %d, such as 2/4", text, ensemble.MaxParts)
+	}
+	*p = part{number - 1, count}
+	return nil
+}
+
+func (c *planCommand) Validate() error {
+	if c.Part.count > 0 && c.Drop {
+		return errors.New("--drop would delete the solves of a --part; give it to the plan that finishes")
+	}
+	return nil
 }
 
 func (*planCommand) Help() string {
@@ -87,13 +112,18 @@ func (c *planCommand) text(ctx *kong.Context) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	p, err := study.NewPlan(s, ref)
+	p, err := c.planFor(s, ref, func(p *study.Plan) bool {
+		_, finished := resultOf(filepath.Join(c.Dir, resultName), p.Fingerprint())
+		_, setAside := resultOf(filepath.Join(c.Dir, outdatedName), p.Fingerprint())
+		return finished || setAside
+	})
 	if err != nil {
 		c.supersedes = true
 		return "", err
 	}
 	_, current := resultOf(filepath.Join(c.Dir, resultName), p.Fingerprint())
 	c.supersedes = !current
+	c.IgnoreCost = p.Study != s
 	warnOfOmissions(s)
 	warnOfBoundary(p)
 	if c.Dir, err = filepath.Abs(c.Dir); err != nil {
@@ -102,20 +132,24 @@ func (c *planCommand) text(ctx *kong.Context) (string, error) {
 	if c.Scratch, err = filepath.Abs(cmp.Or(c.Scratch, c.Dir)); err != nil {
 		return "", err
 	}
-	schedule, err := scheduleIn(c.Scratch, p)
+	share := p
+	if c.Part.count > 0 {
+		share = p.Part(c.Part.index, c.Part.count)
+	}
+	schedule, modes, err := scheduleIn(c.Scratch, share)
 	if err != nil {
 		return "", err
 	}
 	if c.Explain {
 		if current {
-			warnOfLackingMesons(filepath.Join(c.Dir, resultName), p)
+			warnOfLacks(filepath.Join(c.Dir, resultName), p)
 		}
 		return explain(p, schedule), nil
 	}
 	if err := checkMemory("the study", resourcesOf(p).LeastMemory, c.Memory); err != nil {
 		return "", err
 	}
-	return newScript(c, threadsFlag(ctx), p, schedule).String(), nil
+	return newScript(c, threadsFlag(ctx), p, schedule, modes).String(), nil
 }
 
 func (c *planCommand) gauge() (gauge.Ref, error) {
@@ -140,12 +174,13 @@ func threadsFlag(ctx *kong.Context) int {
 }
 
 // scheduleIn reuses the propagators in a folder, once it has read them through without fault.
-func scheduleIn(dir string, p *study.Plan) (study.Schedule, error) {
+func scheduleIn(dir string, p *study.Plan) (study.Schedule, modesFile, error) {
 	entries, err := os.ReadDir(dir)
 	if err != nil && !errors.Is(err, os.ErrNotExist) {
-		return study.Schedule{}, err
+		return study.Schedule{}, modesFile{}, err
 	}
 	var inputs []study.Input
+	var others []string
 	for _, entry := range entries {
 		name := entry.Name()
 		if strings.HasPrefix(name, ".") || strings.HasSuffix(name, ".tmp") || name == resultName || name == setupName {
@@ -153,8 +188,12 @@ func scheduleIn(dir string, p *study.Plan) (study.Schedule, error) {
 		}
 		if h, err := headerOf(filepath.Join(dir, name)); err == nil {
 			inputs = append(inputs, study.Input{Name: name, Header: h})
+		} else {
+			others = append(others, name)
 		}
 	}
+	modes := modesIn(dir, others, inputs, p)
+	inputs = slices.DeleteFunc(inputs, func(in study.Input) bool { return !modes.admits(in) })
 	whole := map[string]bool{}
 	for {
 		schedule := p.Schedule(inputs)
@@ -163,7 +202,7 @@ func scheduleIn(dir string, p *study.Plan) (study.Schedule, error) {
 			return !whole[in.Name]
 		})
 		if bad < 0 {
-			return schedule, nil
+			return schedule, modes, nil
 		}
 		inputs = slices.DeleteFunc(inputs, func(in study.Input) bool { return in == schedule.Reused[bad] })
 	}

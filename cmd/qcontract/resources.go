@@ -4,17 +4,24 @@ import (
 	"fmt"
 
 	"quarkpipe/cmd/internal/memory"
+	"quarkpipe/cmd/internal/modesflag"
 	"quarkpipe/lib/contract"
+	"quarkpipe/lib/quark"
+	"quarkpipe/lib/smear"
 	"quarkpipe/lib/solver"
 	"quarkpipe/lib/study"
 )
 
-// Bytes for each site: of a spinor and a gauge field in 64 bits, and of the multigrid set-up's file.
+// Bytes for each site: of a spinor, a mode and a gauge field in 64 bits, and of the multigrid set-up's file.
 const (
 	spinorBytes = 192
+	modeBytes   = 48
 	linkBytes   = 576
 	setupBytes  = 1152
 )
+
+// programBytes is the memory of a command beside its fields.
+const programBytes = 64 << 20
 
 // resources are what one configuration of a study takes. Sizes are in bytes.
 type resources struct {
@@ -28,13 +35,14 @@ type resources struct {
 // resourcesOf sizes a plan from scratch. Of the plan's gauge field it uses only the extents.
 func resourcesOf(p *study.Plan) resources {
 	e := p.Gauge.Extents
-	least, best := solver.Memory(e)
+	least, best := solverMemory(p)
 	contraction := contractionMemory(p)
 	r := resources{LeastMemory: max(least, contraction), Memory: max(best, contraction), KeptDisk: setupBytes * int64(e.Volume())}
+	r.KeptDisk += modeBytes * int64(e.Volume()) * int64(p.Study.Smearing.Modes)
 	for _, step := range p.Schedule(nil).Steps {
 		var solutions, sources, largestSource int64
 		for _, f := range step {
-			size := int64(len(f.Header.Vectors)) * int64(e.SliceVolume()) * spinorBytes
+			size := int64(len(f.Header.Vectors)) * int64(f.Header.SliceNumbers()) * 16
 			sources, largestSource = sources+size, max(largestSource, size)
 			solutions += storedBytes(p, f.Needs)
 			r.Solves += len(f.Header.Vectors)
@@ -46,17 +54,31 @@ func resourcesOf(p *study.Plan) resources {
 	return r
 }
 
+// solverMemory covers the eigensolver too, and the modes that qinvert holds.
+func solverMemory(p *study.Plan) (least, best int64) {
+	e, modes := p.Gauge.Extents, p.Study.Smearing.Modes
+	if least, best = solver.Memory(e); modes == 0 {
+		return least, best
+	}
+	held := modesflag.Bytes(e, modes, modesflag.KeptBytes) + modesflag.SourceBytes*int64(e.Volume())
+	search := 2*smear.ModesMemory(e, modes) + linkBytes*int64(e.Volume())
+	return max(least+held, search), max(best+held, search)
+}
+
 func storedBytes(p *study.Plan, needs []*study.Need) (bytes int64) {
 	for _, n := range needs {
-		bytes += int64(n.Vectors) * int64(len(n.Keep)) * int64(p.Gauge.Extents.SliceVolume()) * spinorBytes
+		slice := int64(p.Gauge.Extents.SliceVolume()) * spinorBytes
+		if n.Shape == quark.InModes {
+			slice = 4 * 16 * int64(p.Study.Smearing.Modes)
+		}
+		bytes += int64(n.Vectors) * int64(len(n.Keep)) * slice
 	}
 	return bytes * int64(p.Study.Precision) / 64
 }
 
 // contractionMemory covers the gauge field, which is read first and then dropped, the collector's slack and the program.
 func contractionMemory(p *study.Plan) int64 {
-	const program = 64 << 20
-	return max(contract.Memory(p), linkBytes*int64(p.Gauge.Extents.Volume()))*9/8 + program
+	return max(contract.Memory(p), linkBytes*int64(p.Gauge.Extents.Volume()))*9/8 + programBytes
 }
 
 func checkMemory(what string, needed int64, flag memory.Size) error {

@@ -19,12 +19,13 @@ type script struct {
 	strings.Builder
 	command *planCommand
 	plan    *study.Plan
+	modes   modesFile
 	// threads and memory are flags to pass on, with a space in front, or empty.
 	threads, memory string
 }
 
-func newScript(c *planCommand, threads int, p *study.Plan, schedule study.Schedule) *script {
-	s := &script{command: c, plan: p}
+func newScript(c *planCommand, threads int, p *study.Plan, schedule study.Schedule, modes modesFile) *script {
+	s := &script{command: c, plan: p, modes: modes}
 	if threads > 0 {
 		s.threads = fmt.Sprint(" --threads ", threads)
 	}
@@ -36,11 +37,16 @@ func newScript(c *planCommand, threads int, p *study.Plan, schedule study.Schedu
 		files = append(files, in.Name)
 	}
 	s.preamble(schedule)
+	s.findModes()
 	for i, step := range schedule.Steps {
 		s.solve(i+1, step)
 		for _, f := range step {
 			files = append(files, f.Name)
 		}
+	}
+	if c.Part.count > 0 {
+		s.mainOfPart(len(schedule.Steps))
+		return s
 	}
 	s.contract(files)
 	s.main(len(schedule.Steps), files)
@@ -62,6 +68,9 @@ func (s *script) preamble(schedule study.Schedule) {
 	s.line("gauge=%s", cli.Quote(s.plan.Gauge.Path))
 	s.line("dir=%s", cli.Quote(s.command.Dir))
 	s.line("scratch=%s", cli.Quote(s.command.Scratch))
+	if s.modes.name != "" {
+		s.line("modes=%s", inScratch(s.modes.name)[0])
+	}
 	if self, err := os.Executable(); err == nil {
 		s.line(`PATH=$PATH:%s`, cli.Quote(filepath.Dir(self)))
 	}
@@ -101,6 +110,26 @@ func inScratch(names ...string) []string {
 	return paths
 }
 
+// modesFlag is empty, or has a space in front.
+func (s *script) modesFlag() string {
+	if s.modes.name == "" {
+		return ""
+	}
+	return ` --modes "$modes"`
+}
+
+func (s *script) findModes() {
+	if s.modes.name == "" {
+		return
+	}
+	p := s.plan.Study.Smearing
+	s.line("find_modes() {")
+	s.line(`    qcontract check %s%s %s "$modes" && return`, s.gaugeFlags(), s.threads, s.modes.step)
+	s.line(`    qsource modes %s --count %d --ape-steps %d --ape-alpha %v --tol %v%s -o "$modes"`,
+		s.gaugeFlags(), p.Modes, p.APESteps, p.APEAlpha, s.modes.tolerance, s.threads)
+	s.line("}\n")
+}
+
 func (s *script) solve(number int, step study.Step) {
 	first := step[0].Header
 	var names []string
@@ -110,8 +139,14 @@ func (s *script) solve(number int, step study.Step) {
 	}
 	s.line("# %d solves for %s.", solvesOf(step), s.plan.Study.FlavoursOf(first.Action))
 	s.line("solve%d() {", number)
-	s.continued(slices.Concat([]string{"qcontract check " + s.gaugeFlags() + s.threads + " " + study.Fingerprint(headers...)},
+	s.continued(slices.Concat([]string{"qcontract check " + s.gaugeFlags() + s.modesFlag() + s.threads + " " + study.Fingerprint(headers...)},
 		inScratch(names...), []string{"&& return"})...)
+	setup := inScratch(setupName)[0]
+	if step[0].Needs[0].Correction {
+		s.line("    # So few solves take a multigrid set-up that is there, and else do what is quickest for them alone.")
+		s.line(`    setup=%s && [ -f "$setup" ] || setup=`, setup)
+		setup = `"$setup"`
+	}
 	s.line("    {")
 	for i, f := range step {
 		joint := " &&"
@@ -122,13 +157,13 @@ func (s *script) solve(number int, step study.Step) {
 		s.line("        %s%s%s", s.source(f), s.threads, joint)
 	}
 	invert := []string{fmt.Sprintf(`} | qinvert --kappa %v --csw %v --tol %v --precision %d --gauge "$gauge" --setup %s%s%s`,
-		first.Action.Kappa, first.Action.Csw, first.Tolerance, first.Precision, inScratch(setupName)[0], s.memory, s.threads)}
+		first.Action.Kappa, first.Action.Csw, first.Tolerance, first.Precision, setup, s.memory, s.threads)}
 	if s.command.Solver != "auto" {
 		invert[0] += " --solver " + s.command.Solver
 	}
 	for _, f := range step {
 		keep := timeList(f.Needs[0].Keep)
-		if len(f.Needs) > 1 {
+		if len(f.Needs) > 1 && !slices.Equal(f.Needs[0].Keep, f.Needs[1].Keep) {
 			keep = "source"
 		}
 		invert = append(invert, fmt.Sprintf("--keep %s -o %s", keep, inScratch(f.Name)[0]))
@@ -141,9 +176,12 @@ func (s *script) solve(number int, step study.Step) {
 func (s *script) source(f *study.File) string {
 	vectors, times := f.Header.Vectors, timeList(sourceTimes(f.Needs))
 	o := vectors[0].Origin
+	if o.Shape == quark.InModes {
+		return `qsource distil "$modes" --time ` + times + noiseFlags(vectors[len(vectors)-1].Origin)
+	}
 	if len(o.Steps) > 0 {
-		return fmt.Sprintf(`qsource sequential --gauge "$gauge" --time %s --gamma %s%s %s`,
-			times, o.Steps[0].Gamma, momentumFlag(o.Steps[0].Momentum), inScratch(f.Parent)[0])
+		return fmt.Sprintf(`qsource sequential --gauge "$gauge"%s --time %s --gamma %s%s %s`,
+			s.modesFlag(), times, o.Steps[0].Gamma, momentumFlag(o.Steps[0].Momentum), inScratch(f.Parent)[0])
 	}
 	command := fmt.Sprintf("qsource %s %s", o.Shape, s.gaugeFlags())
 	switch {
@@ -168,7 +206,20 @@ func (s *script) source(f *study.File) string {
 		command += fmt.Sprintf(" \\\n            --ape-steps %d --ape-alpha %v --gauss-steps %d --gauss-kappa %v",
 			p.APESteps, p.APEAlpha, p.GaussSteps, p.GaussKappa)
 	}
-	return command
+	return command + s.modesFlag()
+}
+
+// noiseFlags are those of qsource distil, from the last of its vectors.
+func noiseFlags(last quark.Origin) (flags string) {
+	if last.Interlace.Exact() && last.Correction == 0 {
+		return ""
+	}
+	for i, value := range []int{last.Interlace.Time, last.Interlace.Spin, last.Interlace.Mode, last.Correction} {
+		if value > 0 {
+			flags += fmt.Sprint([]string{" --time-interlace ", " --spin-interlace ", " --mode-interlace ", " --corrections "}[i], value)
+		}
+	}
+	return flags + fmt.Sprintf(" --count %d --seed %d --stream %d", last.Index+1, last.Seed, last.Stream)
 }
 
 func momentumFlag(p [3]int) string {
@@ -208,11 +259,35 @@ func (s *script) contract(files []string) {
 	for strings.Contains(text, end) {
 		end += "_" + s.plan.Fingerprint()
 	}
+	flags := s.gaugeFlags() + s.modesFlag()
+	if s.command.IgnoreCost {
+		flags += " --ignore-cost"
+	}
 	s.line("contract() {")
 	s.continued(slices.Concat(
-		[]string{fmt.Sprintf(`qcontract matrix - %s%s%s -o "$dir"/%s`, s.gaugeFlags(), s.memory, s.threads, resultName)},
+		[]string{fmt.Sprintf(`qcontract matrix - %s%s%s -o "$dir"/%s`, flags, s.memory, s.threads, resultName)},
 		inScratch(files...), []string{"<<'" + end + "'"})...)
 	s.line("%s\n%s\n}\n", text, end)
+}
+
+func (s *script) callSteps(steps int) {
+	if s.modes.name != "" {
+		s.line("        find_modes")
+	}
+	for i := range steps {
+		s.line("        solve%d", i+1)
+	}
+}
+
+// mainOfPart only solves, and leaves any result alone.
+func (s *script) mainOfPart(steps int) {
+	s.line("main() {")
+	s.line(`    if ! qcontract check %s%s %s "$dir"/%s; then`, s.gaugeFlags(), s.threads, s.plan.Fingerprint(), resultName)
+	s.line(`        mkdir -p "$scratch"`)
+	s.callSteps(steps)
+	s.line("    fi")
+	s.line("}\n")
+	s.line("main </dev/null")
 }
 
 // main comes last, so that a script that was cut short does nothing.
@@ -225,9 +300,7 @@ func (s *script) main(steps int, files []string) {
 	s.line(`        mkdir -p "$dir" "$scratch"`)
 	s.line(`        # An earlier result must not pass for that of a run that fails.`)
 	s.line(`        if [ -f "$result" ] && ! %s "$result"; then mv -f "$result" "$outdated"; fi`, check)
-	for i := range steps {
-		s.line("        solve%d", i+1)
-	}
+	s.callSteps(steps)
 	s.line("        contract")
 	s.line("    fi")
 	s.line(`    rm -f "$outdated"`)
@@ -236,6 +309,9 @@ func (s *script) main(steps int, files []string) {
 		s.continued(slices.Concat([]string{"for file in"}, inScratch(own...), []string{`; do rm -rf "$file".resume || :; done`})...)
 	}
 	if s.command.Drop {
+		if study.Planned(s.modes.name) {
+			own = append(own, s.modes.name)
+		}
 		s.continued(append([]string{"rm -f"}, inScratch(append(own, setupName)...)...)...)
 	}
 	s.line("}\n")

@@ -23,23 +23,22 @@ func warnOfBoundary(p *study.Plan) {
 	}
 }
 
-// warnOfLackingMesons tells of a finished result that has none of the mesons which the plan gives.
-func warnOfLackingMesons(result string, p *study.Plan) {
+// warnOfLacks tells of a finished result that has none of the mesons or one-point values which the plan gives.
+func warnOfLacks(result string, p *study.Plan) {
 	samples, err := qfile.ReadCorrelators(result)
-	if err == nil && len(samples[0].Mesons) == 0 && slices.ContainsFunc(p.Mesons(), func(m study.Meson) bool { return len(m.Diagrams) > 0 }) {
+	if err != nil {
+		return
+	}
+	if len(samples[0].Mesons) == 0 && slices.ContainsFunc(p.Mesons(), func(m study.Meson) bool { return len(m.Diagrams) > 0 }) {
 		cli.Warnf("%s is finished, but has no single mesons: to get them, delete it and run the plan again", result)
+	}
+	if len(samples[0].Vacuum) == 0 && len(p.Study.OnePoints()) > 0 {
+		cli.Warnf("%s is finished, but has no one-point values: to get them, delete it and run the plan again", result)
 	}
 }
 
 // warnOfOmissions names what the sum of an element's diagrams will lack.
 func warnOfOmissions(s *study.Study) {
-	for _, o := range s.Operators {
-		if o.MixesWithVacuum() && slices.ContainsFunc(s.Diagrams, func(d study.Diagram) bool {
-			return d.Operators == [2]string{o.Name, o.Name} && d.Lines == "0x"
-		}) {
-			cli.Warnf("operator %s may have a vacuum expectation value, which is not subtracted from the 0x diagrams", o.Name)
-		}
-	}
 	var lacking []string
 	for _, d := range s.Diagrams {
 		if len(d.Chosen) == 0 && slices.ContainsFunc(s.Diagrams, func(other study.Diagram) bool {

@@ -68,6 +68,7 @@ func (f readFlags) describe(in *input, measure bool) (*facts, error) {
 	found.add("kind", in.kind)
 	add, known := map[qfile.Kind]func(path string) error{
 		qfile.KindSource: found.addQuark, qfile.KindPropagator: found.addQuark,
+		qfile.KindModeSource: found.addQuark, qfile.KindPerambulator: found.addQuark, qfile.KindModes: found.addModes,
 		qfile.KindCorrelator: found.addCorrelators, qfile.KindSetup: found.addSetup,
 	}[in.kind]
 	if !known {
@@ -133,7 +134,7 @@ func (f *facts) addQuark(path string) error {
 	return withQuark(path, func(r *qfile.QuarkReader) error {
 		f.addQuarkHeader(&r.Header, map[bool]string{true: gaugefile.ChecksumOK, false: gaugefile.ChecksumAbsent}[r.Checksummed()])
 		return r.EachSlice(nil)
-	})
+	}, qfile.KindSource, qfile.KindPropagator, qfile.KindModeSource, qfile.KindPerambulator)
 }
 
 func (f *facts) addRef(ref gauge.Ref, precision int, checksum string) {
@@ -176,6 +177,11 @@ func (f *facts) addQuarkHeader(h *quark.Header, checksum string) {
 		f.add("ape_alpha", h.Smearing.APEAlpha)
 		f.add("gauss_steps", h.Smearing.GaussSteps)
 		f.add("gauss_kappa", h.Smearing.GaussKappa)
+	}
+	if h.Smearing.Modes > 0 {
+		f.add("modes", h.Smearing.Modes)
+		f.add("modes_fingerprint", h.Modes.Fingerprint)
+		f.add("modes_path", h.Modes.Path)
 	}
 	if h.Kind == quark.Propagator {
 		f.add("sink_smeared", h.SinkSmeared)
@@ -241,6 +247,23 @@ func (f *facts) addSetup(path string) error {
 		err = r.ReadSlice(i/times, i%times, slice)
 	}
 	return cmp.Or(err, r.Close())
+}
+
+func (f *facts) addModes(path string) error {
+	r, err := qfile.OpenModes(path, 0)
+	if err != nil {
+		return err
+	}
+	f.addRef(r.Gauge, 64, gaugefile.ChecksumOK)
+	f.add("modes", r.Basis.Modes)
+	f.add("modes_fingerprint", r.Fingerprint)
+	f.add("ape_steps", r.Basis.APESteps)
+	f.add("ape_alpha", r.Basis.APEAlpha)
+	f.add("eigenvalues_at_t0", []float64{r.Values[0][0], r.Values[0][r.Basis.Modes-1]})
+	f.add("tolerance", r.Tolerance)
+	f.add("seconds", r.Seconds)
+	f.add("history", r.History)
+	return cmp.Or(r.Verify(), r.Close())
 }
 
 // recordFact is a LIME record, as info prints it.

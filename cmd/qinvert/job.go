@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
+	"unsafe"
 
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/formats/qfile"
@@ -38,11 +39,7 @@ func (k keep) of(v *quark.Vector, e lattice.Extents) []int {
 	case k.times != nil:
 		return slices.Sorted(slices.Values(k.times.On(e)))
 	}
-	all := make([]int, e[lattice.T])
-	for t := range all {
-		all[t] = t
-	}
-	return all
+	return e.Times()
 }
 
 // job is one source file and its propagator.
@@ -52,8 +49,9 @@ type job struct {
 	keep   keep
 	out    *cli.Output
 	writer *qfile.QuarkWriter
-	// smearer is nil if the sink is not smeared.
-	smearer *smear.Smearer
+	// modes are those of the smearing, if it has any and they are needed.
+	modes *smear.Modes
+	sink  sink
 }
 
 func (c *command) createOutputs() ([]*cli.Output, error) {
@@ -91,7 +89,7 @@ func (c *command) openJobs(outputs []*cli.Output) ([]*job, error) {
 		if len(c.Keep) > 0 {
 			j.keep = c.Keep[i%len(c.Keep)]
 		}
-		if j.source, err = qfile.OpenQuark(in.Path, qfile.KindSource); err != nil {
+		if j.source, err = qfile.OpenQuark(in.Path, qfile.KindSource, qfile.KindModeSource); err != nil {
 			return nil, err
 		}
 		jobs[i] = j
@@ -111,6 +109,12 @@ func (j *job) begin(c *command, ref gauge.Ref) (err error) {
 	}
 	h.Gauge.Boundary = ref.Boundary
 	h.Kind, h.Gauge.Path, h.Precision, h.SinkSmeared = quark.Propagator, ref.Path, c.Precision, !c.NoSinkSmearing
+	if j.source.Header.Kind == quark.ModeSource {
+		h.Kind = quark.Perambulator
+	}
+	if j.modes != nil {
+		h.Modes = j.modes.ModesRef
+	}
 	h.Action, h.Tolerance = quark.Action{Kappa: c.Kappa, Csw: c.Csw}, c.Tol
 	h.History, h.Vectors = append(slices.Clip(h.History), cli.History()), slices.Clone(h.Vectors)
 	for i := range h.Vectors {
@@ -135,16 +139,65 @@ func listVectors(jobs []*job) (vectors []vector) {
 	return vectors
 }
 
+// given is the vector's entry in the source's header.
+func (v vector) given() *quark.Vector { return &v.source.Header.Vectors[v.index] }
+
 // result is the vector's entry in the propagator's header.
 func (v vector) result() *quark.Vector { return &v.writer.Header.Vectors[v.index] }
 
-func (v vector) read() (solver.Source, error) {
-	source := solver.Source{}
-	for _, t := range v.source.Header.Vectors[v.index].Times {
-		source[t] = make([]lattice.Spinor, v.source.Header.Gauge.Extents.SliceVolume())
-		if err := v.source.ReadSlice(v.index, t, source[t]); err != nil {
-			return nil, err
+// readSources reads a batch, a timeslice of one job's vectors at a time, since those share their modes.
+func readSources(batch []vector) ([]solver.Source, error) {
+	sources := make([]solver.Source, len(batch))
+	for i := range sources {
+		sources[i] = solver.Source{}
+	}
+	for _, group := range bySlice(batch, vector.given, func(a, b vector) bool { return a.job == b.job }) {
+		j := batch[group.members[0]].job
+		var spinors [][]lattice.Spinor
+		var coefficients [][]complex128
+		for _, i := range group.members {
+			slice := make([]lattice.Spinor, j.source.Header.Gauge.Extents.SliceVolume())
+			sources[i][group.t], spinors = slice, append(spinors, slice)
+			into := numbersOf(slice)
+			if j.source.Header.Kind == quark.ModeSource {
+				into = make([]complex128, j.source.Header.SliceNumbers())
+				coefficients = append(coefficients, into)
+			}
+			if err := j.source.ReadNumbers(batch[i].index, group.t, into); err != nil {
+				return nil, err
+			}
+		}
+		if coefficients != nil {
+			if err := j.modes.Expand(group.t, coefficients, spinors...); err != nil {
+				return nil, err
+			}
 		}
 	}
-	return source, nil
+	return sources, nil
+}
+
+// sliceGroup is the members of a batch that are treated together on timeslice t.
+type sliceGroup struct {
+	t       int
+	members []int
+}
+
+func bySlice(batch []vector, entry func(vector) *quark.Vector, together func(a, b vector) bool) (groups []sliceGroup) {
+	for t := range batch[0].source.Header.Gauge.Extents[lattice.T] {
+		for i, v := range batch {
+			if !entry(v).Has(t) {
+				continue
+			}
+			if n := len(groups) - 1; n < 0 || groups[n].t != t || !together(batch[groups[n].members[0]], v) {
+				groups = append(groups, sliceGroup{t: t})
+			}
+			last := &groups[len(groups)-1]
+			last.members = append(last.members, i)
+		}
+	}
+	return groups
+}
+
+func numbersOf(slice []lattice.Spinor) []complex128 {
+	return unsafe.Slice(&slice[0][0][0], 12*len(slice))
 }

@@ -8,7 +8,7 @@ import (
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/cmd/internal/gaugeflag"
 	"quarkpipe/cmd/internal/memory"
-	"quarkpipe/lib/gauge"
+	"quarkpipe/cmd/internal/modesflag"
 	"quarkpipe/lib/quark"
 	"quarkpipe/lib/solver"
 )
@@ -19,6 +19,7 @@ type command struct {
 	Csw     float64  `required:"" placeholder:"C" help:"Clover coefficient; 0 is the Wilson action."`
 	Tol     float64  `default:"1e-10" placeholder:"T" help:"Bound on the true residual |b - D x| / |b| (default: ${default})."`
 	gaugeflag.Flags
+	modesflag.Flag
 	TimeBoundary string `default:"auto" enum:"auto,apply,none" placeholder:"HOW" help:"The sign that makes quarks antiperiodic in time: apply it, none, or auto, which applies it unless the links carry it (default: auto)."`
 
 	Output         []string `short:"o" sep:"none" group:"Output" placeholder:"PATH" help:"Write here instead of standard output; give one for each source."`
@@ -37,7 +38,7 @@ type command struct {
 }
 
 func (*command) Help() string {
-	return `The propagator of the n-th source goes to the n-th -o. Vectors of all sources fill the batches together.
+	return `The propagator of the n-th source goes to the n-th -o. Vectors of all sources fill the batches together. A source from qsource distil gives a perambulator: only the projections on the modes are stored.
 
 Example:
 
@@ -65,7 +66,7 @@ func (c *command) Run() error {
 		return err
 	}
 	r := &run{command: c, jobs: jobs, vectors: listVectors(jobs)}
-	options, err := c.options(jobs[0].source.Header.Gauge, len(r.vectors))
+	options, err := c.options(jobs, len(r.vectors))
 	if err != nil {
 		return err
 	}
@@ -75,8 +76,9 @@ func (c *command) Run() error {
 	return r.solveAll()
 }
 
-// options refuses work that cannot be done, before the gauge field is read.
-func (c *command) options(ref gauge.Ref, count int) (solver.Options, error) {
+// options opens the modes, and refuses work that cannot be done, before the gauge field is read.
+func (c *command) options(jobs []*job, count int) (solver.Options, error) {
+	ref := jobs[0].source.Header.Gauge
 	o := solver.Options{
 		Action: quark.Action{Kappa: c.Kappa, Csw: c.Csw}, Tolerance: c.Tol, Count: count, Method: solver.Method(c.Solver),
 		Kernels: c.Kernels, Batch: c.Batch, MaxIterations: c.MaxIterations,
@@ -85,8 +87,14 @@ func (c *command) options(ref gauge.Ref, count int) (solver.Options, error) {
 	if err := solver.Check(ref.Extents, o); err != nil {
 		return o, err
 	}
-	var origin string
-	o.Memory, origin = c.Memory.Allowed()
+	allowed, origin := c.Memory.Allowed()
+	taken, err := c.openModes(jobs, allowed)
+	if err != nil {
+		return o, err
+	}
+	if o.Memory = allowed; allowed > 0 && taken > 0 {
+		o.Memory, origin = max(1, allowed-taken), origin+", after the modes"
+	}
 	if err := solver.Check(ref.Extents, o); err != nil {
 		return o, fmt.Errorf("%w by %s", err, origin)
 	}

@@ -16,7 +16,6 @@ import (
 	"quarkpipe/formats/qfile"
 	"quarkpipe/internal/identity"
 	"quarkpipe/lib/gauge"
-	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/quark"
 	"quarkpipe/lib/solver"
 )
@@ -59,7 +58,10 @@ func (r *resumer) path(batch []vector, sources []solver.Source) string {
 	for i, v := range batch {
 		h := &v.writer.Header
 		digest.Write([]byte(identity.Line(r.settings, identity.Smearing(h.Smearing), identity.Bool(h.SinkSmeared),
-			identity.Ints(v.result().Times), identity.Ints(v.source.Header.Vectors[v.index].Times))))
+			identity.Ints(v.result().Times), identity.Ints(v.given().Times))))
+		if h.Smearing.Modes > 0 {
+			digest.Write([]byte(identity.Line(string(h.Kind), h.Modes.Fingerprint)))
+		}
 		for _, t := range slices.Sorted(maps.Keys(sources[i])) {
 			slice := sources[i][t]
 			digest.Write(unsafe.Slice((*byte)(unsafe.Pointer(&slice[0])), len(slice)*int(unsafe.Sizeof(slice[0]))))
@@ -73,15 +75,15 @@ func (r *resumer) restore(batch []vector, sources []solver.Source) bool {
 	if !r.earlier {
 		return false
 	}
-	kept, err := qfile.OpenQuark(r.path(batch, sources), qfile.KindPropagator)
+	kept, err := qfile.OpenQuark(r.path(batch, sources), qfile.KindPropagator, qfile.KindPerambulator)
 	if err != nil {
 		return false
 	}
 	defer kept.Close() //nolint:errcheck // it was only read
-	slice := make([]lattice.Spinor, kept.Header.Gauge.Extents.SliceVolume())
+	slice := make([]complex128, kept.Header.SliceNumbers())
 	for i, v := range batch {
 		for _, t := range v.result().Times {
-			if kept.ReadSlice(i, t, slice) != nil || v.writer.WriteSlice(v.index, t, slice) != nil {
+			if kept.ReadNumbers(i, t, slice) != nil || v.writer.WriteNumbers(v.index, t, slice) != nil {
 				return false
 			}
 		}
@@ -126,6 +128,11 @@ func (r *resumer) begin(batch []vector, sources []solver.Source, solving time.Du
 		return nil
 	}
 	header := batch[0].writer.Header
+	if slices.ContainsFunc(batch, func(v vector) bool {
+		return v.writer.Header.Kind != header.Kind || v.writer.Header.SliceNumbers() != header.SliceNumbers()
+	}) {
+		return nil // one file holds one kind
+	}
 	header.Vectors = make([]quark.Vector, len(batch))
 	for i, v := range batch {
 		header.Vectors[i] = *v.result()
@@ -140,9 +147,9 @@ func (r *resumer) begin(batch []vector, sources []solver.Source, solving time.Du
 	return p
 }
 
-func (p *part) write(i, t int, slice []lattice.Spinor) {
+func (p *part) write(i, t int, slice []complex128) {
 	if p != nil && !p.warned.Load() {
-		p.check(p.writer.WriteSlice(i, t, slice))
+		p.check(p.writer.WriteNumbers(i, t, slice))
 	}
 }
 

@@ -47,13 +47,11 @@ func (r *run) solveAll() error {
 	return nil
 }
 
-func (r *run) solve(batch []vector) (err error) {
+func (r *run) solve(batch []vector) error {
 	label := fmt.Sprintf("vectors %d to %d", r.progress.done, r.progress.done+len(batch)-1)
-	sources := make([]solver.Source, len(batch))
-	for i, v := range batch {
-		if sources[i], err = v.read(); err != nil {
-			return err
-		}
+	sources, err := readSources(batch)
+	if err != nil {
+		return err
 	}
 	if r.resume.restore(batch, sources) {
 		r.verbosef("%s: kept from an earlier run", label)
@@ -89,26 +87,10 @@ func (r *run) solve(batch []vector) (err error) {
 	return nil
 }
 
-// store smears and writes the kept timeslices. A task is one timeslice of the vectors of one job.
+// store writes the kept timeslices. A task is one timeslice of the vectors that have one sink.
 func (r *run) store(batch []vector, solutions []solver.Solution, part *part) error {
-	type task struct {
-		t       int
-		members []int
-	}
-	var tasks []task
 	e := batch[0].source.Header.Gauge.Extents
-	for t := range e[lattice.T] {
-		for i, v := range batch {
-			if !v.result().Has(t) {
-				continue
-			}
-			if n := len(tasks) - 1; n < 0 || tasks[n].t != t || batch[tasks[n].members[0]].smearer != v.smearer {
-				tasks = append(tasks, task{t: t})
-			}
-			last := &tasks[len(tasks)-1]
-			last.members = append(last.members, i)
-		}
-	}
+	tasks := bySlice(batch, vector.result, func(a, b vector) bool { return a.sink == b.sink })
 	return parallel.TryOn(len(r.buffers), len(tasks), func(worker, n int) error {
 		t, members := tasks[n].t, tasks[n].members
 		for len(r.buffers[worker]) < len(members) {
@@ -118,16 +100,15 @@ func (r *run) store(batch []vector, solutions []solver.Solution, part *part) err
 		for k, i := range members {
 			solutions[i].Slice(t, buffers[k])
 		}
-		if smearer := batch[members[0]].smearer; smearer != nil {
-			if err := smearer.Apply(t, buffers...); err != nil {
-				return err
-			}
+		numbers, err := batch[members[0]].sink.numbers(t, buffers)
+		if err != nil {
+			return err
 		}
 		for k, i := range members {
-			if err := batch[i].writer.WriteSlice(batch[i].index, t, buffers[k]); err != nil {
+			if err := batch[i].writer.WriteNumbers(batch[i].index, t, numbers[k]); err != nil {
 				return err
 			}
-			part.write(i, t, buffers[k])
+			part.write(i, t, numbers[k])
 		}
 		return nil
 	})

@@ -2,12 +2,9 @@ package main
 
 import (
 	"fmt"
-	"maps"
-	"slices"
 
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/lib/gauge"
-	"quarkpipe/lib/smear"
 	"quarkpipe/lib/solver"
 )
 
@@ -33,7 +30,7 @@ func (r *run) start(options solver.Options) error {
 	if r.solver, err = solver.New(field, options); err != nil {
 		return err
 	}
-	return r.prepareSmearing(field)
+	return r.prepareSinks(field)
 }
 
 // periodic says whether to leave out the sign of the time boundary, and reports links outside SU(3).
@@ -55,34 +52,6 @@ func (c *command) periodic(class gauge.Class) (bool, error) {
 		cli.Warnf("%v. They are used as they are", class)
 	}
 	return c.TimeBoundary == "none", nil
-}
-
-func (r *run) prepareSmearing(field *gauge.Field) (err error) {
-	smearers, times := map[smear.Params]*smear.Smearer{}, map[smear.Params]map[int]bool{}
-	for _, j := range r.jobs {
-		p := j.source.Header.Smearing
-		if !p.Active() || r.NoSinkSmearing {
-			continue
-		}
-		if smearers[p] == nil {
-			times[p] = map[int]bool{}
-			if smearers[p], err = smear.New(field, p); err != nil {
-				return err
-			}
-		}
-		j.smearer = smearers[p]
-		for _, v := range j.writer.Header.Vectors {
-			for _, t := range v.Times {
-				times[p][t] = true
-			}
-		}
-	}
-	for p, s := range smearers {
-		if err := s.Restrict(slices.Sorted(maps.Keys(times[p]))); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 // progress shows the set-up and the solves, each counted in per cent.

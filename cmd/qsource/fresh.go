@@ -1,22 +1,31 @@
 package main
 
 import (
+	"fmt"
+
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/cmd/internal/gaugeflag"
+	"quarkpipe/cmd/internal/modesflag"
+	"quarkpipe/lib/gauge"
 	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/quark"
 	"quarkpipe/lib/smear"
 	"quarkpipe/lib/source"
 )
 
+type apeFlags struct {
+	APESteps int     `name:"ape-steps" and:"ape" group:"Smearing" placeholder:"N" help:"APE steps on the spatial links that Gaussian smearing and the modes use."`
+	APEAlpha float64 `name:"ape-alpha" and:"ape" group:"Smearing" placeholder:"A" help:"Weight of the staples in an APE step."`
+}
+
 // freshFlags are those of the sources that start a quark line.
 type freshFlags struct {
 	gaugeflag.Flags
 	outputFlag
-	APESteps   int     `name:"ape-steps" and:"ape" group:"Smearing" placeholder:"N" help:"APE steps on the spatial links that Gaussian smearing uses."`
-	APEAlpha   float64 `name:"ape-alpha" and:"ape" group:"Smearing" placeholder:"A" help:"Weight of the staples in an APE step."`
+	apeFlags
 	GaussSteps int     `and:"gauss" group:"Smearing" placeholder:"N" help:"Gaussian steps. The file records the smearing, and later commands repeat it."`
 	GaussKappa float64 `and:"gauss" group:"Smearing" placeholder:"K" help:"Weight of the neighbours in a Gaussian step."`
+	Modes      string  `group:"Smearing" placeholder:"FILE" help:"Cut the smearing to these modes, from qsource modes. They bring their APE steps."`
 }
 
 // write makes the smeared sources that list describes on the gauge field's lattice.
@@ -25,7 +34,7 @@ func (f *freshFlags) write(list func(lattice.Extents) ([]quark.Origin, error)) e
 	if err := smearing.Check(); err != nil {
 		return err
 	}
-	if smearing.APESteps > 0 && !smearing.Active() {
+	if smearing.APESteps > 0 && !smearing.Active() && f.Modes == "" {
 		cli.Warnf("--ape-steps has no effect without Gaussian smearing")
 	}
 	out, err := cli.CreateOutput(f.Output)
@@ -43,12 +52,31 @@ func (f *freshFlags) write(list func(lattice.Extents) ([]quark.Origin, error)) e
 	if err != nil {
 		return err
 	}
-	smearer, err := smear.New(field, smearing)
+	header := source.NewHeader(ref, smearing, origins)
+	smearer, err := f.smearer(field, &header)
 	if err != nil {
 		return err
 	}
-	return writeSources(out, source.NewHeader(ref, smearing, origins), recipe{
+	return writeSources(out, header, recipe{
 		start:  func(vector int, dst []lattice.Spinor) error { return source.Fill(dst, ref, origins[vector]) },
 		finish: smearer.Apply,
 	})
+}
+
+// smearer also enters the modes in the header.
+func (f *freshFlags) smearer(field *gauge.Field, h *quark.Header) (*smear.Smearer, error) {
+	if f.Modes == "" {
+		return smear.New(field, h.Smearing)
+	}
+	r, err := modesflag.Open(f.Modes, modesflag.KeptBytes)
+	if err != nil {
+		return nil, err
+	}
+	if h.Smearing.Modes, h.Modes, h.History = r.Basis.Modes, r.ModesRef, r.History; f.apeFlags == (apeFlags{}) {
+		h.Smearing.APESteps, h.Smearing.APEAlpha = r.Basis.APESteps, r.Basis.APEAlpha
+	}
+	if err := r.Serve(h.Gauge, h.Smearing); err != nil {
+		return nil, fmt.Errorf("%s: %w", f.Modes, err)
+	}
+	return smear.NewCut(&r.Modes, h.Smearing)
 }

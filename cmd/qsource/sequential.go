@@ -5,6 +5,7 @@ import (
 
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/cmd/internal/gaugeflag"
+	"quarkpipe/cmd/internal/modesflag"
 	"quarkpipe/formats/qfile"
 	"quarkpipe/lib/gamma"
 	"quarkpipe/lib/lattice"
@@ -19,6 +20,7 @@ type sequentialCommand struct {
 	Gamma      string       `required:"" placeholder:"GAMMA" help:"Matrix at the vertex: a product of 1, C, g5, gx, gy, gz and gt."`
 	Momentum   cli.Momentum `placeholder:"PX,PY,PZ" help:"Multiply the vertex by exp(+i p.x), with p in units of 2 pi / L."`
 	gaugeflag.Flags
+	modesflag.Flag
 	outputFlag
 }
 
@@ -80,6 +82,13 @@ func (c *sequentialCommand) smearer(h *quark.Header) (*smear.Smearer, error) {
 	if err != nil {
 		return nil, err
 	}
-	h.Gauge = ref
-	return smear.New(field, h.Smearing)
+	if h.Gauge = ref; h.Smearing.Modes == 0 {
+		return smear.New(field, h.Smearing)
+	}
+	r, err := c.OpenFor(h, modesflag.KeptBytes)
+	if err != nil {
+		return nil, err
+	}
+	h.Modes = r.ModesRef
+	return smear.NewCut(&r.Modes, h.Smearing)
 }

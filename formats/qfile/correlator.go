@@ -23,18 +23,20 @@ import (
 // These are there only if a sample has them:
 //
 //	mesons/...         values, t and the columns of series, for the single mesons
+//	vacuum/...         the same, for the one-point values
 //	pairs/...          sample, species[pair, 2], momentum[pair, 2, 3]
 //	samples/...        wave and polarisation[sample, 3], with the pairs; weight and weighted
 //
 // The commands that end the histories of all samples are the file's history attribute.
 // samples/history has each sample's earlier commands, one a line.
 //
-// Version 3 is for weights, and version 2 for samples of several streams or with an open boundary.
+// Version 4 is for one-point values, version 3 for weights, and version 2 for samples of several streams or with an open boundary.
 // Others are written as version 1, which may lack stream and open_after.
 const (
 	streamsVersion    = 2
 	weightsVersion    = 3
-	correlatorVersion = weightsVersion
+	vacuumVersion     = 4
+	correlatorVersion = vacuumVersion
 )
 
 // WriteCorrelators writes a correlator file of one or more samples. All values and weights must be finite.
@@ -59,6 +61,8 @@ func WriteCorrelators(path string, samples ...corr.Sample) error {
 
 func versionFor(samples []corr.Sample) int {
 	switch {
+	case slices.ContainsFunc(samples, func(s corr.Sample) bool { return len(s.Vacuum) > 0 }):
+		return vacuumVersion
 	case slices.ContainsFunc(samples, isWeighted):
 		return weightsVersion
 	case slices.ContainsFunc(samples, func(s corr.Sample) bool { return s.Gauge.Boundary.Open || s.Stream != samples[0].Stream }):
@@ -97,9 +101,9 @@ func sharedHistory(samples []corr.Sample) []string {
 
 // correlatorColumns mirrors the datasets.
 type correlatorColumns struct {
-	matrix, mesons seriesColumns
-	scattering     scatteringColumns
-	weights        weightColumns
+	matrix, mesons, vacuum seriesColumns
+	scattering             scatteringColumns
+	weights                weightColumns
 
 	config, path, study, history, stream []string
 	fingerprint                          []gauge.Fingerprint
@@ -123,18 +127,11 @@ func (c *correlatorColumns) transfer(f *file, write bool) error {
 		transferColumn(f, write, "samples/history", &c.history, samples),
 		transferAddedColumn(f, write, "samples/stream", &c.stream, samples, ""),
 		transferAddedColumn(f, write, "samples/"+openAfterName, &c.openAfter, samples, periodic),
-		c.transferMesons(f, write),
+		c.mesons.transferGroup(f, write, "mesons/", false),
+		c.vacuum.transferGroup(f, write, "vacuum/", f.version == vacuumVersion),
 		c.scattering.transfer(f, write, samples),
 		c.weights.transfer(f, write, samples),
 	)
-}
-
-func (c *correlatorColumns) transferMesons(f *file, write bool) error {
-	const group = "mesons/"
-	if !present(f, write, group+"sample", c.mesons.sample) {
-		return nil
-	}
-	return c.mesons.transfer(f, write, group, group)
 }
 
 // present says whether a part of the file that may be absent is to be transferred. It goes by one of its columns.
@@ -171,7 +168,8 @@ func (c *correlatorColumns) fill(samples []corr.Sample, sharedCommands int) erro
 		c.history = append(c.history, strings.Join(sample.History[:len(sample.History)-sharedCommands], "\n"))
 	}
 	return cmp.Or(
-		c.matrix.fill(samples, matrixOf), c.mesons.fill(samples, mesonsOf), c.scattering.fill(samples), c.weights.fill(samples))
+		c.matrix.fill(samples, matrixOf), c.mesons.fill(samples, mesonsOf), c.vacuum.fill(samples, vacuumOf),
+		c.scattering.fill(samples), c.weights.fill(samples))
 }
 
 func (c *correlatorColumns) samples(sharedHistory []string) ([]corr.Sample, error) {
@@ -189,6 +187,6 @@ func (c *correlatorColumns) samples(sharedHistory []string) ([]corr.Sample, erro
 		samples[i].History = append(samples[i].History, sharedHistory...)
 	}
 	return samples, cmp.Or(
-		c.matrix.addTo(samples, matrixOf, "series"), c.mesons.addTo(samples, mesonsOf, "meson"),
+		c.matrix.addTo(samples, matrixOf, "series"), c.mesons.addTo(samples, mesonsOf, "meson"), c.vacuum.addTo(samples, vacuumOf, "one-point series"),
 		c.scattering.addTo(samples), c.weights.addTo(samples))
 }

@@ -20,11 +20,14 @@ type Kind string
 
 // The kinds of file.
 const (
-	KindGauge      Kind = "gauge"
-	KindSource     Kind = "source"
-	KindPropagator Kind = "propagator"
-	KindCorrelator Kind = "correlator"
-	KindSetup      Kind = "setup"
+	KindGauge        Kind = "gauge"
+	KindSource       Kind = "source"
+	KindPropagator   Kind = "propagator"
+	KindCorrelator   Kind = "correlator"
+	KindSetup        Kind = "setup"
+	KindModes        Kind = "modes"
+	KindModeSource   Kind = "mode-source"
+	KindPerambulator Kind = "perambulator"
 )
 
 // ErrForeign is wrapped by the error for an HDF5 file that the toolkit did not write.
@@ -36,7 +39,11 @@ func (k Kind) withArticle() string {
 		return "a gauge field"
 	case KindSetup:
 		return "a multigrid set-up"
-	case KindSource, KindPropagator, KindCorrelator:
+	case KindModes:
+		return "a file of Laplacian modes"
+	case KindModeSource:
+		return "a source in the space of the modes"
+	case KindSource, KindPropagator, KindPerambulator, KindCorrelator:
 		return "a " + string(k)
 	}
 	return fmt.Sprintf("of the unknown kind %q", string(k))

@@ -13,38 +13,60 @@ import (
 )
 
 const (
-	// quarkVersion 2 is for a field with an open boundary. Others are written as version 1.
-	quarkVersion = 2
+	// quarkVersion 3 is for a smearing with modes, and 2 for a field with an open boundary. Others are written as version 1.
+	// The kinds in the space of the modes begin at version 3.
+	quarkVersion = 3
 	// spinorsName is the dataset [vector, t, z, y, x, spin, colour], with a chunk for each stored vector and t.
 	spinorsName = "spinors"
+	// coefficientsName takes its place in the space of the modes, as [vector, t, spin, mode].
+	coefficientsName = "coefficients"
 )
 
 func quarkVersionOf(h *quark.Header) int {
-	if h.Gauge.Boundary.Open {
+	switch {
+	case h.Smearing.Modes > 0:
 		return quarkVersion
+	case h.Gauge.Boundary.Open:
+		return 2
 	}
 	return 1
 }
 
-func spinorDims(h *quark.Header) []int {
-	e := h.Gauge.Extents
-	return []int{len(h.Vectors), e[3], e[2], e[1], e[0], 4, 3}
+func arrayName(kind quark.Kind) string {
+	if kind.InModes() {
+		return coefficientsName
+	}
+	return spinorsName
 }
 
-func checkSlice(h *quark.Header, vector, t int, slice []lattice.Spinor) error {
+func layoutOf(h *quark.Header) hdf5.Layout {
+	e := h.Gauge.Extents
+	layout := hdf5.Layout{Dims: []int{len(h.Vectors), e[3], e[2], e[1], e[0], 4, 3}, ChunkIndices: 2, Precision: h.Precision}
+	if h.Kind.InModes() {
+		layout.Dims = []int{len(h.Vectors), e[3], 4, h.Smearing.Modes}
+	}
+	if h.Kind.Solved() {
+		layout.Fill = cmplx.NaN()
+	}
+	return layout
+}
+
+func checkSlice(h *quark.Header, vector, t int, numbers []complex128) error {
 	e := h.Gauge.Extents
 	switch {
 	case vector < 0 || vector >= len(h.Vectors):
 		return fmt.Errorf("there is no vector %d among its %d", vector, len(h.Vectors))
 	case t < 0 || t >= e[lattice.T]:
 		return fmt.Errorf("lattice %v has no timeslice %d", e, t)
-	case len(slice) != e.SliceVolume():
-		return fmt.Errorf("%d sites are not a timeslice of lattice %v", len(slice), e)
+	case len(numbers) != h.SliceNumbers() && h.Kind.InModes():
+		return fmt.Errorf("%d numbers are not the coefficients of %d modes", len(numbers), h.Smearing.Modes)
+	case len(numbers) != h.SliceNumbers():
+		return fmt.Errorf("%d sites are not a timeslice of lattice %v", len(numbers)/12, e)
 	}
 	return nil
 }
 
-// QuarkReader reads a source or a propagator, in any order and from several goroutines.
+// QuarkReader reads sources or their solutions, in any order and from several goroutines.
 type QuarkReader struct {
 	Header quark.Header
 
@@ -62,16 +84,16 @@ func OpenQuark(path string, kinds ...Kind) (*QuarkReader, error) {
 		return nil, err
 	}
 	r := &QuarkReader{file: f}
-	if r.spinors, err = f.OpenArray(spinorsName); err != nil {
+	if r.spinors, err = f.OpenArray(arrayName(quark.Kind(f.kind))); err != nil {
 		return nil, f.abort(err)
 	}
 	if r.Header, err = f.readQuarkHeader(r.spinors.Precision); err != nil {
 		return nil, f.abort(err)
 	}
-	if want := spinorDims(&r.Header); !slices.Equal(r.spinors.Dims, want) {
-		return nil, f.abort(fmt.Errorf("dataset %q has the dimensions %v; want %v", spinorsName, r.spinors.Dims, want))
+	if want := layoutOf(&r.Header).Dims; !slices.Equal(r.spinors.Dims, want) {
+		return nil, f.abort(fmt.Errorf("dataset %q has the dimensions %v; want %v", arrayName(r.Header.Kind), r.spinors.Dims, want))
 	}
-	if r.Header.Kind == quark.Source {
+	if !r.Header.Kind.Solved() {
 		if err := r.checkUnlisted(); err != nil {
 			return nil, f.abort(err)
 		}
@@ -88,16 +110,16 @@ func (r *QuarkReader) checkUnlisted() error {
 	if r.spinors.HoldsJust(listed) {
 		return nil
 	}
-	slice := make([]lattice.Spinor, e.SliceVolume())
+	slice := make([]complex128, r.Header.SliceNumbers())
 	for i, v := range r.Header.Vectors {
 		for t := range e[lattice.T] {
 			if v.Has(t) {
 				continue
 			}
-			if _, err := r.spinors.Read([]int{i, t}, hdf5.Complexes(slice)); err != nil {
+			if _, err := r.spinors.Read([]int{i, t}, slice); err != nil {
 				return err
 			}
-			if slices.ContainsFunc(slice, func(psi lattice.Spinor) bool { return psi != lattice.Spinor{} }) {
+			if slices.ContainsFunc(slice, func(z complex128) bool { return z != 0 }) {
 				return fmt.Errorf("timeslice %d of vector %d is not zero, but %q does not list it", t, i, storedName)
 			}
 		}
@@ -108,17 +130,22 @@ func (r *QuarkReader) checkUnlisted() error {
 // ReadSlice fills dst with timeslice t of a vector, and verifies its checksum.
 // A timeslice that is not stored is zero in a source, and an error in a propagator.
 func (r *QuarkReader) ReadSlice(vector, t int, dst []lattice.Spinor) error {
+	return r.ReadNumbers(vector, t, hdf5.Complexes(dst))
+}
+
+// ReadNumbers is ReadSlice for every kind, with the header's SliceNumbers.
+func (r *QuarkReader) ReadNumbers(vector, t int, dst []complex128) error {
 	if err := checkSlice(&r.Header, vector, t, dst); err != nil {
 		return r.file.wrap(err)
 	}
 	if v := &r.Header.Vectors[vector]; !v.Has(t) {
-		if r.Header.Kind == quark.Propagator {
+		if r.Header.Kind.Solved() {
 			return r.file.wrap(fmt.Errorf("timeslice %d of vector %d was not kept, only %v", t, vector, v.Times))
 		}
 		clear(dst)
 		return nil
 	}
-	stored, err := r.spinors.Read([]int{vector, t}, hdf5.Complexes(dst))
+	stored, err := r.spinors.Read([]int{vector, t}, dst)
 	if err == nil && !stored {
 		err = fmt.Errorf("the file is damaged: timeslice %d of vector %d is listed, but not stored", t, vector)
 	}
@@ -128,7 +155,7 @@ func (r *QuarkReader) ReadSlice(vector, t int, dst []lattice.Spinor) error {
 // Close closes the file.
 func (r *QuarkReader) Close() error { return r.file.Close() }
 
-// QuarkWriter writes a source or a propagator, in any order and from several goroutines.
+// QuarkWriter writes sources or their solutions, in any order and from several goroutines.
 type QuarkWriter struct {
 	// Header is the writer's own copy, and is stored on Close. Until then the caller
 	// may set each vector's Seconds, Residual and Iterations in it, and nothing else.
@@ -151,11 +178,7 @@ func CreateQuark(path string, header quark.Header) (*QuarkWriter, error) {
 	if err != nil {
 		return nil, err
 	}
-	layout := hdf5.Layout{Dims: spinorDims(&header), ChunkIndices: 2, Precision: header.Precision}
-	if header.Kind == quark.Propagator {
-		layout.Fill = cmplx.NaN()
-	}
-	spinors, err := f.CreateArray(spinorsName, layout)
+	spinors, err := f.CreateArray(arrayName(header.Kind), layoutOf(&header))
 	if err != nil {
 		return nil, f.abort(err)
 	}
@@ -165,14 +188,18 @@ func CreateQuark(path string, header quark.Header) (*QuarkWriter, error) {
 
 // WriteSlice stores timeslice t of a vector. It refuses numbers that are not finite in the file's precision.
 func (w *QuarkWriter) WriteSlice(vector, t int, slice []lattice.Spinor) error {
+	return w.WriteNumbers(vector, t, hdf5.Complexes(slice))
+}
+
+// WriteNumbers is WriteSlice for every kind, with the header's SliceNumbers.
+func (w *QuarkWriter) WriteNumbers(vector, t int, values []complex128) error {
 	h := &w.Header
-	if err := checkSlice(h, vector, t, slice); err != nil {
+	if err := checkSlice(h, vector, t, values); err != nil {
 		return w.file.wrap(err)
 	}
 	if !h.Vectors[vector].Has(t) {
 		return w.file.wrap(fmt.Errorf("the header does not list timeslice %d of vector %d", t, vector))
 	}
-	values := hdf5.Complexes(slice)
 	if i := firstUnstorable(values, h.Precision); i >= 0 {
 		return w.file.wrap(fmt.Errorf("timeslice %d of vector %d holds %v, which is no finite number of %d bits",
 			t, vector, values[i], h.Precision))

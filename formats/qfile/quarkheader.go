@@ -62,7 +62,7 @@ func cellsPart[T hdf5.Value](name string, dims []int, count int, cell func(i int
 	return part{write, read}
 }
 
-func quarkParts(h *quark.Header, sinkSmeared *int, steps []quark.Step) []part {
+func (f *file) quarkParts(h *quark.Header, sinkSmeared *int, steps []quark.Step) []part {
 	type vector = quark.Vector
 	parts := []part{
 		attributePart("ape_steps", &h.Smearing.APESteps),
@@ -86,6 +86,17 @@ func quarkParts(h *quark.Header, sinkSmeared *int, steps []quark.Step) []part {
 		columnPart("vectors/seconds", h.Vectors, func(v *vector) *float64 { return &v.Seconds }),
 		columnPart("vectors/residual", h.Vectors, func(v *vector) *float64 { return &v.Residual }),
 		columnPart("vectors/iterations", h.Vectors, func(v *vector) *int { return &v.Iterations }),
+	}
+	if f.version >= 3 {
+		parts = append(parts, attributePart("modes", &h.Smearing.Modes),
+			attributePart("modes_fingerprint", &h.Modes.Fingerprint), attributePart("modes_path", &h.Modes.Path))
+	}
+	if h.Kind.InModes() {
+		parts = append(parts,
+			columnPart("vectors/time_interlace", h.Vectors, func(v *vector) *int { return &v.Origin.Interlace.Time }),
+			columnPart("vectors/spin_interlace", h.Vectors, func(v *vector) *int { return &v.Origin.Interlace.Spin }),
+			columnPart("vectors/mode_interlace", h.Vectors, func(v *vector) *int { return &v.Origin.Interlace.Mode }),
+			columnPart("vectors/correction", h.Vectors, func(v *vector) *int { return &v.Origin.Correction }))
 	}
 	if len(steps) == 0 {
 		return parts
@@ -119,7 +130,7 @@ func (f *file) writeQuarkHeader(h *quark.Header) error {
 		hdf5.WriteDataset(f.File, storedName, stored, len(h.Vectors), times),
 		hdf5.WriteDataset(f.File, stepCountsName, counts),
 	)
-	for _, p := range quarkParts(h, &sinkSmeared, steps) {
+	for _, p := range f.quarkParts(h, &sinkSmeared, steps) {
 		err = cmp.Or(err, p.write(f.File))
 	}
 	return err
@@ -138,7 +149,7 @@ func (f *file) readQuarkHeader(precision int) (quark.Header, error) {
 		return h, err
 	}
 	var sinkSmeared int
-	for _, p := range quarkParts(&h, &sinkSmeared, steps) {
+	for _, p := range f.quarkParts(&h, &sinkSmeared, steps) {
 		if err := p.read(f.File); err != nil {
 			return h, err
 		}

@@ -3,30 +3,30 @@ package qfile
 import (
 	"cmp"
 	"fmt"
-	"math/cmplx"
 
 	"quarkpipe/formats/internal/hdf5"
 	"quarkpipe/lib/lattice"
-	"quarkpipe/lib/quark"
 )
 
 // EachSlice reads every stored timeslice, and refuses numbers that are not finite. visit may be nil.
 func (r *QuarkReader) EachSlice(visit func(vector, t int, slice []lattice.Spinor) error) error {
-	return r.eachSlice(64, visit)
+	if visit == nil {
+		return r.eachSlice(64, make([]complex128, r.Header.SliceNumbers()), func(int, int) error { return nil })
+	}
+	slice := make([]lattice.Spinor, r.Header.Gauge.Extents.SliceVolume())
+	return r.eachSlice(64, hdf5.Complexes(slice), func(vector, t int) error { return visit(vector, t, slice) })
 }
 
-func (r *QuarkReader) eachSlice(precision int, visit func(vector, t int, slice []lattice.Spinor) error) error {
-	slice := make([]lattice.Spinor, r.Header.Gauge.Extents.SliceVolume())
+func (r *QuarkReader) eachSlice(precision int, numbers []complex128, visit func(vector, t int) error) error {
 	for vector, v := range r.Header.Vectors {
 		for _, t := range v.Times {
-			err := r.ReadSlice(vector, t, slice)
-			if err == nil && firstUnstorable(hdf5.Complexes(slice), precision) >= 0 {
-				err = r.file.wrap(fmt.Errorf("timeslice %d of vector %d holds a number that is not finite in %d bits", t, vector, precision))
+			if err := r.ReadNumbers(vector, t, numbers); err != nil {
+				return err
 			}
-			if err == nil && visit != nil {
-				err = visit(vector, t, slice)
+			if firstUnstorable(numbers, precision) >= 0 {
+				return r.file.wrap(fmt.Errorf("timeslice %d of vector %d holds a number that is not finite in %d bits", t, vector, precision))
 			}
-			if err != nil {
+			if err := visit(vector, t); err != nil {
 				return err
 			}
 		}
@@ -45,16 +45,14 @@ func (r *QuarkReader) Repack(path string, precision int, zstd bool, commands ...
 	if err != nil {
 		return err
 	}
-	layout := hdf5.Layout{Dims: spinorDims(&h), ChunkIndices: 2, Precision: h.Precision, Zstd: zstd}
-	if h.Kind == quark.Propagator {
-		layout.Fill = cmplx.NaN()
-	}
-	spinors, err := f.CreateArray(spinorsName, layout)
+	layout, numbers := layoutOf(&h), make([]complex128, h.SliceNumbers())
+	layout.Zstd = zstd
+	spinors, err := f.CreateArray(arrayName(h.Kind), layout)
 	if err != nil {
 		return f.abort(err)
 	}
-	if err := r.eachSlice(h.Precision, func(vector, t int, slice []lattice.Spinor) error {
-		return f.wrap(spinors.Write([]int{vector, t}, hdf5.Complexes(slice)))
+	if err := r.eachSlice(h.Precision, numbers, func(vector, t int) error {
+		return f.wrap(spinors.Write([]int{vector, t}, numbers))
 	}); err != nil {
 		_ = f.Close() // err came first
 		return err

@@ -9,7 +9,7 @@ import (
 	"quarkpipe/lib/corr"
 )
 
-// seriesColumns mirrors the datasets of the series of the matrix, or of the single mesons.
+// seriesColumns mirrors the datasets of the series of the matrix, the single mesons or the one-point values.
 type seriesColumns struct {
 	values []complex128
 	t      []int
@@ -20,11 +20,20 @@ type seriesColumns struct {
 	seconds                       []float64
 }
 
-// seriesOf picks one of the two lists of a sample.
+// seriesOf picks one of the lists of a sample.
 type seriesOf func(*corr.Sample) *[]corr.Series
 
 func matrixOf(s *corr.Sample) *[]corr.Series { return &s.Series }
 func mesonsOf(s *corr.Sample) *[]corr.Series { return &s.Mesons }
+
+func vacuumOf(s *corr.Sample) *[]corr.Series { return &s.Vacuum }
+
+func (c *seriesColumns) transferGroup(f *file, write bool, group string, required bool) error {
+	if !required && !present(f, write, group+"sample", c.sample) {
+		return nil
+	}
+	return c.transfer(f, write, group, group)
+}
 
 // transfer takes the prefix of values and t, and that of the other columns.
 func (c *seriesColumns) transfer(f *file, write bool, numbers, labels string) error {

@@ -28,6 +28,15 @@ func List[T any](items []T, encode func(T) string) string {
 	return "[" + strings.Join(texts, " ") + "]"
 }
 
+// Added writes a field that the first release lacked, unless it is zero.
+func Added[T comparable](name string, value T, encode func(T) string) string {
+	var zero T
+	if value == zero {
+		return ""
+	}
+	return " " + name + "=" + encode(value)
+}
+
 // Int is in decimal.
 func Int[T int | uint64](n T) string { return fmt.Sprintf("%d", n) }
 
@@ -48,14 +57,18 @@ func Action(a quark.Action) string { return Record(Float(a.Kappa), Float(a.Csw))
 
 // Smearing identifies a smearing.
 func Smearing(p smear.Params) string {
-	return Record(Int(p.APESteps), Float(p.APEAlpha), Int(p.GaussSteps), Float(p.GaussKappa))
+	return Record(Int(p.APESteps), Float(p.APEAlpha), Int(p.GaussSteps), Float(p.GaussKappa)) + Added("modes", p.Modes, Int)
 }
 
 // Origin identifies the source of a vector.
 func Origin(o quark.Origin) string {
 	return Record(string(o.Shape), Int(o.Time), Triple(o.At), Int(o.Seed), Int(o.Stream), Int(o.Index), string(o.Dilution),
-		Int(o.Component), o.Partner, Triple(o.Momentum), List(o.Steps, step))
+		Int(o.Component), o.Partner, Triple(o.Momentum), List(o.Steps, step)) +
+		Added("interlace", o.Interlace, Interlace) + Added("correction", o.Correction, Int)
 }
+
+// Interlace identifies a dilution in the space of the modes.
+func Interlace(d quark.Interlace) string { return Triple([3]int{d.Time, d.Spin, d.Mode}) }
 
 func step(s quark.Step) string {
 	return Record(Action(s.Action), Int(s.Time), s.Gamma, Triple(s.Momentum))

@@ -3,6 +3,8 @@
 package contract
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -10,6 +12,7 @@ import (
 	"quarkpipe/lib/internal/estimator"
 	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/quark"
+	"quarkpipe/lib/smear"
 	"quarkpipe/lib/study"
 )
 
@@ -20,18 +23,23 @@ type Reader func(vector, t int, dst []lattice.Spinor) error
 type Propagator struct {
 	study.Input
 	Read Reader
+	// A perambulator has these in place of Read: a reader of its coefficients, and its modes.
+	ReadNumbers func(vector, t int, dst []complex128) error
+	Modes       *smear.Modes
 }
 
 // solutions are the vectors of one solve.
 type solutions struct {
-	vectors []quark.Vector
-	read    Reader
+	vectors     []quark.Vector
+	read        Reader
+	readNumbers func(vector, t int, dst []complex128) error
 }
 
 func (p Propagator) part(first, count int) solutions {
 	return solutions{
-		vectors: p.Header.Vectors[first:][:count],
-		read:    func(vector, t int, dst []lattice.Spinor) error { return p.Read(first+vector, t, dst) },
+		vectors:     p.Header.Vectors[first:][:count],
+		read:        func(vector, t int, dst []lattice.Spinor) error { return p.Read(first+vector, t, dst) },
+		readNumbers: func(vector, t int, dst []complex128) error { return p.ReadNumbers(first+vector, t, dst) },
 	}
 }
 
@@ -45,55 +53,63 @@ func (s solutions) seconds() (sum float64) {
 // Matrix computes the chosen methods of every diagram of a plan, from each source time.
 // It calls progress once for each source time and separation.
 func Matrix(p *study.Plan, propagators []Propagator, progress func()) ([]corr.Series, error) {
-	found, err := locate(p, propagators)
+	ev, _, err := evaluatorFor(p, propagators)
 	if err != nil {
 		return nil, err
 	}
-	return newEvaluator(p.Gauge, found).sweep(tasksOf(p, p.Study.Diagrams, found), progress)
+	return ev.sweep(ev.tasksOf(newCompiler(p.Gauge.Extents), p.Study.Diagrams), progress)
 }
 
-// Sample computes the Matrix, and in the same sweep the plan's single mesons. It leaves the History to the caller.
+// Sample computes the Matrix, and in the same sweep the plan's single mesons and one-point values. It leaves the History
+// to the caller. It leaves out the one-point values if the propagators lack solves that only those need.
 func Sample(p *study.Plan, propagators []Propagator, progress func()) (corr.Sample, error) {
-	found, err := locate(p, propagators)
+	ev, withVacuum, err := evaluatorFor(p, propagators)
 	if err != nil {
 		return corr.Sample{}, err
 	}
-	series, err := newEvaluator(p.Gauge, found).sweep(tasksOf(p, withMesons(p), found), progress)
+	compiler := newCompiler(p.Gauge.Extents)
+	matrix, mesons := ev.tasksOf(compiler, p.Study.Diagrams), ev.tasksOf(compiler, mesonDiagrams(p))
+	var vacuum []*task
+	if withVacuum {
+		vacuum = onePointTasks(compiler, p)
+	}
+	series, err := ev.sweep(slices.Concat(matrix, mesons, vacuum), progress)
 	if err != nil {
 		return corr.Sample{}, err
 	}
-	matrix := 0
-	for _, d := range p.Study.Diagrams {
-		matrix += len(d.Chosen) * len(p.SourceTimes)
+	take := func(tasks []*task) (taken []corr.Series) {
+		taken, series = append(taken, series[:len(tasks)]...), series[len(tasks):]
+		return taken
 	}
 	return corr.Sample{
-		Gauge: p.Gauge, Study: p.Study.Physics(), Series: series[:matrix:matrix],
-		Mesons: append([]corr.Series(nil), series[matrix:]...), Scattering: p.Scattering(),
+		Gauge: p.Gauge, Study: p.Study.Physics(), Scattering: p.Scattering(), Series: take(matrix), Mesons: take(mesons), Vacuum: take(vacuum),
 	}, nil
 }
 
-// withMesons lists the diagrams of the matrix, and then those of the single mesons.
-func withMesons(p *study.Plan) []study.Diagram {
-	diagrams := slices.Clone(p.Study.Diagrams)
+func mesonDiagrams(p *study.Plan) (diagrams []study.Diagram) {
 	for _, m := range p.Mesons() {
 		diagrams = append(diagrams, m.Diagrams...)
 	}
 	return diagrams
 }
 
-func tasksOf(p *study.Plan, diagrams []study.Diagram, found map[estimator.Solve]solutions) []*task {
-	compiler := newCompiler(p.Gauge.Extents)
-	var tasks []*task
+func (ev *evaluator) tasksOf(c *compiler, diagrams []study.Diagram) (tasks []*task) {
+	p := ev.plan
 	for _, d := range diagrams {
 		for i, m := range d.Chosen {
-			networks := compiler.compile(m.Estimators)
+			networks := c.compile(m.Estimators)
+			// An analysis adds up the costs of a method's two orientations, which share their solves.
+			paid := i > 0 && d.Chosen[i-1].Name == m.Name
 			for _, t := range p.SourceTimes {
 				series := corr.Series{
-					Sink: m.Sink, Source: m.Source, Diagram: d.Lines, Method: m.Name, Best: i == 0, SourceTime: t, Times: p.SeparationsFrom(t),
+					Sink: m.Sink, Source: m.Source, Diagram: d.Lines, Method: m.Name, Best: m.Name == d.Chosen[0].Name,
+					SourceTime: t, Times: p.SeparationsFrom(t),
 				}
 				for _, n := range p.Alone(m, t) {
-					series.Solves += n.Vectors
-					series.Seconds += found[n.Solve].seconds()
+					if !paid || !slices.Contains(p.Alone(d.Chosen[i-1], t), n) {
+						series.Solves += n.Vectors
+						series.Seconds += ev.solutions[n.Solve].seconds()
+					}
 				}
 				tasks = append(tasks, &task{Series: series, networks: networks})
 			}
@@ -102,21 +118,61 @@ func tasksOf(p *study.Plan, diagrams []study.Diagram, found map[estimator.Solve]
 	return tasks
 }
 
-func locate(p *study.Plan, propagators []Propagator) (map[estimator.Solve]solutions, error) {
+func onePointTasks(c *compiler, p *study.Plan) (tasks []*task) {
+	add := func(m *study.Method, networks []*network, sourceTime int, times []int) {
+		series := corr.Series{Sink: m.Sink, Source: m.Source, Diagram: "0x", Method: m.Name, Best: true, SourceTime: sourceTime, Times: times}
+		tasks = append(tasks, &task{Series: series, networks: networks, silent: true})
+	}
+	for _, o := range p.Study.OnePoints() {
+		if add(o.Sink, c.compile(o.Sink.Estimators), 0, p.Gauge.Extents.Times()); o.Source == nil {
+			continue
+		}
+		networks := c.compile(o.Source.Estimators)
+		for _, t := range p.SourceTimes {
+			add(o.Source, networks, t, []int{0})
+		}
+	}
+	return tasks
+}
+
+// evaluatorFor finds the plan's solves, and says whether those of the one-point values are among them.
+func evaluatorFor(p *study.Plan, propagators []Propagator) (_ *evaluator, withVacuum bool, err error) {
+	ev := newEvaluator(p.Gauge, map[estimator.Solve]solutions{})
 	var inputs []study.Input
 	for _, propagator := range propagators {
-		if err := p.Accept(propagator.Header); err != nil {
-			return nil, fmt.Errorf("%s: %w", propagator.Name, err)
+		if err := cmp.Or(p.Accept(propagator.Header), checkModes(propagator, propagators[0])); err != nil {
+			return nil, false, fmt.Errorf("%s: %w", propagator.Name, err)
 		}
-		inputs = append(inputs, propagator.Input)
+		inputs, ev.modes = append(inputs, propagator.Input), cmp.Or(ev.modes, propagator.Modes)
 	}
-	found := map[estimator.Solve]solutions{}
+	ev.plan, withVacuum = p, true
+	if ev.modes != nil {
+		_, coarse := p.Grids(0)
+		ev.coarsePoints = len(coarse)
+	}
 	for _, n := range p.Needs {
-		i, first, err := p.Locate(n, inputs)
-		if err != nil {
-			return nil, err
+		switch i, first, err := p.Locate(n, inputs); {
+		case err == nil:
+			ev.solutions[n.Solve] = propagators[i].part(first, n.Vectors)
+		case n.OnlyForVacuum():
+			withVacuum = false
+		default:
+			return nil, false, err
 		}
-		found[n.Solve] = propagators[i].part(first, n.Vectors)
 	}
-	return found, nil
+	return ev, withVacuum, nil
+}
+
+// checkModes demands one set of modes for all propagators.
+func checkModes(p, first Propagator) error {
+	switch h := p.Header; {
+	case h.Modes.Fingerprint != first.Header.Modes.Fingerprint:
+		return fmt.Errorf("its modes are from another run of the eigensolver than those of %s: their fingerprints are %.12s and %.12s",
+			first.Name, h.Modes.Fingerprint, first.Header.Modes.Fingerprint)
+	case h.Kind != quark.Perambulator:
+		return nil
+	case p.Modes == nil || p.ReadNumbers == nil:
+		return errors.New("a perambulator needs its Modes and ReadNumbers")
+	}
+	return p.Modes.Made(p.Header.Gauge, p.Header.Smearing, p.Header.Modes)
 }

@@ -44,7 +44,7 @@ func randomStudy(tb testing.TB, e lattice.Extents, changes ...string) (*study.Pl
 		for v := range f.Header.Vectors {
 			f.Header.Vectors[v].Seconds = 1
 		}
-		propagators = append(propagators, Propagator{study.Input{Name: f.Name, Header: f.Header}, func(vector, t int, dst []lattice.Spinor) error {
+		propagators = append(propagators, Propagator{Input: study.Input{Name: f.Name, Header: f.Header}, Read: func(vector, t int, dst []lattice.Spinor) error {
 			copy(dst, pool[(101*i+17*t+vector)%shifts:])
 			return nil
 		}})

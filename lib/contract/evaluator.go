@@ -8,8 +8,9 @@ import (
 	"quarkpipe/lib/internal/estimator"
 	"quarkpipe/lib/internal/simd"
 	"quarkpipe/lib/lattice"
-	"quarkpipe/lib/quark"
+	"quarkpipe/lib/smear"
 	"quarkpipe/lib/source"
+	"quarkpipe/lib/study"
 )
 
 // evaluator gives the value of networks between two timeslices, for one point.
@@ -18,6 +19,11 @@ type evaluator struct {
 	memo
 	gauge     gauge.Ref
 	solutions map[estimator.Solve]solutions
+	// Distilled networks also need the plan, the modes, and a workshop for each grid.
+	plan         *study.Plan
+	modes        *smear.Modes
+	grids        [coarseGrid + 1]*workshop
+	coarsePoints int
 
 	source, sink, point int
 	// err is the first failure to read. Values mean nothing after it.
@@ -46,6 +52,10 @@ type (
 		bonds [2]bondKey
 		terms *simd.Sparse
 	}
+	gridWaveKey struct {
+		*sites
+		momentum [3]int
+	}
 	mesonKey struct {
 		strands  [2]strand
 		tensor   *tensor
@@ -71,7 +81,7 @@ func (ev *evaluator) strand(n *network, end estimator.End) strand {
 		solve: end.Solve.On(ev.source, ev.sink), t: n.Time(end.Leg.Vertex, ev.source, ev.sink),
 		noise: end.Form.Noise, conjugate: end.Form.Conjugate,
 	}
-	if end.Solve.Shape == quark.Point {
+	if end.Form.Ray {
 		s.point = ev.point
 	}
 	return s
@@ -85,7 +95,7 @@ func (ev *evaluator) strands(n *network, ends [2]estimator.End) [2]strand {
 func fieldScope(ends ...estimator.End) scope {
 	s := oneSink
 	for _, end := range ends {
-		if end.Solve.Shape == quark.Point {
+		if end.Form.Ray {
 			return onePoint
 		} else if end.Solve.FromSource() {
 			s = oneSource
@@ -106,9 +116,12 @@ func (ev *evaluator) vectors(n *network, end estimator.End) field {
 	s := ev.strand(n, end)
 	s.conjugate = false
 	f := remember(&ev.memo, fieldScope(end), s, func() field {
+		if n.Distilled {
+			return ev.ray(end.Solve)
+		}
 		found := ev.solutionsOf(end)
 		count := len(found.vectors)
-		if end.Solve.Shape == quark.Point {
+		if end.Form.Ray {
 			count = components
 		}
 		f, err := ev.load(count, func(i int, dst []lattice.Spinor) error {
@@ -125,12 +138,22 @@ func (ev *evaluator) vectors(n *network, end estimator.End) field {
 }
 
 func (ev *evaluator) waveOf(t *tensor) field {
-	return remember(&ev.memo, wholeRun, t.momentum, func() field { return ev.wave(t.momentum) })
+	return ev.waveOn(&sites{}, t.momentum)
+}
+
+func (ev *evaluator) waveOn(on *sites, momentum [3]int) field {
+	if on.numbers == nil {
+		return remember(&ev.memo, wholeRun, momentum, func() field { return ev.wave(ev.extents, nil, momentum) })
+	}
+	return remember(&ev.memo, oneSource, gridWaveKey{on, momentum}, func() field { return on.wave(ev.extents, on.numbers, momentum) })
 }
 
 // points is the number of points that a network averages over, or 0 if it has none.
 func (ev *evaluator) points(n *network) int {
 	for _, end := range n.Rays {
+		if n.Distilled {
+			return ev.coarsePoints
+		}
 		return len(ev.solutionsOf(end).vectors) / components
 	}
 	return 0
@@ -138,6 +161,9 @@ func (ev *evaluator) points(n *network) int {
 
 // value returns the network's share of a correlator.
 func (ev *evaluator) value(n *network) complex128 {
+	if n.Distilled && n.PointVertex < 0 {
+		return ev.distilledValue(n)
+	}
 	weight, alternatives := n.weight, [][]*mix{nil}
 	for _, piece := range n.Pieces {
 		vectors := ev.solutionsOf(piece[0]).vectors
@@ -167,6 +193,10 @@ func (ev *evaluator) value(n *network) complex128 {
 // pointVertex writes the point as a factor times a sum of alternatives, each with a mix for every bond.
 func (ev *evaluator) pointVertex(n *network) (factor complex128, alternatives [][]*mix) {
 	t, ray := n.tensors[n.PointVertex], n.Rays[slices.Concat(n.loops, n.open)[0]]
+	if n.Distilled {
+		x := ev.extents.Coord(ev.sitesOn(false, coarseGrid).numbers[ev.point])
+		return phase(ev.extents, t.momentum, [3]int(x[:3])) * ev.sitesOn(true, fineGrid).weight(), n.mixes
+	}
 	x := ev.solutionsOf(ray).vectors[components*ev.point].Origin.At
 	factor = phase(ev.extents, t.momentum, x)
 	if len(n.loops) == 0 {
@@ -209,14 +239,18 @@ func (ev *evaluator) quadSum(n *network, q quad, mixes []*mix) complex128 {
 		key.bonds[i] = bondKey{ev.strands(n, n.bonds[bond]), mixes[bond]}
 	}
 	return remember(&ev.memo, sumScope(n, n.bonds[q.bonds[0]][0], n.bonds[q.bonds[1]][0]), key, func() complex128 {
+		on := &sites{workshop: ev.workshop}
+		if n.Distilled {
+			on = ev.sitesOn(true, fineGrid)
+		}
 		var local [2]field
 		for i, bond := range q.bonds {
 			ends := n.bonds[bond]
 			local[i] = remember(&ev.memo, fieldScope(ends[:]...), key.bonds[i], func() field {
-				return ev.outer(ev.vectors(n, ends[0]), ev.vectors(n, ends[1]), mixes[bond])
+				return on.outer(ev.vectors(n, ends[0]), ev.vectors(n, ends[1]), mixes[bond])
 			})
 		}
-		return ev.sum(q.terms, local[0], local[1], ev.waveOf(n.tensors[q.vertex]))
+		return on.sum(q.terms, local[0], local[1], ev.waveOn(on, n.tensors[q.vertex].momentum))
 	})
 }
 

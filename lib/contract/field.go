@@ -21,6 +21,8 @@ type field struct {
 	vectors int
 	// conjugate says that the field stands for the conjugate of its numbers.
 	conjugate bool
+	// home takes its memory back.
+	home *workshop
 }
 
 // from views the field from one block of sites and one number on.
@@ -44,9 +46,10 @@ type workshop struct {
 	path                  simd.Path
 	blocks, chunk, chunks int
 	free                  map[int][][]simd.SiteBlock
-	// slices and scratch belong to the workers.
+	// slices, scratch and rooms belong to the workers.
 	slices  [][]lattice.Spinor
 	scratch [][]simd.SiteBlock
+	rooms   [][]complex128
 }
 
 const (
@@ -63,6 +66,7 @@ func newWorkshop(e lattice.Extents) *workshop {
 	w.chunk = max(leastChunk, divideUp(w.blocks, mostChunks))
 	w.chunks = divideUp(w.blocks, w.chunk)
 	w.slices, w.scratch = make([][]lattice.Spinor, parallel.Workers()), make([][]simd.SiteBlock, parallel.Workers())
+	w.rooms = make([][]complex128, parallel.Workers())
 	return w
 }
 
@@ -77,13 +81,13 @@ func (w *workshop) span(chunk int) (first, end int) {
 func (w *workshop) allocate(width int) field {
 	free := w.free[width]
 	if len(free) == 0 {
-		return field{blocks: simd.AllocSiteBlocks(w.blocks * width), width: width}
+		return field{blocks: simd.AllocSiteBlocks(w.blocks * width), width: width, home: w}
 	}
 	w.free[width] = free[:len(free)-1]
-	return field{blocks: free[len(free)-1], width: width}
+	return field{blocks: free[len(free)-1], width: width, home: w}
 }
 
-func (w *workshop) release(f field) { w.free[f.width] = append(w.free[f.width], f.blocks) }
+func (f field) release() { f.home.free[f.width] = append(f.home.free[f.width], f.blocks) }
 
 // zeros returns the worker's scratch space, cleared.
 func (w *workshop) zeros(worker, n int) []simd.SiteBlock {
@@ -137,12 +141,15 @@ func phase(e lattice.Extents, momentum, x [3]int) complex128 {
 	return cmplx.Rect(1, -2*math.Pi*turns)
 }
 
-// wave is the field of one phase on every site.
-func (w *workshop) wave(momentum [3]int) field {
+// wave is the field of one phase on every site of a timeslice, or on those that have the given numbers.
+func (w *workshop) wave(e lattice.Extents, numbers []int, momentum [3]int) field {
 	f := w.allocate(1)
 	for site := range w.blocks * simd.BlockSites {
-		x := w.extents.Coord(site)
-		f.blocks[site/simd.BlockSites].Set(site%simd.BlockSites, phase(w.extents, momentum, [3]int(x[:3])))
+		x := e.Coord(site)
+		if site < len(numbers) {
+			x = e.Coord(numbers[site])
+		}
+		f.blocks[site/simd.BlockSites].Set(site%simd.BlockSites, phase(e, momentum, [3]int(x[:3])))
 	}
 	return f
 }

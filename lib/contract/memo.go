@@ -74,11 +74,11 @@ func remember[T any](m *memo, s scope, key any, compute func() T) T {
 	return r.value.(T)
 }
 
-// forget drops the results of one scope, and hands its fields to release.
-func (m *memo) forget(s scope, release func(field)) {
+// forget drops the results of one scope, and releases its fields.
+func (m *memo) forget(s scope) {
 	for _, key := range m.keys[s] {
 		if f, isField := m.results[key].value.(field); isField {
-			release(f)
+			f.release()
 		}
 		delete(m.results, key)
 	}

@@ -1,14 +1,15 @@
 package contract
 
 import (
+	"slices"
+
 	"quarkpipe/internal/parallel"
 	"quarkpipe/lib/internal/estimator"
-	"quarkpipe/lib/quark"
 	"quarkpipe/lib/study"
 )
 
 // Memory bounds the bytes of the fields and matrices that Sample or Matrix holds at once: those of one sink
-// timeslice, one source time and one point. It does not grow with the number of any of these.
+// timeslice, one source time and one point. Only the small matrices of distillation grow with the source times.
 func Memory(p *study.Plan) int64 {
 	const complexBytes = 16
 	volume := int64(p.Gauge.Extents.SliceVolume())
@@ -16,33 +17,91 @@ func Memory(p *study.Plan) int64 {
 	numbers := map[any]int64{}
 	ev := evaluator{source: 0, sink: 1}
 	vectors := func(end estimator.End) int {
-		if end.Solve.Shape == quark.Point {
+		if end.Form.Ray {
 			return components
 		}
 		return p.Vectors(end.Solve)
 	}
 	compiler := newCompiler(p.Gauge.Extents)
-	for _, d := range withMesons(p) {
-		for _, m := range d.Chosen {
-			for _, n := range compiler.compile(m.Estimators) {
-				for _, end := range n.Ends() {
-					s := ev.strand(n, end)
-					s.conjugate = false
-					numbers[s] = volume * int64(paddedWidth(vectors(end)))
-				}
-				ev.countProducts(n, numbers, volume, vectors)
+	var distilled []*network
+	for _, m := range methodsOf(p) {
+		for _, n := range compiler.compile(m.Estimators) {
+			if n.Distilled {
+				distilled = append(distilled, n)
+				continue
 			}
+			ev.countFields(n, numbers, volume, vectors)
 		}
 	}
 	total := volume * components * int64(parallel.Workers())
+	if len(distilled) > 0 {
+		fine, _ := p.Grids(0)
+		for _, n := range distilled {
+			if n.PointVertex >= 0 {
+				ev.countFields(n, numbers, int64(len(fine)), vectors)
+			}
+		}
+		total += distilledNumbers(p, compiler, distilled, int64(len(fine)))
+	}
 	for _, n := range numbers {
 		total += n
 	}
 	return complexBytes * total
 }
 
-// countProducts enters the matrix fields and meson matrices of a network.
-func (ev *evaluator) countProducts(n *network, numbers map[any]int64, volume int64, vectors func(estimator.End) int) {
+func methodsOf(p *study.Plan) (methods []*study.Method) {
+	for _, d := range slices.Concat(p.Study.Diagrams, mesonDiagrams(p)) {
+		methods = append(methods, d.Chosen...)
+	}
+	for _, o := range p.Study.OnePoints() {
+		if methods = append(methods, o.Sink); o.Source != nil {
+			methods = append(methods, o.Source)
+		}
+	}
+	return methods
+}
+
+// distilledNumbers counts the modes of two timeslices, the chains, and the matrix fields that are made of them.
+func distilledNumbers(p *study.Plan, c *compiler, networks []*network, grid int64) int64 {
+	// A line is read, corrected and turned; a closed loop is summed in chunks.
+	const copiesOfLine, chunks = 4, 64
+	volume, width := int64(p.Gauge.Extents.SliceVolume()), int64(paddedModes(p.Study.Smearing.Modes))
+	sources, matrices, fields := int64(len(p.SourceTimes)), int64(chunks), map[*chain]int64{}
+	for _, formula := range c.chains {
+		if matrices++; formula.scope() == wholeRun {
+			matrices += sources
+		}
+		switch formula.kind {
+		case lineChain:
+			matrices += copiesOfLine
+		case loopedChain:
+			fields[formula.right] = volume
+		}
+	}
+	for _, n := range networks {
+		matrices += int64(len(n.Rays)) / 4 // networks share their lines
+		for _, v := range n.locals {
+			for _, formula := range v.chains {
+				if fields[formula] = volume; v.sampled {
+					fields[formula] = grid
+				}
+			}
+		}
+	}
+	total := 16*width*width*matrices + 3*width*(4*volume+2*grid*(sources+1))
+	for _, sites := range fields {
+		total += sites * components * components
+	}
+	return total
+}
+
+// countFields enters the vectors, matrix fields and meson matrices of a network.
+func (ev *evaluator) countFields(n *network, numbers map[any]int64, volume int64, vectors func(estimator.End) int) {
+	for _, end := range n.Ends() {
+		s := ev.strand(n, end)
+		s.conjugate = false
+		numbers[s] = volume * int64(paddedWidth(vectors(end)))
+	}
 	// A mix that comes of a loop is not known before the run, but follows from the point's tensor and open legs.
 	type loopedBond struct {
 		strands [2]strand

@@ -32,6 +32,10 @@ type network struct {
 
 	cycles [][]stop
 	quads  []quad
+
+	// A distilled network without a point has these in place of all that: closed chains in two halves, and four-quark vertices.
+	traces [][2]*chain
+	locals []localVertex
 }
 
 // mix is the W of a bond.
@@ -74,16 +78,22 @@ type quadKey struct {
 	legs   [4]int
 }
 
+// index is that of an entry in the 12 x 12 matrix on the first or the second two legs.
+func (key quadKey) index(entry wick.Entry, pair int) int {
+	return components*entry.Index[key.legs[2*pair]] + entry.Index[key.legs[2*pair+1]]
+}
+
 // compiler lets networks share equal parts, by which the evaluator knows equal work.
 type compiler struct {
-	volume  float64
-	tensors map[tensorKey]*tensor
-	mixes   map[mix]*mix
-	quads   map[quadKey]*simd.Sparse
+	volume       float64
+	tensors      map[tensorKey]*tensor
+	mixes        map[mix]*mix
+	quads, loops map[quadKey]*simd.Sparse
+	chains       map[chain]*chain
 }
 
 func newCompiler(e lattice.Extents) *compiler {
-	return &compiler{float64(e.SliceVolume()), map[tensorKey]*tensor{}, map[mix]*mix{}, map[quadKey]*simd.Sparse{}}
+	return &compiler{float64(e.SliceVolume()), map[tensorKey]*tensor{}, map[mix]*mix{}, map[quadKey]*simd.Sparse{}, map[quadKey]*simd.Sparse{}, map[chain]*chain{}}
 }
 
 func (c *compiler) compile(estimators []estimator.Estimator) []*network {
@@ -92,14 +102,16 @@ func (c *compiler) compile(estimators []estimator.Estimator) []*network {
 		e := &estimators[i]
 		n := &network{Estimator: e, tensors: make([]*tensor, len(e.Vertices))}
 		n.weight = e.Weight * e.Factor * complex(math.Pow(c.volume, -float64(len(e.Vertices))/2), 0)
-		if e.PointVertex >= 0 {
+		if networks[i] = n; e.PointVertex >= 0 {
 			c.addPoint(n)
+		} else if e.Distilled {
+			c.addDistilled(n)
+			continue
 		}
 		for _, piece := range e.Pieces {
 			n.bonds = append(n.bonds, piece)
 		}
 		c.addSummed(n)
-		networks[i] = n
 	}
 	return networks
 }
@@ -212,14 +224,16 @@ func (c *compiler) quad(n *network, v int) quad {
 			found++
 		}
 	}
-	if c.quads[key] == nil {
-		terms := &simd.Sparse{}
-		for i, entry := range key.tensor.entries {
-			index := func(bond int) int { return components*entry.Index[key.legs[2*bond]] + entry.Index[key.legs[2*bond+1]] }
-			terms.Add(i%partialSums, index(0), index(1), entry.Value)
-		}
-		c.quads[key] = terms
-	}
-	q.terms = c.quads[key]
+	q.terms = c.quadTerms(key)
 	return q
+}
+
+func (c *compiler) quadTerms(key quadKey) *simd.Sparse {
+	if c.quads[key] == nil {
+		c.quads[key] = &simd.Sparse{}
+		for i, entry := range key.tensor.entries {
+			c.quads[key].Add(i%partialSums, key.index(entry, 0), key.index(entry, 1), entry.Value)
+		}
+	}
+	return c.quads[key]
 }

@@ -25,6 +25,8 @@ func pairUp(a, b *quark.Header) ([]run, error) {
 		return nil, fmt.Errorf("csw is %v in one and %v in the other", a.Action.Csw, b.Action.Csw)
 	case study.EffectiveSmearing(a.Smearing) != study.EffectiveSmearing(b.Smearing) || a.Smearing.Active() && a.SinkSmeared != b.SinkSmeared:
 		return nil, errors.New("they are smeared differently")
+	case a.Modes.Fingerprint != b.Modes.Fingerprint:
+		return nil, errors.New("their modes are from different runs of the eigensolver")
 	case len(a.Vectors) != len(b.Vectors):
 		return nil, fmt.Errorf("they have %d and %d vectors, from different sources", len(a.Vectors), len(b.Vectors))
 	}

@@ -10,6 +10,8 @@ type task struct {
 	corr.Series
 	networks []*network
 	account  account
+	// silent tasks do not count as progress.
+	silent bool
 }
 
 // slot is one value of a task.
@@ -35,14 +37,14 @@ func (ev *evaluator) sweep(tasks []*task, progress func()) ([]corr.Series, error
 			if ev.fill(due); ev.err != nil {
 				return nil, ev.err
 			}
-			ev.forget(oneSource, ev.release)
+			ev.forget(oneSource)
 			for _, s := range due {
-				if s.task == due[0].task {
+				if s.task == due[0].task && !s.silent {
 					progress()
 				}
 			}
 		}
-		ev.forget(oneSink, ev.release)
+		ev.forget(oneSink)
 	}
 	series := make([]corr.Series, len(tasks))
 	for i, t := range tasks {
@@ -64,6 +66,6 @@ func (ev *evaluator) fill(due []slot) {
 				}
 			}
 		}
-		ev.forget(onePoint, ev.release)
+		ev.forget(onePoint)
 	}
 }

@@ -18,6 +18,9 @@ type Sample struct {
 	// Mesons holds the correlators of the single mesons of Scattering, each under its Meson.Name. They are no part of the matrix.
 	Mesons     []Series
 	Scattering Scattering
+	// Vacuum holds the one-point values of the operators that may have a vacuum expectation value. A series with only
+	// a Sink has O on the timeslices Times. One with only a Source has O^+ at its SourceTime, as the 0x diagrams estimate it.
+	Vacuum []Series
 	// History lists the commands that led to the sample, oldest first.
 	History []string
 }

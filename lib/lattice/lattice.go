@@ -81,6 +81,15 @@ func (e Extents) Volume() int { return e.SliceVolume() * e[T] }
 // SliceVolume is the number of sites on one timeslice.
 func (e Extents) SliceVolume() int { return e[0] * e[1] * e[2] }
 
+// Times lists all timeslices.
+func (e Extents) Times() []int {
+	times := make([]int, e[T])
+	for t := range times {
+		times[t] = t
+	}
+	return times
+}
+
 // Site is the number of the site at c, which must lie on the lattice.
 func (e Extents) Site(c Coord) int { return c[0] + e[0]*(c[1]+e[1]*(c[2]+e[2]*c[3])) }
 

@@ -46,7 +46,7 @@ func (d Dilution) Components(e lattice.Extents) int {
 func (h *Header) Check() error {
 	e := h.Gauge.Extents
 	switch {
-	case h.Kind != Source && h.Kind != Propagator:
+	case h.Kind != Source && h.Kind != Propagator && !h.Kind.InModes():
 		return fmt.Errorf("unknown kind of quark field %q", h.Kind)
 	case h.Precision != 32 && h.Precision != 64:
 		return fmt.Errorf("precision %d: want 32 or 64", h.Precision)
@@ -61,7 +61,7 @@ func (h *Header) Check() error {
 			return fmt.Errorf("vector %d: %w", i, err)
 		}
 	}
-	return nil
+	return h.checkModes()
 }
 
 // Has says whether timeslice t is stored.
@@ -98,6 +98,8 @@ func (o Origin) Check(e lattice.Extents) error {
 		return o.checkPoint(e)
 	case Noise:
 		return o.checkNoise(e)
+	case InModes:
+		return o.checkInModes(e)
 	case Foreign:
 		return nil
 	}

@@ -9,10 +9,12 @@ import (
 // Kind tells sources from propagators.
 type Kind string
 
-// The kinds of set.
+// The kinds of set. A ModeSource holds coefficients xi of the Laplacian modes V, and a Perambulator V^+ G V xi.
 const (
-	Source     Kind = "source"
-	Propagator Kind = "propagator"
+	Source       Kind = "source"
+	Propagator   Kind = "propagator"
+	ModeSource   Kind = "mode-source"
+	Perambulator Kind = "perambulator"
 )
 
 // Header describes a set of vectors, each a spinor field known on some timeslices.
@@ -21,6 +23,8 @@ type Header struct {
 	Gauge gauge.Ref
 	// Smearing is S. A source holds S applied to what its Origin describes.
 	Smearing smear.Params
+	// Modes are those of the Smearing, if it has any.
+	Modes smear.ModesRef
 	// SinkSmeared says that a propagator holds S G source, and not G source.
 	SinkSmeared bool
 	// Action and Tolerance are those of a propagator's solves.
@@ -59,6 +63,7 @@ const (
 	Point   Shape = "point"
 	Noise   Shape = "noise"
 	Foreign Shape = "foreign"
+	InModes Shape = "modes"
 )
 
 // Dilution says which indices split a noise vector into components.
@@ -91,6 +96,10 @@ type Origin struct {
 	Momentum [3]int
 	// Steps are the sequential vertices passed since, first one first.
 	Steps []Step
+	// Interlace dilutes a source of the shape InModes. Its Time is the first of its timeslices.
+	Interlace Interlace
+	// Correction, unless 0, numbers a random sum of all components of such a source. Its exact solution corrects their rough ones.
+	Correction int
 }
 
 // Step turns a propagator phi = S G source into the source

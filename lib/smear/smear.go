@@ -1,6 +1,8 @@
 package smear
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"sync"
 
@@ -18,12 +20,17 @@ type Smearer struct {
 	// links[t] gives the links of timeslice t, and computes them on its first call.
 	links   []func() (gaussLinks, error)
 	scratch sync.Pool
+	// modes stand in for the links of a smearing that is cut.
+	modes *Modes
 }
 
 // New prepares smearing on f, which must not change while the Smearer is in use.
 func New(f *gauge.Field, p Params) (*Smearer, error) {
 	if err := p.Check(); err != nil {
 		return nil, err
+	}
+	if p.Modes > 0 {
+		return nil, errors.New("smearing: one that is cut to modes is made by NewCut")
 	}
 	e := f.Extents
 	s := &Smearer{extents: e, params: p, table: neighbours(e)}
@@ -40,9 +47,21 @@ func New(f *gauge.Field, p Params) (*Smearer, error) {
 	return s, nil
 }
 
+func checkSlices(e lattice.Extents, t int, slices [][]lattice.Spinor) error {
+	if t < 0 || t >= e[lattice.T] {
+		return fmt.Errorf("smearing: lattice %v has no timeslice %d", e, t)
+	}
+	for _, slice := range slices {
+		if len(slice) != e.SliceVolume() {
+			return fmt.Errorf("smearing: %d sites are not a timeslice of lattice %v", len(slice), e)
+		}
+	}
+	return nil
+}
+
 func (s *Smearer) linksOf(t int) (func() (gaussLinks, error), error) {
-	if t < 0 || t >= len(s.links) {
-		return nil, fmt.Errorf("smearing: lattice %v has no timeslice %d", s.extents, t)
+	if err := checkSlices(s.extents, t, nil); err != nil {
+		return nil, err
 	}
 	if s.links[t] == nil {
 		return nil, fmt.Errorf("smearing: timeslice %d was given up", t)
@@ -53,6 +72,9 @@ func (s *Smearer) linksOf(t int) (func() (gaussLinks, error), error) {
 // Restrict prepares these timeslices and gives up the others, and with them the gauge field.
 // It must not run beside Apply.
 func (s *Smearer) Restrict(times []int) error {
+	if s.modes != nil {
+		return nil
+	}
 	kept := make([]func() (gaussLinks, error), len(s.links))
 	for _, t := range times {
 		compute, err := s.linksOf(t)
@@ -70,14 +92,12 @@ func (s *Smearer) Restrict(times []int) error {
 
 // Apply replaces each slice, which is timeslice t of a quark field, by S times itself.
 func (s *Smearer) Apply(t int, slices ...[]lattice.Spinor) error {
-	compute, err := s.linksOf(t)
-	if err != nil {
-		return err
+	if s.modes != nil {
+		return s.applyCut(t, slices)
 	}
-	for _, slice := range slices {
-		if len(slice) != s.extents.SliceVolume() {
-			return fmt.Errorf("smearing: %d sites are not a timeslice of lattice %v", len(slice), s.extents)
-		}
+	compute, err := s.linksOf(t)
+	if err = cmp.Or(err, checkSlices(s.extents, t, slices)); err != nil {
+		return err
 	}
 	if !s.params.Active() || len(slices) == 0 {
 		return nil

@@ -35,7 +35,7 @@ func Sequential(propagator *quark.Header, times []int, gammaName string, momentu
 		}
 	}
 	h := NewHeader(propagator.Gauge, propagator.Smearing, origins)
-	h.History = slices.Clone(propagator.History)
+	h.Modes, h.History = propagator.Modes, slices.Clone(propagator.History)
 	return h, nil
 }
 

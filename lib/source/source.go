@@ -1,5 +1,5 @@
-// Package source makes the right-hand sides of the Dirac equation: point, noise and
-// sequential sources. Each lives on one timeslice, and is defined by its quark.Origin.
+// Package source makes the right-hand sides of the Dirac equation: point, noise and sequential
+// sources, and those in the space of the Laplacian modes. Each is defined by its quark.Origin.
 package source
 
 import (
@@ -90,7 +90,10 @@ func NewHeader(ref gauge.Ref, smearing smear.Params, origins []quark.Origin) qua
 	h := quark.Header{Kind: quark.Source, Gauge: ref, Smearing: smearing, Precision: 64}
 	h.Vectors = make([]quark.Vector, len(origins))
 	for i, o := range origins {
-		h.Vectors[i] = quark.Vector{Origin: o, Times: []int{o.SourceTime()}}
+		h.Vectors[i] = quark.Vector{Origin: o, Times: o.Interlace.Times(ref.Extents, o.SourceTime())}
+		if o.Shape == quark.InModes {
+			h.Kind = quark.ModeSource
+		}
 	}
 	return h
 }
@@ -117,6 +120,8 @@ func Fill(dst []lattice.Spinor, ref gauge.Ref, o quark.Origin) error {
 		}
 		multiply(dst, e, spin, o.Momentum)
 		return nil
+	case quark.InModes:
+		return errors.New("a source in the space of the modes has Coefficients, and no sites")
 	}
 	return errors.New("a source made by another program cannot be made again")
 }

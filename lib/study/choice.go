@@ -19,16 +19,19 @@ const (
 const defaultKey = "default"
 
 func (s *Study) readMethods(root table) {
-	t, key, forms := root, "methods", `"best", "all" or a table by diagram`
+	t, key, forms := root, "methods", `"best", "all", "distillation" or a table by diagram`
 	_, byDiagram := root.values[key].(map[string]any)
 	if byDiagram {
-		t, key, forms = root.table(key), defaultKey, `"best", "all" or "none"`
+		t, key, forms = root.table(key), defaultKey, `"best", "all", "distillation" or "none"`
 	}
 	fallback := t.values[key]
 	if fallback == nil {
 		fallback = chooseBest
+		if s.Smearing.Modes > 0 {
+			fallback = distilled
+		}
 	}
-	if fallback != chooseBest && fallback != chooseAll && (fallback != chooseNone || !byDiagram) {
+	if fallback != chooseBest && fallback != chooseAll && fallback != distilled && (fallback != chooseNone || !byDiagram) {
 		t.want(key, forms)
 		return
 	}
@@ -41,6 +44,8 @@ func (s *Study) readMethods(root table) {
 	if !slices.ContainsFunc(s.Diagrams, func(d Diagram) bool { return len(d.Chosen) > 0 }) {
 		root.fail("methods", "methods chooses no diagram at all")
 	}
+	s.dropDearOrientations()
+	s.weighCost()
 }
 
 // Diagram finds a diagram by a name like "C15.2x" or "C(pi,rho).2x", with its operators in either order.
@@ -89,7 +94,7 @@ func (s *Study) readMethodTable(t table) {
 
 // choose reads one of the three general choices, the name of a method, or a list of names.
 func (d *Diagram) choose(t table, key string, choice any) {
-	d.Chosen = nil
+	d.Chosen, d.byRules = nil, choice == chooseBest
 	switch choice {
 	case chooseBest:
 		d.Chosen = d.Methods[:1]
@@ -102,11 +107,14 @@ func (d *Diagram) choose(t table, key string, choice any) {
 			items = []any{choice}
 		}
 		for _, item := range items {
-			i := slices.IndexFunc(d.Methods, func(m *Method) bool { return item == m.Name })
-			if i < 0 {
-				t.want(key, `"best", "all", "none", or one or a list of its methods: `+strings.Join(d.methodNames(), ", "))
-			} else if !slices.Contains(d.Chosen, d.Methods[i]) {
-				d.Chosen = append(d.Chosen, d.Methods[i])
+			name, _ := item.(string)
+			switch methods := d.named(name); {
+			case len(methods) == 0 && name == distilled:
+				t.fail(key, "distillation needs modes: give smearing.modes")
+			case len(methods) == 0:
+				t.want(key, `"best", "all", "none", or one or a list of its methods: `+commaList(d.methodNames()))
+			case !slices.Contains(d.Chosen, methods[0]):
+				d.Chosen = append(d.Chosen, methods...)
 			}
 		}
 	}
@@ -117,5 +125,7 @@ func (d *Diagram) methodNames() []string {
 	for i, m := range d.Methods {
 		names[i] = m.Name
 	}
-	return names
+	return slices.Compact(names)
 }
+
+func commaList(names []string) string { return strings.Join(names, ", ") }

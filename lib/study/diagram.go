@@ -10,8 +10,8 @@ import (
 	"quarkpipe/lib/wick"
 )
 
-// maxContractions bounds the Wick contractions of a matrix, before equal ones are merged.
-const maxContractions = 20_000
+// maxContractions bounds the Wick contractions of a matrix: both those at rest, before equal ones are merged, and those with momenta.
+const maxContractions = 100_000
 
 // Diagram holds all contractions of one element that have the same number of lines between the operators.
 // Of the elements jk and kj, which are conjugate in the mean, a method computes one.
@@ -22,14 +22,25 @@ type Diagram struct {
 	Lines string
 	// InPaper says that the methods are the paper's.
 	InPaper bool
-	// Methods lists those that apply, best first.
+	// Methods lists those that apply, best first by the rules of thumb. With modes, distillation follows once for each operator as the source.
 	Methods []*Method
 	// Chosen lists those to compute. The first stands for the diagram in an analysis.
 	Chosen []*Method
+
+	// byRules says that the choice was left to the planner.
+	byRules bool
 }
 
 // Name is like "C15.2x".
 func (d *Diagram) Name() string { return corr.DiagramName(d.Operators[0], d.Operators[1], d.Lines) }
+
+// named lists the methods of one name.
+func (d *Diagram) named(name string) []*Method {
+	return slices.DeleteFunc(slices.Clone(d.Methods), func(m *Method) bool { return m.Name != name })
+}
+
+// ranked lists the methods that "best" chooses from.
+func (d *Diagram) ranked() []*Method { return d.Methods[:len(d.Methods)-len(d.named(distilled))] }
 
 func linesName(pairs int) string { return fmt.Sprint(2*pairs, "x") }
 
@@ -40,6 +51,7 @@ type Method struct {
 
 	readings []estimator.Reading
 	traits   estimator.Traits
+	recipe   recipe
 }
 
 // How describes the method in words.
@@ -52,30 +64,37 @@ type orientation struct {
 }
 
 func (s *Study) deriveDiagrams(root table) {
-	total := 0
+	total, theorem, parts := 0, estimator.NewWick(s.quarks), map[string][]estimator.Moving{}
+	for _, o := range s.Operators {
+		parts[o.Name] = theorem.Split(o.terms)
+	}
 	orient := func(sink, source Operator) orientation {
-		o, all := orientation{sink: sink, source: source}, wick.Contractions(sink.terms, source.terms)
+		o, all := orientation{sink: sink, source: source}, theorem.Contractions(parts[sink.Name], parts[source.Name], maxContractions)
 		total += len(all)
-		for _, c := range estimator.Merge(all, s.quarks) {
+		for _, c := range all {
 			o.contractions[c.Crossings()/2] = append(o.contractions[c.Crossings()/2], c)
 		}
 		return o
 	}
 	operators := table{root.doc, []string{"operators"}, nil}
+	var elements [][]orientation
 	for j, a := range s.Operators {
 		for _, b := range s.Operators[j:] {
 			orientations := []orientation{orient(a, b)}
 			if a.Name != b.Name {
 				orientations = append(orientations, orient(b, a))
 			}
-			if total > maxContractions {
+			if max(total, theorem.Derived) > maxContractions {
 				operators.fail(b.Name, "with operator %s the matrix has more than %d Wick contractions", b.Name, maxContractions)
 				return
 			}
-			if s.addElement(orientations) == 0 {
-				operators.fail(b.Name, "operators %s and %s cannot mix: all their contractions cancel", a.Name, b.Name)
-				return
-			}
+			elements = append(elements, orientations)
+		}
+	}
+	for _, orientations := range elements {
+		if a, b := orientations[0].sink, orientations[0].source; s.addElement(orientations) == 0 {
+			operators.fail(b.Name, "operators %s and %s cannot mix: all their contractions cancel", a.Name, b.Name)
+			return
 		}
 	}
 }
@@ -105,6 +124,7 @@ func (s *Study) addElement(orientations []orientation) (added int) {
 		if !inPaper {
 			d.Methods = s.rankedMethods(orientations, pairs)
 		}
+		d.Methods = append(d.Methods, s.distilledMethods(orientations, pairs)...)
 		s.Diagrams, added = append(s.Diagrams, d), added+1
 	}
 	return added
@@ -126,9 +146,11 @@ func (s *Study) rankedMethods(orientations []orientation, pairs int) []*Method {
 }
 
 func (s *Study) method(name string, o orientation, pairs int, r recipe) *Method {
-	return newMethod(name, o.sink.Name, o.source.Name, r.Apply(o.contractions[pairs], s.quarks))
+	m := newMethod(name, o.sink.Name, o.source.Name, r.Apply(o.contractions[pairs], s.quarks))
+	m.recipe = r
+	return m
 }
 
 func newMethod(name, sink, source string, estimators []estimator.Estimator) *Method {
-	return &Method{name, sink, source, estimators, estimator.Readings(estimators), estimator.TraitsOf(estimators)}
+	return &Method{Name: name, Sink: sink, Source: source, Estimators: estimators, readings: estimator.Readings(estimators), traits: estimator.TraitsOf(estimators)}
 }

@@ -42,6 +42,9 @@ func Fingerprint(headers ...*quark.Header) string {
 func (s *Study) Fingerprint() string {
 	d := newDigest()
 	d.line(s.Physics(), identity.Float(s.Tolerance), identity.Int(s.Precision), s.sampling.identity())
+	if s.distils() {
+		d.line(s.distillation.identity())
+	}
 	for i := range s.Diagrams {
 		for _, m := range s.Diagrams[i].Chosen {
 			d.line(s.Diagrams[i].Name(), m.Name)

@@ -42,6 +42,9 @@ func (p *Plan) Mesons() []Meson {
 // stock goes by the methods and not by the Needs, in which the solves of different source times may meet by chance.
 func (p *Plan) stock() *estimator.Stock {
 	stock := estimator.NewStock(p.Vectors)
+	if p.Study.distils() {
+		stock.Distillation = p.Study.technique()
+	}
 	for _, d := range p.Study.Diagrams {
 		for i, m := range d.Chosen {
 			if stock.Add(m.readings); i == 0 {
@@ -106,7 +109,7 @@ func (f mesonFinder) find(w *wantedMeson) []Meson {
 	}
 	best := own
 	for _, s := range f.box[1:] {
-		if best.connected() == estimator.FollowedOneEnd {
+		if best.connected() <= estimator.FollowedOneEnd {
 			break
 		}
 		if other := f.image(w, s); other.connected() < best.connected() {
@@ -121,7 +124,7 @@ func (f mesonFinder) find(w *wantedMeson) []Meson {
 	}
 	// The antiparticle's correlator is the conjugate of the particle's at -p, and may have noise of its own.
 	charged := f.quarks[w.content[0].antiquark] != f.quarks[w.content[0].quark]
-	if opposite := f.image(w, f.box[1]); charged && opposite.Meson != w.Meson && opposite.connected() == estimator.FollowedOneEnd {
+	if opposite := f.image(w, f.box[1]); charged && opposite.Meson != w.Meson && opposite.connected() <= estimator.FollowedOneEnd {
 		return []Meson{best.meson(), opposite.meson()}
 	}
 	return []Meson{best.meson()}
@@ -180,7 +183,7 @@ func (e *estimate) meson() Meson {
 		}
 		var techniques []string
 		for _, grade := range slices.Sorted(slices.Values(e.grades[pairs])) {
-			techniques = append(techniques, grade.Recipe().Name())
+			techniques = append(techniques, grade.Name())
 		}
 		methods := []*Method{newMethod(strings.Join(slices.Compact(techniques), "+"), name, name, estimators)}
 		meson.Diagrams = append(meson.Diagrams, Diagram{Operators: [2]string{name, name}, Lines: linesName(pairs), Methods: methods, Chosen: methods})

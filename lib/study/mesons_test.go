@@ -130,7 +130,7 @@ func TestMesonsReadOnlyWhatThePlanKeeps(t *testing.T) {
 		for _, meson := range p.Mesons() {
 			for _, d := range meson.Diagrams {
 				for _, sourceTime := range p.SourceTimes {
-					p.add("", d.Chosen[0], sourceTime)
+					p.add("", d.Chosen[0], sourceTime, p.SeparationsFrom(sourceTime))
 				}
 			}
 		}

@@ -23,7 +23,7 @@ type Operator struct {
 	terms wick.Operator
 }
 
-// MixesWithVacuum says that the operator may have an expectation value, which no diagram subtracts.
+// MixesWithVacuum says that the operator may have an expectation value.
 func (o Operator) MixesWithVacuum() bool { return o.terms.MixesWithVacuum() }
 
 //go:embed sets/*.toml

@@ -47,7 +47,7 @@ func NewPlan(s *Study, ref gauge.Ref) (*Plan, error) {
 	if err := ref.Extents.CheckEven(); err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(s.sampling.check(ref.Extents), s.sampling.checkRoom(ref)); err != nil {
+	if err := cmp.Or(s.sampling.check(ref.Extents), s.sampling.checkRoom(ref), s.checkModes(ref.Extents)); err != nil {
 		return nil, err
 	}
 	p := &Plan{
@@ -58,14 +58,22 @@ func NewPlan(s *Study, ref gauge.Ref) (*Plan, error) {
 	for i := range s.Diagrams {
 		for _, m := range s.Diagrams[i].Chosen {
 			for _, t := range p.SourceTimes {
-				if solves += p.add(s.Diagrams[i].Name(), m, t); solves > maxSolves {
-					return nil, fmt.Errorf("on lattice %v the study takes more than %d solves; "+
-						"use fewer points or noise vectors, or less dilution", ref.Extents, maxSolves)
+				if solves += p.add(s.Diagrams[i].Name(), m, t, p.SeparationsFrom(t)); solves > maxSolves {
+					return nil, tooManySolves(ref.Extents)
 				}
 			}
 		}
 	}
+	for _, o := range s.OnePoints() {
+		if solves += p.add(vacuumUser, o.Sink, 0, ref.Extents.Times()); solves > maxSolves {
+			return nil, tooManySolves(ref.Extents)
+		}
+	}
 	return p, nil
+}
+
+func tooManySolves(e lattice.Extents) error {
+	return fmt.Errorf("on lattice %v the study takes more than %d solves; use fewer points or noise vectors, or less dilution", e, maxSolves)
 }
 
 // SinkTime is the timeslice at a separation from the source.
@@ -74,14 +82,14 @@ func (p *Plan) SinkTime(sourceTime, separation int) int {
 }
 
 // add returns the number of solves that were not needed before.
-func (p *Plan) add(user string, m *Method, sourceTime int) (solves int) {
+func (p *Plan) add(user string, m *Method, sourceTime int, separations []int) (solves int) {
 	for _, r := range m.readings {
-		for _, separation := range p.SeparationsFrom(sourceTime) {
+		for _, separation := range separations {
 			sink := p.SinkTime(sourceTime, separation)
 			solve, t := r.On(sourceTime, sink)
 			n := p.bySolve[solve]
 			if n == nil {
-				n = &Need{Solve: solve, Vectors: p.Vectors(solve)}
+				n = &Need{Solve: solve, Vectors: p.Vectors(solve), Keep: p.alwaysKept(solve)}
 				p.bySolve[solve], p.Needs, solves = n, append(p.Needs, n), solves+n.Vectors
 			}
 			if len(n.Users) == 0 || n.Users[len(n.Users)-1] != user {
@@ -97,25 +105,43 @@ func (p *Plan) add(user string, m *Method, sourceTime int) (solves int) {
 	return solves
 }
 
+// alwaysKept is all that a perambulator can serve: it is small, and later studies may want any separation.
+func (p *Plan) alwaysKept(s estimator.Solve) []int {
+	switch {
+	case s.Shape != quark.InModes:
+		return nil
+	case s.Noise.Time > 0:
+		return s.Noise.Times(p.Gauge.Extents, s.Time)
+	}
+	return p.Gauge.Extents.Times()
+}
+
 func (n *Need) keep(t int) {
 	if i, found := slices.BinarySearch(n.Keep, t); !found {
 		n.Keep = slices.Insert(n.Keep, i, t)
 	}
 }
 
-func (p *Plan) noiseCount(s estimator.Solve) int {
-	if s.OneEnd() {
-		return p.Study.sampling.oneEnd
+func (s *Study) noiseCount(solve estimator.Solve) int {
+	if solve.OneEnd() {
+		return s.sampling.oneEnd
 	}
-	return p.Study.sampling.stochastic
+	return s.sampling.stochastic
 }
 
 // Vectors is the number of right-hand sides of a solve.
-func (p *Plan) Vectors(s estimator.Solve) int {
-	if s.Shape == quark.Point {
-		return 12 * p.Study.sampling.pointCount(p.Gauge.Extents)
+func (p *Plan) Vectors(s estimator.Solve) int { return p.Study.vectors(s, p.Gauge.Extents) }
+
+func (s *Study) vectors(solve estimator.Solve, e lattice.Extents) int {
+	switch {
+	case solve.Shape == quark.Point:
+		return 12 * s.sampling.pointCount(e)
+	case solve.Correction:
+		return solve.Noise.Count * s.distillation.corrections
+	case solve.Shape == quark.InModes:
+		return solve.Noise.Count * solve.Noise.Components(s.Smearing.Modes)
 	}
-	return p.noiseCount(s) * p.Study.sampling.dilution.Components(p.Gauge.Extents)
+	return s.noiseCount(solve) * s.sampling.dilution.Components(e)
 }
 
 // Alone lists what a method needs for one source time, whatever it shares with others.
@@ -139,15 +165,22 @@ func (p *Plan) Alone(m *Method, sourceTime int) []*Need {
 // Origins lists the sources of a need's vectors, in order.
 func (p *Plan) Origins(n *Need) []quark.Origin {
 	e, sampling := p.Gauge.Extents, &p.Study.sampling
-	// NewPlan has checked all that makes these two fail.
+	// NewPlan has checked all that makes these fail.
 	var origins []quark.Origin
-	if n.Shape == quark.Point {
+	switch n.Shape {
+	case quark.Point:
 		origins, _ = source.Points(e, sampling.pointsOn(p.Gauge, n.Time)...)
-	} else {
+	case quark.InModes:
+		first, corrections := quark.Origin{Seed: sampling.seed, Stream: n.Stream, Interlace: n.Noise.Interlace}, 0
+		if n.Correction {
+			corrections = p.Study.distillation.corrections
+		}
+		origins, _ = source.InModes(e, p.Study.Smearing.Modes, first, []int{n.Time}, n.Noise.Count, corrections)
+	default:
 		first := quark.Origin{
 			Seed: sampling.seed, Stream: n.Stream, Dilution: sampling.dilution, Partner: n.Partner, Momentum: n.Momentum,
 		}
-		origins, _ = source.Noises(e, first, []int{n.Time}, p.noiseCount(n.Solve))
+		origins, _ = source.Noises(e, first, []int{n.Time}, p.Study.noiseCount(n.Solve))
 	}
 	if n.Sequential() {
 		steps := []quark.Step{{
@@ -162,6 +195,9 @@ func (p *Plan) Origins(n *Need) []quark.Origin {
 
 // Sources says in words what a need starts from, leaving out the timeslice of its own source.
 func (p *Plan) Sources(n *Need) string {
+	if n.Shape == quark.InModes {
+		return p.Study.describeModeSource(n.Solve)
+	}
 	text := "point"
 	if n.Shape == quark.Noise {
 		text = fmt.Sprintf("stochastic noise (stream %d)", n.Stream)

@@ -19,7 +19,7 @@ type Schedule struct {
 	Steps  []Step
 }
 
-// Step is one run of the solver: files of one action, whose vectors share the lanes.
+// Step is one run of the solver: files of one action and tolerance, whose vectors share the lanes.
 type Step []*File
 
 // File is a propagator file to make, from one run of qsource.
@@ -36,12 +36,12 @@ type File struct {
 }
 
 // Files groups needs as they are stored. Those that are kept only where their sources lie,
-// such as loops, share a file with their like on other timeslices.
+// such as loops, and all perambulators share a file with their like on other timeslices.
 func Files(needs []*Need) [][]*Need {
 	var groups [][]*Need
 	families := map[estimator.Solve]int{}
 	for _, n := range needs {
-		shares := !n.anchored && slices.Equal(n.Keep, []int{n.SourceTime()})
+		shares := n.Shape == quark.InModes || !n.anchored && slices.Equal(n.Keep, []int{n.SourceTime()})
 		if i, found := families[n.Family()]; found && shares {
 			groups[i] = append(groups[i], n)
 			continue
@@ -59,7 +59,7 @@ func Files(needs []*Need) [][]*Need {
 // Schedule leaves out the solves that inputs hold at just the study's accuracy, and orders the rest.
 func (p *Plan) Schedule(inputs []Input) Schedule {
 	inputs = slices.DeleteFunc(slices.Clone(inputs), func(in Input) bool {
-		return p.Accept(in.Header) != nil || in.Header.Tolerance != p.Study.Tolerance || in.Header.Precision != p.Study.Precision
+		return p.Accept(in.Header) != nil || in.Header.Precision != p.Study.Precision
 	})
 	held := p.held(inputs)
 	var schedule Schedule
@@ -92,10 +92,9 @@ func (p *Plan) Schedule(inputs []Input) Schedule {
 func (p *Plan) held(inputs []Input) map[estimator.Solve]Input {
 	held, continued := map[estimator.Solve]Input{}, map[estimator.Solve]bool{}
 	for _, n := range slices.Backward(p.Needs) {
-		candidates := inputs
-		if continued[n.Solve] { // qsource continues every vector of a file
-			candidates = slices.DeleteFunc(slices.Clone(inputs), func(in Input) bool { return len(in.Header.Vectors) != n.Vectors })
-		}
+		candidates := slices.DeleteFunc(slices.Clone(inputs), func(in Input) bool { // qsource continues every vector of a file
+			return in.Header.Tolerance != p.Study.tolerance(n.Solve) || continued[n.Solve] && len(in.Header.Vectors) != n.Vectors
+		})
 		if i, _, err := p.Locate(n, candidates); err == nil {
 			held[n.Solve] = candidates[i]
 		} else if n.Sequential() {
@@ -110,7 +109,7 @@ func (p *Plan) file(needs []*Need, taken []Input) *File {
 	f := &File{Needs: needs, EverySite: first.Shape == quark.Point && s.sampling.everySite()}
 	f.Header = &quark.Header{
 		Kind: quark.Propagator, Gauge: p.Gauge, Smearing: s.Smearing, SinkSmeared: true,
-		Action: s.current(first.Action), Tolerance: s.Tolerance, Precision: s.Precision,
+		Action: s.current(first.Action), Tolerance: s.tolerance(first.Solve), Precision: s.Precision,
 	}
 	for _, n := range needs {
 		for _, o := range p.Origins(n) {
@@ -119,6 +118,8 @@ func (p *Plan) file(needs []*Need, taken []Input) *File {
 	}
 	kind := "stochastic"
 	switch {
+	case first.Shape == quark.InModes:
+		kind, f.Header.Kind, f.Header.Smearing = string(quark.Perambulator), quark.Perambulator, s.Smearing.Basis()
 	case first.Sequential():
 		kind = "sequential"
 	case first.Shape == quark.Point:
@@ -136,15 +137,17 @@ func (p *Plan) file(needs []*Need, taken []Input) *File {
 	return f
 }
 
-var plannedName = regexp.MustCompile(`^\w+-(stochastic|sequential|point|one-end)-[0-9a-f]{10}\+*\.h5$`)
+var plannedName = regexp.MustCompile(`^(modes|\w+-(stochastic|sequential|point|one-end|perambulator))-[0-9a-f]{10}\+*\.h5$`)
 
 // Planned says whether a file has the name that a schedule gave it. Any other is the user's, and not a plan's to delete.
 func Planned(name string) bool { return plannedName.MatchString(name) }
 
 // order makes few and full steps. It goes through the quarks from heavy to light, and again for
-// what waited for a parent, so that the dear light solves tend to be done all at once.
+// what waited for a parent, so that the dear light solves tend to be done all at once. Rough solves come before their corrections.
 func order(files []*File) []Step {
-	slices.SortStableFunc(files, func(a, b *File) int { return cmp.Compare(a.Header.Action.Kappa, b.Header.Action.Kappa) })
+	slices.SortStableFunc(files, func(a, b *File) int {
+		return cmp.Or(cmp.Compare(a.Header.Action.Kappa, b.Header.Action.Kappa), cmp.Compare(b.Header.Tolerance, a.Header.Tolerance))
+	})
 	pending := map[string]bool{}
 	for _, f := range files {
 		pending[f.Name] = true
@@ -152,7 +155,7 @@ func order(files []*File) []Step {
 	var steps []Step
 	for i := 0; len(pending) > 0; {
 		var step Step
-		for action := files[i].Header.Action; i < len(files) && files[i].Header.Action == action; i++ {
+		for h := files[i].Header; i < len(files) && files[i].Header.Action == h.Action && files[i].Header.Tolerance == h.Tolerance; i++ {
 			if pending[files[i].Name] && !pending[files[i].Parent] {
 				step = append(step, files[i])
 			}

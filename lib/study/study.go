@@ -31,18 +31,20 @@ type Study struct {
 	Operators []Operator
 	Diagrams  []Diagram
 
-	quarks   estimator.Quarks
-	sampling sampling
+	quarks       estimator.Quarks
+	sampling     sampling
+	distillation distillation
 }
 
 // knownKeys lists the keys at the top of the file, and in the tables whose keys are fixed.
 var knownKeys = map[string][]string{
 	"": {
 		"csw", "tolerance", "precision", "source_time", "max_separation", "backward", "seed",
-		"operators", "methods", "kappa", "sampling", "smearing",
+		"operators", "methods", "kappa", "sampling", "smearing", distilled,
 	},
 	"sampling": {"points", "source_times", "stochastic", "one_end", "dilution"},
-	"smearing": {"ape_steps", "ape_alpha", "gauss_steps", "gauss_kappa"},
+	"smearing": {"ape_steps", "ape_alpha", "gauss_steps", "gauss_kappa", "modes"},
+	distilled:  {"lines", "loops", "rough", "corrections"},
 }
 
 // Parse reads a study file. Its errors begin with name and the line.
@@ -68,7 +70,7 @@ func Parse(name string, data []byte) (*Study, error) {
 	s.readKappas(root)
 	s.readSmearing(root.table("smearing"))
 	s.sampling = readSampling(root)
-	for _, step := range []func(table){s.readOperators, s.deriveDiagrams, s.readMethods} {
+	for _, step := range []func(table){s.readDistillation, s.readOperators, s.deriveDiagrams, s.readMethods} {
 		if !root.failed() {
 			step(root)
 		}
@@ -91,6 +93,8 @@ func checkKeys(root table) {
 		section := root.table(key)
 		for _, inner := range section.keys() {
 			_, misplaced := homeOf(inner)
+			// Operators and flavours could have these names before they were keys.
+			misplaced = misplaced && inner != "modes" && inner != distilled && !slices.Contains(knownKeys[distilled], inner)
 			if known := knownKeys[key]; !slices.Contains(known, inner) && (known != nil || misplaced) {
 				refuseKey(section, inner)
 			}
@@ -155,12 +159,13 @@ func (s *Study) readSmearing(t table) {
 			t.fail(pair[0], "%s and %s go together", t.name(pair[0]), t.name(pair[1]))
 		}
 	}
-	if t.whole("ape_steps", 0, 0, mostSteps) > 0 && !t.has("gauss_steps") {
-		t.fail("ape_steps", "APE links serve only Gaussian smearing: give smearing.gauss_steps too")
+	if t.whole("ape_steps", 0, 0, mostSteps) > 0 && !t.has("gauss_steps") && !t.has("modes") {
+		t.fail("ape_steps", "APE links serve only Gaussian smearing and the modes: give smearing.gauss_steps too, or smearing.modes")
 	}
 	params := smear.Params{
 		APESteps: t.whole("ape_steps", 0, 0, mostSteps), APEAlpha: t.number("ape_alpha", 0, -mostWeight, mostWeight),
 		GaussSteps: t.whole("gauss_steps", 0, 0, mostSteps), GaussKappa: t.number("gauss_kappa", 0, -mostWeight, mostWeight),
+		Modes: t.whole("modes", 0, 1, smear.MaxModes),
 	}
 	if err := params.Check(); err != nil {
 		t.fail("gauss_kappa", "%w", err)
@@ -175,6 +180,9 @@ func EffectiveSmearing(p smear.Params) smear.Params {
 	}
 	if p.APESteps == 0 {
 		p.APEAlpha = 0
+	}
+	if p.GaussSteps == 0 || p.GaussKappa == 0 {
+		return p.Basis()
 	}
 	return p
 }
@@ -197,6 +205,9 @@ func Physics(csw float64, p smear.Params, lines ...string) string {
 	if p = EffectiveSmearing(p); p.Active() {
 		lines = append(lines, fmt.Sprint("smearing.ape_steps = ", p.APESteps), fmt.Sprint("smearing.ape_alpha = ", p.APEAlpha),
 			fmt.Sprint("smearing.gauss_steps = ", p.GaussSteps), fmt.Sprint("smearing.gauss_kappa = ", p.GaussKappa))
+	}
+	if p.Modes > 0 {
+		lines = append(lines, fmt.Sprint("smearing.modes = ", p.Modes))
 	}
 	slices.Sort(lines)
 	return strings.Join(slices.Compact(lines), "\n")

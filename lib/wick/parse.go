@@ -14,8 +14,8 @@ import (
 
 // Limits of an operator.
 const (
-	maxText     = 16 << 10
-	maxTerms    = 64
+	maxText     = 64 << 10
+	maxTerms    = 512
 	maxMomentum = 4096
 )
 
@@ -55,8 +55,9 @@ func Parse(text string, flavours []string) (Operator, error) {
 	var operator Operator
 	for sign, more := p.leadingSign(), true; more; sign, more = p.sign() {
 		start := p.peek()
+		checked := len(operator)
 		operator = append(operator, p.term(sign)...)
-		p.checkTerms(start, operator)
+		p.checkTerms(start, operator, checked)
 	}
 	if rest := p.peek(); rest.text != "" {
 		p.fail(rest, `want "+", "-" or the end, found %v`, rest)
@@ -78,11 +79,11 @@ type weightedPair struct {
 	weight complex128
 }
 
-func (p *parser) checkTerms(at token, terms []Term) {
+func (p *parser) checkTerms(at token, terms []Term, checked int) {
 	if len(terms) > maxTerms {
 		p.fail(at, "the operator has more than %d terms once it is multiplied out", maxTerms)
 	}
-	for _, t := range terms {
+	for _, t := range terms[checked:] {
 		if err := sameNumbers(terms[0], t); err != nil {
 			p.fail(at, "the terms of an operator must be able to mix, but have %v", err)
 		}

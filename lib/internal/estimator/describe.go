@@ -18,6 +18,10 @@ func Describe(estimators []Estimator) string {
 	}
 	for i := range estimators {
 		e := &estimators[i]
+		if e.Distilled {
+			e.describeDistilled(add)
+			continue
+		}
 		for n := range e.Vertices {
 			switch v := (n + e.Sinks) % len(e.Vertices); e.Techniques[v] {
 			case Point, OneEnd:
@@ -33,6 +37,21 @@ func Describe(estimators []Estimator) string {
 		}
 	}
 	return strings.Join(parts, "; ")
+}
+
+func (e *Estimator) describeDistilled(add func(format string, args ...any)) {
+	for _, stroke := range e.Strokes {
+		kind := "perambulator"
+		if !stroke.Solve.Noise.Exact() {
+			kind = "stochastic perambulator"
+		}
+		add("%s %s%s", kind, e.Field(stroke.From).Flavour, e.onSink(stroke.From.Vertex))
+	}
+	for v, vertex := range e.Vertices {
+		if vertex.Legs() == 4 && e.Crossings() == 4 {
+			add("sparse grid at %s", e.flavours(v))
+		}
+	}
 }
 
 func (e *Estimator) onSink(vertex int) string {

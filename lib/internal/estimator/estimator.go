@@ -25,6 +25,8 @@ type Estimator struct {
 	Rays        map[int]End
 	// Strokes has an entry for each line.
 	Strokes []Stroke
+	// Distilled says that all solves are perambulators. The point then goes over a sparse grid.
+	Distilled bool
 }
 
 // Stroke is a line in the direction in which it is solved, with the solve that it begins or continues.
@@ -51,6 +53,8 @@ type End struct {
 type Form struct {
 	// Noise takes the unsmeared noise in place of the solution.
 	Noise bool
+	// Ray takes the 12 vectors that start at the point.
+	Ray bool
 	// Five multiplies by g5, and Conjugate takes the complex conjugate.
 	Five, Conjugate bool
 }
@@ -90,17 +94,27 @@ type derivation struct {
 
 func derive(c wick.Contraction, techniques []Technique, quarks Quarks) Estimator {
 	d := derivation{Estimator{Contraction: c, Techniques: techniques, Factor: 1, PointVertex: -1}, quarks, map[wick.Leg]bool{}}
+	// A one-point value leaves the first streams to the other operator, as a 0x diagram does, and so shares its solves.
 	stream := firstOneEndStream
+	if c.Sinks == len(c.Vertices) {
+		stream++
+	}
 	for i := range c.Vertices {
 		switch v := (i + c.Sinks) % len(c.Vertices); techniques[v] { // the source comes first
 		case Point:
-			d.fixPoint(v)
+			d.fixPoint(v, func(wick.Leg) Solve { return Solve{Shape: quark.Point} })
 		case OneEnd:
 			d.addOneEnd(v, stream)
 			stream++
 		}
 	}
-	d.addStochastic()
+	if stream = firstStochasticStream - 1; c.Sinks == 0 {
+		stream++
+	}
+	d.addStochastic(func(wick.Leg) Solve {
+		stream++
+		return Solve{Shape: quark.Noise, Stream: stream}
+	})
 	return d.Estimator
 }
 
@@ -137,12 +151,14 @@ func (d *derivation) step(vertex int, backward bool) Step {
 	return Step{Side: d.side(vertex), Gamma: name, Momentum: [3]int{-p[0], -p[1], -p[2]}}
 }
 
-func (d *derivation) fixPoint(v int) {
+func (d *derivation) fixPoint(v int, next func(from wick.Leg) Solve) {
 	d.PointVertex, d.Rays = v, map[int]End{}
 	for index := range d.Vertices[v].Legs() {
 		leg := wick.Leg{Vertex: v, Index: index}
 		if d.Field(leg).Bar || d.Across(leg).Vertex != v {
-			d.Rays[index] = d.follow(leg, Solve{Shape: quark.Point})
+			ray := d.follow(leg, next(leg))
+			ray.Form.Ray = true
+			d.Rays[index] = ray
 		}
 	}
 }
@@ -166,8 +182,7 @@ func (d *derivation) addOneEnd(v, stream int) {
 // addStochastic estimates the remaining lines by G = < (G xi) xi^+ >. The noise of a line between
 // the operators lies at the source. Lines within the sink come first, so that the solves
 // for every separation are those of the first stream in every diagram.
-func (d *derivation) addStochastic() {
-	stream := firstStochasticStream
+func (d *derivation) addStochastic(next func(from wick.Leg) Solve) {
 	for v, vertex := range d.Vertices {
 		for index := range vertex.Legs() {
 			leg := wick.Leg{Vertex: v, Index: index}
@@ -176,10 +191,9 @@ func (d *derivation) addStochastic() {
 			if d.Techniques[v] != Summed || d.done[leg] || !holdsNoise {
 				continue
 			}
-			far := d.follow(leg, Solve{Shape: quark.Noise, Stream: stream})
+			far := d.follow(leg, next(leg))
 			form := Form{Noise: true, Conjugate: d.Field(leg).Bar, Five: !d.Field(leg).Bar}
 			d.Pieces = append(d.Pieces, Piece{far, {leg, far.Solve, form}})
-			stream++
 		}
 	}
 }

@@ -24,6 +24,7 @@ func Readings(estimators []Estimator) []Reading {
 				add(Reading{end.Solve.Parent(), end.Solve.Step.Side})
 			}
 			if !end.Form.Noise {
+				add(Reading{end.Solve.Uncorrected(), e.side(end.Leg.Vertex)})
 				add(Reading{end.Solve, e.side(end.Leg.Vertex)})
 			}
 		}
@@ -36,10 +37,10 @@ func (r Reading) On(source, sink int) (_ Solve, t int) {
 	return r.Solve.On(source, sink), r.side.timeslice(0, source, sink)
 }
 
-// Anchored says that the solve is a point or one-end solve of the source time. A plan keeps those
+// Anchored says that the solve is a point or one-end solve, or a perambulator, of the source time. A plan keeps those
 // at every separation even where a method reads few, for the diagrams added later.
 func (r Reading) Anchored() bool {
-	return !r.PerSeparation() && (r.Solve.Shape == quark.Point || r.Solve.OneEnd())
+	return !r.PerSeparation() && (r.Solve.Shape == quark.Point || r.Solve.Shape == quark.InModes || r.Solve.OneEnd())
 }
 
 // PerSeparation says that the solve is another one for each separation.

@@ -52,6 +52,9 @@ type Solve struct {
 	Momentum [3]int
 	// Step is the sequential vertex passed, if its Gamma is not empty.
 	Step Step
+	// Noise is that of a source in the space of the modes. Correction stands for the exact solves that correct its rough ones.
+	Noise      ModeNoise
+	Correction bool
 }
 
 // Step is a quark.Step, with Side and Time as in a Solve. Its Quark is the one that ends at the vertex.
@@ -67,6 +70,9 @@ type Step struct {
 func (s Solve) On(source, sink int) Solve {
 	s.Side, s.Time = Placed, s.Side.timeslice(s.Time, source, sink)
 	s.Step.Side, s.Step.Time = Placed, s.Step.Side.timeslice(s.Step.Time, source, sink)
+	if s.Noise.Time > 0 {
+		s.Time %= s.Noise.Time
+	}
 	return s
 }
 

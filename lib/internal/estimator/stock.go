@@ -18,6 +18,8 @@ type Stock struct {
 	// paired has the one-end tricks, and looped the points, that make one meson of a two-meson source.
 	paired map[[2]Solve]bool
 	looped map[Solve]bool
+	// Distillation is that of the methods, if they have modes.
+	Distillation *Distillation
 }
 
 // NewStock returns an empty stock. The function counts the right-hand sides of a solve.
@@ -52,7 +54,7 @@ func (s *Stock) Follow(estimators []Estimator) {
 	for i := range estimators {
 		e := &estimators[i]
 		for _, piece := range e.Pieces {
-			if a, b := piece[0].Solve, piece[1].Solve; e.Crossings() == 4 && !piece.Stochastic() {
+			if a, b := piece[0].Solve, piece[1].Solve; e.Crossings() == 4 && !e.Distilled && !piece.Stochastic() {
 				s.paired[[2]Solve{a, b}], s.paired[[2]Solve{b, a}] = true, true
 			}
 		}
@@ -67,7 +69,8 @@ type Grade int
 
 // The grades. The followed ones share their noise with the two-meson diagrams, so that it cancels in an energy shift.
 const (
-	FollowedOneEnd Grade = iota
+	Perambulators Grade = iota
+	FollowedOneEnd
 	OtherOneEnd
 	FollowedPointLoop
 	StochasticLoop
@@ -77,8 +80,15 @@ const (
 	Unavailable
 )
 
-// Recipe is that of the grade's estimators.
-func (g Grade) Recipe() Recipe {
+// Name is that of the grade's method.
+func (g Grade) Name() string {
+	if g == Perambulators {
+		return "distillation"
+	}
+	return g.recipe().Name()
+}
+
+func (g Grade) recipe() Recipe {
 	return [...]Recipe{
 		FollowedOneEnd: {First: OneEnd}, OtherOneEnd: {First: OneEnd}, PointLines: {First: Point}, StochasticLines: {First: Summed},
 		FollowedPointLoop: {Loop: Point}, StochasticLoop: {Loop: Summed}, OtherPointLoop: {Loop: Point}, Unavailable: {},
@@ -88,14 +98,19 @@ func (g Grade) Recipe() Recipe {
 // Estimate returns estimators that add up to a contraction of one bilinear with another, and read only the stock.
 // They average over all the noise that serves at the best grade.
 func (s *Stock) Estimate(c wick.Contraction, quarks Quarks) ([]Estimator, Grade) {
+	if s.Distillation != nil {
+		if e := s.Distillation.derive(c, quarks); !s.lacks(e) {
+			return []Estimator{e}, Perambulators
+		}
+	}
 	grades := []Grade{FollowedOneEnd, OtherOneEnd, PointLines, StochasticLines}
 	if c.Crossings() == 0 {
 		grades = []Grade{FollowedPointLoop, StochasticLoop, OtherPointLoop}
 	}
 	for _, g := range grades {
-		model := g.Recipe().Apply([]wick.Contraction{c}, quarks)[0]
+		model := g.recipe().Apply([]wick.Contraction{c}, quarks)[0]
 		var variants []Estimator
-		if g.Recipe().First == OneEnd {
+		if g.recipe().First == OneEnd {
 			variants = s.oneEnds(model, g == FollowedOneEnd)
 		} else if g != FollowedPointLoop || s.looped[model.Rays[0].Solve] {
 			variants = s.restreamed(model, 0)

@@ -29,6 +29,12 @@ func axpyAVX2F64(dst *byte, a *byte, x *byte, y *byte, size int)
 func dotAVX2F64(sums *byte, x *byte, y *byte, size int)
 
 //go:noescape
+func denseProductAVX512F64(dst *byte, a *byte, b *byte, rows int, columns int, depth int, dstRow int, aRow int, aColumn int, bRow int, aSign uint64)
+
+//go:noescape
+func denseProductAVX2F64(dst *byte, a *byte, b *byte, rows int, columns int, depth int, dstRow int, aRow int, aColumn int, bRow int, aSign uint64)
+
+//go:noescape
 func sumLoopsAVX512F64(w *[3][3]complex128, u *[3][3]complex128, site *[3][3]complex128, soon *[3][3]complex128, hops *int, factors *byte, count int)
 
 //go:noescape

@@ -736,6 +736,220 @@ loop:
 	VZEROUPPER
 	RET
 
+// func denseProductAVX512F64(dst *byte, a *byte, b *byte, rows int, columns int, depth int, dstRow int, aRow int, aColumn int, bRow int, aSign uint64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·denseProductAVX512F64(SB), NOSPLIT, $16-88
+	MOVQ            $0x8000000000000000, AX
+	MOVQ            AX, (SP)
+	MOVQ            $0x00000000, 8(SP)
+	VBROADCASTF64X2 (SP), Z0
+	VBROADCASTSD    aSign+80(FP), Z1
+	VXORPS          Z1, Z0, Z0
+	MOVQ            dst+0(FP), AX
+	MOVQ            a+8(FP), CX
+	MOVQ            dstRow+48(FP), DX
+	MOVQ            aRow+56(FP), BX
+	MOVQ            rows+24(FP), SI
+
+rowsLoop:
+	XORQ DI, DI
+	MOVQ columns+32(FP), R8
+
+columnsLoop:
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	VXORPS Z8, Z8, Z8
+	VXORPS Z9, Z9, Z9
+	VXORPS Z10, Z10, Z10
+	VXORPS Z11, Z11, Z11
+	VXORPS Z12, Z12, Z12
+	VXORPS Z13, Z13, Z13
+	VXORPS Z14, Z14, Z14
+	VXORPS Z15, Z15, Z15
+	VXORPS Z16, Z16, Z16
+	VXORPS Z17, Z17, Z17
+	VXORPS Z18, Z18, Z18
+	VXORPS Z19, Z19, Z19
+	VXORPS Z20, Z20, Z20
+	VXORPS Z21, Z21, Z21
+	MOVQ   b+16(FP), R9
+	MOVQ   CX, R10
+	ADDQ   DI, R9
+	LEAQ   (CX)(BX*2), R11
+	MOVQ   depth+40(FP), R12
+
+depthLoop:
+	VMOVUPS      (R9), Z4
+	VMOVUPS      64(R9), Z5
+	VBROADCASTSD (R10), Z2
+	VFMADD231PD  Z4, Z2, Z6
+	VFMADD231PD  Z5, Z2, Z7
+	VBROADCASTSD 8(R10), Z3
+	VFMADD231PD  Z4, Z3, Z8
+	VFMADD231PD  Z5, Z3, Z9
+	VBROADCASTSD (R10)(BX*1), Z2
+	VFMADD231PD  Z4, Z2, Z10
+	VFMADD231PD  Z5, Z2, Z11
+	VBROADCASTSD 8(R10)(BX*1), Z3
+	VFMADD231PD  Z4, Z3, Z12
+	VFMADD231PD  Z5, Z3, Z13
+	VBROADCASTSD (R11), Z2
+	VFMADD231PD  Z4, Z2, Z14
+	VFMADD231PD  Z5, Z2, Z15
+	VBROADCASTSD 8(R11), Z3
+	VFMADD231PD  Z4, Z3, Z16
+	VFMADD231PD  Z5, Z3, Z17
+	VBROADCASTSD (R11)(BX*1), Z2
+	VFMADD231PD  Z4, Z2, Z18
+	VFMADD231PD  Z5, Z2, Z19
+	VBROADCASTSD 8(R11)(BX*1), Z3
+	VFMADD231PD  Z4, Z3, Z20
+	VFMADD231PD  Z5, Z3, Z21
+	ADDQ         aColumn+64(FP), R10
+	ADDQ         aColumn+64(FP), R11
+	ADDQ         bRow+72(FP), R9
+	SUBQ         $0x01, R12
+	JG           depthLoop
+	MOVQ         AX, R9
+	VPERMILPD    $0x55, Z8, Z8
+	VXORPS       Z0, Z8, Z8
+	VADDPD       Z8, Z6, Z6
+	VADDPD       (R9)(DI*1), Z6, Z6
+	VMOVUPS      Z6, (R9)(DI*1)
+	VPERMILPD    $0x55, Z9, Z9
+	VXORPS       Z0, Z9, Z9
+	VADDPD       Z9, Z7, Z7
+	VADDPD       64(R9)(DI*1), Z7, Z7
+	VMOVUPS      Z7, 64(R9)(DI*1)
+	ADDQ         DX, R9
+	VPERMILPD    $0x55, Z12, Z12
+	VXORPS       Z0, Z12, Z12
+	VADDPD       Z12, Z10, Z10
+	VADDPD       (R9)(DI*1), Z10, Z10
+	VMOVUPS      Z10, (R9)(DI*1)
+	VPERMILPD    $0x55, Z13, Z13
+	VXORPS       Z0, Z13, Z13
+	VADDPD       Z13, Z11, Z11
+	VADDPD       64(R9)(DI*1), Z11, Z11
+	VMOVUPS      Z11, 64(R9)(DI*1)
+	ADDQ         DX, R9
+	VPERMILPD    $0x55, Z16, Z16
+	VXORPS       Z0, Z16, Z16
+	VADDPD       Z16, Z14, Z14
+	VADDPD       (R9)(DI*1), Z14, Z14
+	VMOVUPS      Z14, (R9)(DI*1)
+	VPERMILPD    $0x55, Z17, Z17
+	VXORPS       Z0, Z17, Z17
+	VADDPD       Z17, Z15, Z15
+	VADDPD       64(R9)(DI*1), Z15, Z15
+	VMOVUPS      Z15, 64(R9)(DI*1)
+	ADDQ         DX, R9
+	VPERMILPD    $0x55, Z20, Z20
+	VXORPS       Z0, Z20, Z20
+	VADDPD       Z20, Z18, Z18
+	VADDPD       (R9)(DI*1), Z18, Z18
+	VMOVUPS      Z18, (R9)(DI*1)
+	VPERMILPD    $0x55, Z21, Z21
+	VXORPS       Z0, Z21, Z21
+	VADDPD       Z21, Z19, Z19
+	VADDPD       64(R9)(DI*1), Z19, Z19
+	VMOVUPS      Z19, 64(R9)(DI*1)
+	ADDQ         DX, R9
+	ADDQ         $0x00000080, DI
+	SUBQ         $0x08, R8
+	JG           columnsLoop
+	LEAQ         (AX)(DX*4), AX
+	LEAQ         (CX)(BX*4), CX
+	SUBQ         $0x04, SI
+	JG           rowsLoop
+	VZEROUPPER
+	RET
+
+// func denseProductAVX2F64(dst *byte, a *byte, b *byte, rows int, columns int, depth int, dstRow int, aRow int, aColumn int, bRow int, aSign uint64)
+// Requires: AVX, FMA3
+TEXT ·denseProductAVX2F64(SB), NOSPLIT, $16-88
+	MOVQ           $0x8000000000000000, AX
+	MOVQ           AX, (SP)
+	MOVQ           $0x00000000, 8(SP)
+	VBROADCASTF128 (SP), Y0
+	VBROADCASTSD   aSign+80(FP), Y1
+	VXORPS         Y1, Y0, Y0
+	MOVQ           dst+0(FP), AX
+	MOVQ           a+8(FP), CX
+	MOVQ           dstRow+48(FP), DX
+	MOVQ           aRow+56(FP), BX
+	MOVQ           rows+24(FP), SI
+
+rowsLoop:
+	XORQ DI, DI
+	MOVQ columns+32(FP), R8
+
+columnsLoop:
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	VXORPS Y9, Y9, Y9
+	VXORPS Y10, Y10, Y10
+	VXORPS Y11, Y11, Y11
+	VXORPS Y12, Y12, Y12
+	VXORPS Y13, Y13, Y13
+	MOVQ   b+16(FP), R9
+	MOVQ   CX, R10
+	ADDQ   DI, R9
+	MOVQ   depth+40(FP), R11
+
+depthLoop:
+	VMOVUPS      (R9), Y4
+	VMOVUPS      32(R9), Y5
+	VBROADCASTSD (R10), Y2
+	VFMADD231PD  Y4, Y2, Y6
+	VFMADD231PD  Y5, Y2, Y7
+	VBROADCASTSD 8(R10), Y3
+	VFMADD231PD  Y4, Y3, Y8
+	VFMADD231PD  Y5, Y3, Y9
+	VBROADCASTSD (R10)(BX*1), Y2
+	VFMADD231PD  Y4, Y2, Y10
+	VFMADD231PD  Y5, Y2, Y11
+	VBROADCASTSD 8(R10)(BX*1), Y3
+	VFMADD231PD  Y4, Y3, Y12
+	VFMADD231PD  Y5, Y3, Y13
+	ADDQ         aColumn+64(FP), R10
+	ADDQ         bRow+72(FP), R9
+	SUBQ         $0x01, R11
+	JG           depthLoop
+	MOVQ         AX, R9
+	VPERMILPD    $0x55, Y8, Y8
+	VXORPS       Y0, Y8, Y8
+	VADDPD       Y8, Y6, Y6
+	VADDPD       (R9)(DI*1), Y6, Y6
+	VMOVUPS      Y6, (R9)(DI*1)
+	VPERMILPD    $0x55, Y9, Y9
+	VXORPS       Y0, Y9, Y9
+	VADDPD       Y9, Y7, Y7
+	VADDPD       32(R9)(DI*1), Y7, Y7
+	VMOVUPS      Y7, 32(R9)(DI*1)
+	ADDQ         DX, R9
+	VPERMILPD    $0x55, Y12, Y12
+	VXORPS       Y0, Y12, Y12
+	VADDPD       Y12, Y10, Y10
+	VADDPD       (R9)(DI*1), Y10, Y10
+	VMOVUPS      Y10, (R9)(DI*1)
+	VPERMILPD    $0x55, Y13, Y13
+	VXORPS       Y0, Y13, Y13
+	VADDPD       Y13, Y11, Y11
+	VADDPD       32(R9)(DI*1), Y11, Y11
+	VMOVUPS      Y11, 32(R9)(DI*1)
+	ADDQ         DX, R9
+	ADDQ         $0x00000040, DI
+	SUBQ         $0x04, R8
+	JG           columnsLoop
+	LEAQ         (AX)(DX*2), AX
+	LEAQ         (CX)(BX*2), CX
+	SUBQ         $0x02, SI
+	JG           rowsLoop
+	VZEROUPPER
+	RET
+
 // func sumLoopsAVX512F64(w *[3][3]complex128, u *[3][3]complex128, site *[3][3]complex128, soon *[3][3]complex128, hops *int, factors *byte, count int)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·sumLoopsAVX512F64(SB), NOSPLIT, $16-56

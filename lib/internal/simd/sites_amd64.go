@@ -12,3 +12,7 @@ func siteAssemblyFor(p Path) siteAssembly {
 		return siteAssembly{}
 	}
 }
+
+func denseAssemblyFor(p Path) denseAssembly {
+	return [...]denseAssembly{AVX2: denseProductAVX2F64, AVX512: denseProductAVX512F64}[p]
+}

@@ -3,3 +3,5 @@
 package simd
 
 func siteAssemblyFor(Path) siteAssembly { return siteAssembly{} }
+
+func denseAssemblyFor(Path) denseAssembly { return nil }

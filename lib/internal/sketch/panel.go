@@ -52,6 +52,8 @@ func labelPlace(path [4]complex128) complex128 {
 
 func strokeColour(s estimator.Solve) string {
 	switch {
+	case s.Shape == quark.InModes:
+		return perambulatorColour
 	case s.Shape == quark.Point:
 		return pointColour
 	case s.OneEnd():

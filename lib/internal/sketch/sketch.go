@@ -18,10 +18,11 @@ type Figure struct {
 
 // The colours of the lines, and of the sums that a solve takes.
 const (
-	pointColour      = "#1f4fd8"
-	stochasticColour = "#d62020"
-	oneEndColour     = "#139a3c"
-	implicitColour   = "#999"
+	pointColour        = "#1f4fd8"
+	stochasticColour   = "#d62020"
+	oneEndColour       = "#139a3c"
+	perambulatorColour = "#8a2be2"
+	implicitColour     = "#999"
 )
 
 // Sizes in pixels.
@@ -58,7 +59,7 @@ func SVG(figures []Figure) string {
 	c.add(`<svg xmlns="http://www.w3.org/2000/svg" width="%d" height="%d" viewBox="0 0 %[1]d %[2]d" `+
 		`font-family="DejaVu Sans, sans-serif" font-size="12">`, width, height)
 	c.add(`<rect width="%d" height="%d" fill="white"/>`, width, height)
-	c.legend()
+	c.legend(slices.ContainsFunc(figures, func(f Figure) bool { return f.Estimators[0].Distilled }))
 	for i, panel := range panels {
 		c.add(`<g transform="translate(%d %d)">`+"\n%s</g>", i%columns*panelWidth, legendHeight+i/columns*panelHeight, panel)
 	}
@@ -66,8 +67,12 @@ func SVG(figures []Figure) string {
 	return c.String()
 }
 
-func (c *canvas) legend() {
-	for i, line := range [][2]string{{pointColour, "point-to-all"}, {stochasticColour, "stochastic"}, {oneEndColour, "one-end trick"}} {
+func (c *canvas) legend(distilled bool) {
+	lines := [][2]string{{pointColour, "point-to-all"}, {stochasticColour, "stochastic"}, {oneEndColour, "one-end trick"}}
+	if distilled {
+		lines = append(lines, [2]string{perambulatorColour, "perambulator"})
+	}
+	for i, line := range lines {
 		at := complex(20+140*float64(i), 20)
 		c.curve([4]complex128{at, at + 10, at + 20, at + 30}, line[0])
 		c.text(at+complex(38, 4), "", line[1])

@@ -1,0 +1,107 @@
+package main
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"quarkpipe/cmd/internal/modesflag"
+	"quarkpipe/lib/gauge"
+	"quarkpipe/lib/lattice"
+	"quarkpipe/lib/quark"
+	"quarkpipe/lib/smear"
+	"quarkpipe/lib/solver"
+)
+
+// sink says what is stored of a solution: its projection on the modes, its smeared self, or with neither itself.
+type sink struct {
+	modes   *smear.Modes
+	smearer *smear.Smearer
+}
+
+// numbers returns what to store of timeslice t of some solutions, which it may overwrite.
+func (s sink) numbers(t int, solutions [][]lattice.Spinor) ([][]complex128, error) {
+	if s.modes != nil {
+		return s.modes.Project(t, solutions...)
+	}
+	if s.smearer != nil {
+		if err := s.smearer.Apply(t, solutions...); err != nil {
+			return nil, err
+		}
+	}
+	numbers := make([][]complex128, len(solutions))
+	for i, slice := range solutions {
+		numbers[i] = numbersOf(slice)
+	}
+	return numbers, nil
+}
+
+// openModes gives the jobs their modes, and returns the memory that these take of what is allowed.
+func (c *command) openModes(jobs []*job, allowed int64) (bytes int64, err error) {
+	open := map[string]*smear.Modes{}
+	for _, j := range jobs {
+		h := &j.source.Header
+		e := h.Gauge.Extents
+		switch {
+		case c.NoSinkSmearing && h.Kind == quark.ModeSource:
+			return 0, fmt.Errorf("%s is in the space of the modes, and so is its solution: --no-sink-smearing does not apply", j.name)
+		case c.NoSinkSmearing || h.Smearing.Modes == 0:
+			continue
+		case open[h.Modes.Fingerprint] == nil:
+			_, best := solver.Memory(e)
+			keep := max(modesflag.KeptBytes, (allowed-best-bytes-interlacedBytes(e))*3/4)
+			r, err := c.OpenFor(h, keep)
+			if err != nil {
+				return 0, fmt.Errorf("%s: %w", j.name, err)
+			}
+			open[h.Modes.Fingerprint], bytes = &r.Modes, bytes+modesflag.Bytes(e, h.Smearing.Modes, keep)
+		}
+		j.modes = open[h.Modes.Fingerprint]
+	}
+	if len(open) > 0 {
+		bytes += interlacedBytes(jobs[0].source.Header.Gauge.Extents)
+	}
+	return bytes, nil
+}
+
+func interlacedBytes(e lattice.Extents) int64 { return modesflag.SourceBytes * int64(e.Volume()) }
+
+func (r *run) prepareSinks(field *gauge.Field) (err error) {
+	type kind struct {
+		smear.Params
+		modes *smear.Modes
+	}
+	smearers, times := map[kind]*smear.Smearer{}, map[kind]map[int]bool{}
+	for _, j := range r.jobs {
+		k := kind{j.source.Header.Smearing, j.modes}
+		switch {
+		case j.source.Header.Kind == quark.ModeSource:
+			j.sink.modes = j.modes
+			continue
+		case !k.Active() || r.NoSinkSmearing:
+			continue
+		case smearers[k] != nil:
+		case k.modes != nil:
+			smearers[k], err = smear.NewCut(k.modes, k.Params)
+		default:
+			smearers[k], err = smear.New(field, k.Params)
+		}
+		if err != nil {
+			return err
+		}
+		if j.sink.smearer = smearers[k]; times[k] == nil {
+			times[k] = map[int]bool{}
+		}
+		for _, v := range j.writer.Header.Vectors {
+			for _, t := range v.Times {
+				times[k][t] = true
+			}
+		}
+	}
+	for k, s := range smearers {
+		if err := s.Restrict(slices.Sorted(maps.Keys(times[k]))); err != nil {
+			return err
+		}
+	}
+	return nil
+}
