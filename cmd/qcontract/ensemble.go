@@ -31,6 +31,7 @@ type ensembleCommand struct {
 	Dir            string          `required:"" placeholder:"DIR" help:"Folder of the run, which all nodes must see. The merged result is corr.h5 in it."`
 	Scratch        string          `placeholder:"DIR" help:"Node-local folder for the propagators. Each task expands $NAME, so quote it: '$TMPDIR'."`
 	Keep           bool            `help:"Keep the propagators, in the run's folder. By default they go when their task is done."`
+	Parts          int             `placeholder:"N" help:"Spread the solves of each configuration over this many tasks, which work in the run's folder. The last to finish contracts."`
 	CPUs           int             `name:"cpus" placeholder:"N" help:"Processors for each task (default: one for 16384 sites, up to 16)."`
 	Memory         memory.Size     `placeholder:"SIZE" help:"Memory for each task, such as 20G (default: what the plan needs at full speed)."`
 	Lattice        lattice.Extents `placeholder:"XxYxZxT" help:"Extents of gauge files that state none."`
@@ -54,6 +55,8 @@ func (c *ensembleCommand) Validate() error {
 	switch {
 	case c.CPUs < 0 || c.MaxRunning < 0:
 		return errors.New("--cpus and --max-running cannot be negative")
+	case c.Parts < 0 || c.Parts > ensemble.MaxParts:
+		return fmt.Errorf("--parts is %d; want 1 to %d", c.Parts, ensemble.MaxParts)
 	case c.Scratch != "" && !strings.ContainsAny(c.Scratch[:1], "/$"):
 		return fmt.Errorf("--scratch %q: want an absolute path, or one that opens with a $VARIABLE", c.Scratch)
 	}
@@ -85,7 +88,7 @@ func (c *ensembleCommand) Run() error {
 func (c *ensembleCommand) settings(s *study.Study) (settings ensemble.Settings, err error) {
 	settings = ensemble.Settings{
 		IgnoreChecksum: c.IgnoreChecksum, Scratch: c.Scratch, Keep: c.Keep, HoldMemory: c.Memory > 0,
-		Sbatch: c.Sbatch, MaxRunning: c.MaxRunning,
+		Sbatch: c.Sbatch, MaxRunning: c.MaxRunning, Parts: c.Parts,
 	}
 	if c.Lattice.Volume() > 0 {
 		settings.Lattice = c.Lattice.String()
@@ -102,6 +105,9 @@ func (c *ensembleCommand) settings(s *study.Study) (settings ensemble.Settings, 
 		return settings, err
 	}
 	warnOfBoundary(p)
+	if c.Parts > 1 && len(p.Part(c.Parts-1, c.Parts).Needs) == 0 {
+		return settings, fmt.Errorf("--parts is %d, but the solves of a configuration cannot be split so finely: some parts would have none", c.Parts)
+	}
 	needs := resourcesOf(p)
 	// The task's own process and the shells run beside each step.
 	const headroom = 128 << 20

@@ -63,7 +63,7 @@ func (c *statusCommand) Run() error {
 
 type taskCommand struct {
 	runArgument
-	Names []string `arg:"" optional:"" sep:"none" name:"task" help:"Tasks, as tasks.txt in the folder names them (default: all, one after another)."`
+	Names []string `arg:"" optional:"" sep:"none" name:"task" help:"Tasks or their parts, as tasks.txt in the folder names them (default: all, one after another)."`
 }
 
 func (*taskCommand) Help() string {
@@ -79,16 +79,20 @@ func (c *taskCommand) Run() error {
 	if err != nil {
 		return err
 	}
-	tasks, err := run.Select(c.Names)
-	if err != nil {
-		return err
+	if len(c.Names) == 0 {
+		for _, t := range run.Tasks {
+			c.Names = append(c.Names, t.Name)
+		}
 	}
-	if len(tasks) == 0 {
-		tasks = run.Tasks
+	runners := make([]func() error, len(c.Names))
+	for i, name := range c.Names {
+		if runners[i], err = run.Runner(name); err != nil {
+			return err
+		}
 	}
 	var failures []error
-	for _, t := range tasks {
-		failures = append(failures, run.RunTask(t))
+	for _, runner := range runners {
+		failures = append(failures, runner())
 	}
 	return errors.Join(failures...)
 }

@@ -18,13 +18,23 @@ type report struct {
 	cells *tabwriter.Writer
 }
 
+func newReport() *report {
+	r := &report{}
+	r.cells = tabwriter.NewWriter(&r.text, 0, 0, 2, ' ', 0)
+	return r
+}
+
+func (r *report) String() string {
+	_ = r.cells.Flush() // a strings.Builder takes all
+	return r.text.String()
+}
+
 func (r *report) line(format string, args ...any) {
 	_, _ = fmt.Fprintf(r.cells, format+"\n", args...) // a strings.Builder takes all
 }
 
 func explain(p *study.Plan, schedule study.Schedule) string {
-	r := &report{}
-	r.cells = tabwriter.NewWriter(&r.text, 0, 0, 2, ' ', 0)
+	r := newReport()
 	r.line("Lattice %v, source times %s, separations %s.", p.Gauge.Extents, timeList(p.SourceTimes), timeList(p.Separations))
 	if modes := p.Study.Smearing.Modes; modes > 0 {
 		fine, coarse := p.Grids(0)
@@ -35,8 +45,7 @@ func explain(p *study.Plan, schedule study.Schedule) string {
 	r.mesons(p)
 	r.solves(p, schedule)
 	r.totals(p, schedule)
-	_ = r.cells.Flush()
-	return r.text.String()
+	return r.String()
 }
 
 func (r *report) diagrams(p *study.Plan) {

@@ -16,6 +16,7 @@ type analysisFlags struct {
 	Symmetrise bool         `default:"true" negatable:"" group:"Input" help:"Average C_jk with the conjugate of C_kj (the default)."`
 	Fold       bool         `group:"Input" help:"Average t with -t and T - t."`
 	Odd        list         `placeholder:"LIST" group:"Input" help:"Operators that change sign under time reversal."`
+	KeepVacuum bool         `group:"Input" help:"Do not subtract the vacuum term from the 0x diagrams."`
 	Errors     stats.Method `enum:"auto,jackknife,bootstrap,gamma" default:"auto" group:"Errors" help:"How to estimate errors: jackknife, bootstrap or gamma. auto is the jackknife, but without --bin it is gamma in levels and scatter, and in a report of autocorrelated data."`
 	Bin        int          `default:"1" group:"Errors" help:"Consecutive configurations that count as one sample."`
 	Draws      int          `default:"1000" group:"Errors" help:"Number of bootstrap samples."`
@@ -45,7 +46,7 @@ func (f *analysisFlags) openWith(auto stats.Method) (*analysis, error) {
 		return nil, err
 	}
 	selection := f.selection()
-	selection.Ordered, selection.Fold, selection.Odd = !f.Symmetrise, f.Fold, f.Odd
+	selection.Ordered, selection.Fold, selection.Odd, selection.KeepVacuum = !f.Symmetrise, f.Fold, f.Odd, f.KeepVacuum
 	options := stats.Options{Method: f.Errors, Bin: f.Bin, Draws: f.Draws, Seed: f.Seed}
 	if f.Errors == "auto" {
 		options.Method = auto

@@ -21,6 +21,7 @@ type dumpCommand struct {
 	JSON bool `group:"Output" help:"Print JSON."`
 	exportFlags
 	Mesons bool `group:"Output" help:"Print the correlators of the single mesons that the files hold, in place of the matrix."`
+	Vacuum bool `group:"Output" help:"Print each operator's one-point value on each timeslice, in place of the matrix. Other commands read this table beside that of the matrix."`
 }
 
 func (*dumpCommand) Help() string {
@@ -36,6 +37,9 @@ func (c *dumpCommand) Run() error {
 	if err := c.checkExport(c.JSON); err != nil {
 		return err
 	}
+	if c.Vacuum && (c.Mesons || c.exports()) {
+		return errors.New("--vacuum prints a table of its own, and cannot go with --mesons or --to")
+	}
 	out := outputFlags{plotFlags: c.plotFlags}
 	return out.run(func() (*result, error) {
 		ensemble, err := c.load()
@@ -50,7 +54,17 @@ func (c *dumpCommand) Run() error {
 			return nil, err
 		}
 		r := &result{List: ensemble.Notes, figure: rawFigure(samples)}
+		hasVacuum := slices.ContainsFunc(samples, func(s corr.Sample) bool { return len(s.Vacuum) > 0 })
+		if hasVacuum && !c.Vacuum && !c.exports() {
+			r.Notef("the 0x diagrams are as computed; an analysis of this table needs that of --vacuum beside it to subtract the vacuum term")
+		}
 		switch {
+		case c.Vacuum && !hasVacuum:
+			err = errors.New("--vacuum: the input holds no one-point values; only studies whose operators have the quantum numbers of the vacuum give them")
+		case c.Vacuum && c.JSON:
+			r.text = func(w io.Writer) error { return table.WriteJSON(w, []*table.Table{table.OfVacuum(samples)}, r.List) }
+		case c.Vacuum:
+			r.text = func(w io.Writer) error { return table.WriteVacuum(w, samples) }
 		case c.exports():
 			err = c.export(r, ensemble, c.selection())
 		case c.JSON:
@@ -71,7 +85,7 @@ func mesonsOf(e *corr.Ensemble) (*corr.Ensemble, error) {
 	var origins []string
 	for _, s := range e.Samples {
 		if len(s.Mesons) > 0 {
-			s.Series, s.Mesons, s.Scattering = s.Mesons, nil, corr.Scattering{}
+			s.Series, s.Mesons, s.Vacuum, s.Scattering = s.Mesons, nil, nil, corr.Scattering{}
 			samples, origins = append(samples, s), append(origins, "a file's single mesons")
 		}
 	}

@@ -56,5 +56,5 @@ func (h *header) ignored(at int, name string) string {
 	case suggestsStream.MatchString(name) && h.index[colStream] < 0:
 		return warning + `; if it names Markov chains, name it "stream"`
 	}
-	return warning + "; the optional columns are " + strings.Join(columnNames[requiredColumns:], " ")
+	return warning + "; the optional columns are " + strings.Join(columnNames[requiredColumns:colSourceRe], " ")
 }

@@ -23,6 +23,8 @@ type header struct {
 	commented bool
 	// reviewed says that its unknown columns have been warned of.
 	reviewed bool
+	// vacuum says that the rows are one-point values.
+	vacuum bool
 }
 
 // findHeader returns the header that a line is, if it names the required columns.
@@ -45,7 +47,14 @@ func findHeader(line string) (h *header, missing []string, err error) {
 				err = fmt.Errorf("the header has the column %q twice", name)
 			}
 		}
-		if lacks == nil {
+		if at := slices.Index(names, operatorColumn); at >= 0 && h.index[colSink] < 0 {
+			h.index[colSink] = at
+			h.vacuum = !slices.ContainsFunc(vacuumColumns, func(c column) bool { return h.index[c] < 0 })
+		}
+		if !h.vacuum {
+			h.index[colSourceRe], h.index[colSourceIm] = -1, -1
+		}
+		if lacks == nil || h.vacuum {
 			return h, nil, err
 		}
 		if err = nil; len(lacks) < len(missing) {
@@ -89,6 +98,9 @@ type row struct {
 	re, im, seconds float64
 	best            bool
 	weight          weight
+	// adjoint is the real and imaginary part of O^+ beside a one-point value.
+	adjoint    [2]float64
+	hasAdjoint bool
 }
 
 type reader struct {
@@ -267,6 +279,9 @@ func (r *reader) parseField(next *row, c column, field string) (err error) {
 	case colOpenAfter:
 		next.boundary.Last, err = r.numbers.Integer(field)
 		next.boundary.Open = next.boundary.Last != -1
+	case colSourceRe, colSourceIm:
+		next.adjoint[c-colSourceRe], err = r.numbers.Float(field)
+		next.hasAdjoint = true
 	case colWeight:
 		next.weight.value, err = r.numbers.Float(field)
 		next.weight.given = true
@@ -275,6 +290,9 @@ func (r *reader) parseField(next *row, c column, field string) (err error) {
 }
 
 func (r *reader) store(next row) error {
+	if r.header.vacuum {
+		return r.storeVacuum(next)
+	}
 	if r.current == nil || next.seriesID != r.currentID || next.weight != r.currentWeight {
 		if err := r.checkWeight(next); err != nil {
 			return err
@@ -303,7 +321,7 @@ func (r *reader) checkWeight(next row) error {
 	return nil
 }
 
-func (r *reader) seriesOf(next row) *corr.Series {
+func (r *reader) sampleOf(next row) *corr.Sample {
 	at, seen := r.sampleAt[next.sampleID]
 	if !seen {
 		at = len(r.samples)
@@ -317,8 +335,13 @@ func (r *reader) seriesOf(next row) *corr.Series {
 			Gauge: ref, Stream: next.stream, Study: corr.StudyOfDigest(next.study), Weight: next.weight.value, Weighted: next.weight.given,
 		})
 	}
-	sample := &r.samples[at]
-	if at, seen = r.seriesAt[next.seriesID]; !seen {
+	return &r.samples[at]
+}
+
+func (r *reader) seriesOf(next row) *corr.Series {
+	sample := r.sampleOf(next)
+	at, seen := r.seriesAt[next.seriesID]
+	if !seen {
 		at = len(sample.Series)
 		r.seriesAt[next.seriesID] = at
 		sample.Series = append(sample.Series, corr.Series{

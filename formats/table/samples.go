@@ -34,6 +34,8 @@ const (
 	colStream
 	colOpenAfter
 	colWeight
+	colSourceRe
+	colSourceIm
 	columnCount
 )
 
@@ -42,6 +44,7 @@ const requiredColumns = int(colSourceTime)
 var columnNames = [columnCount]string{
 	"config", "sink", "source", "diagram", "method", "t", "re", "im",
 	"source_time", "best", "seconds", "solves", "time_extent", "gauge", "study", "stream", "open_after", "weight",
+	"source_re", "source_im",
 }
 
 // unknown fills an optional column that has no value.
@@ -128,23 +131,27 @@ func OfSamples(samples []corr.Sample) *Table {
 	columns := layoutOf(samples)
 	all := &Table{Name: "samples", Columns: written(columns, colConfig, columnNames[:])}
 	for _, sample := range samples {
-		ref, study, last := sample.Gauge, corr.StudyDigest(sample.Study), -1
-		if ref.Boundary.Open {
-			last = ref.Boundary.Last
-		}
-		factor := math.NaN()
-		if sample.Weighted {
-			factor = sample.Weight
-		}
+		ofSample := sampleCells(sample)
 		for _, s := range sample.Series {
 			for i, t := range s.Times {
-				all.Add(written(columns, colConfig, []Cell{ref.Config, s.Sink, s.Source, s.Diagram, s.Method, t, real(s.Values[i]), imag(s.Values[i]),
-					s.SourceTime, s.Best, s.Seconds, s.Solves, ref.Extents[lattice.T], ref.Fingerprint.Short(), study,
-					sample.Stream, last, factor})...)
+				all.Add(written(columns, colConfig, append([]Cell{sample.Gauge.Config, s.Sink, s.Source, s.Diagram, s.Method, t,
+					real(s.Values[i]), imag(s.Values[i]), s.SourceTime, s.Best, s.Seconds, s.Solves}, ofSample...))...)
 			}
 		}
 	}
 	return all
+}
+
+// sampleCells fill the columns from time_extent on.
+func sampleCells(s corr.Sample) []Cell {
+	last, factor := -1, math.NaN()
+	if s.Gauge.Boundary.Open {
+		last = s.Gauge.Boundary.Last
+	}
+	if s.Weighted {
+		factor = s.Weight
+	}
+	return []Cell{s.Gauge.Extents[lattice.T], s.Gauge.Fingerprint.Short(), corr.StudyDigest(s.Study), s.Stream, last, factor}
 }
 
 // join writes fields of text.

@@ -127,12 +127,11 @@ func TestSharedWorkIsChargedOnceToEach(t *testing.T) {
 func TestMemoryBoundsTheFields(t *testing.T) {
 	p, propagators := randomStudy(t, lattice.Extents{4, 4, 4, 8},
 		"max_separation = 14", "max_separation = 2\nbackward = true", "points = 1", "points = 3\nsource_times = 4")
-	found, err := locate(p, propagators)
+	ev, _, err := evaluatorFor(p, propagators)
 	if err != nil {
 		t.Fatal(err)
 	}
-	ev := newEvaluator(p.Gauge, found)
-	if _, err := ev.sweep(tasksOf(p, withMesons(p), found), func() {}); err != nil {
+	if _, err := ev.sweep(ev.tasksOf(newCompiler(p.Gauge.Extents), slices.Concat(p.Study.Diagrams, mesonDiagrams(p))), func() {}); err != nil {
 		t.Fatal(err)
 	}
 	var held int64

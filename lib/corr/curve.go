@@ -13,7 +13,7 @@ import (
 
 // Curve is a correlator on every configuration of an ensemble.
 type Curve struct {
-	// Times ascend. Re[i][c] and Im[i][c] belong to Times[i] and configuration c.
+	// Times ascend. Re[i][c] and Im[i][c] belong to Times[i] and configuration c. See Selection.Resample for longer rows.
 	Times  []int
 	Re, Im [][]float64
 }
@@ -24,6 +24,15 @@ func (c Curve) At(t int) []float64 {
 		return c.Re[i]
 	}
 	return nil
+}
+
+// lengthened fills the rows up with zeros.
+func (c Curve) lengthened(length int) Curve {
+	for i := range c.Times {
+		more := make([]float64, length-len(c.Re[i]))
+		c.Re[i], c.Im[i] = append(c.Re[i], more...), append(c.Im[i], more...)
+	}
+	return c
 }
 
 // accumulator adds up curves, separation by separation.
@@ -128,7 +137,7 @@ func mirror(t, extent int) (folded int, reversed bool) {
 }
 
 // fold averages C(t) with parity * C(-t).
-func fold(c Curve, extent int, parity float64) (Curve, error) {
+func fold(c Curve, configs, extent int, parity float64) (Curve, error) {
 	if len(c.Times) == 0 {
 		return c, nil
 	}
@@ -140,7 +149,7 @@ func fold(c Curve, extent int, parity float64) (Curve, error) {
 			continue
 		}
 		k, found := slices.BinarySearch(c.Times, folded)
-		if found && cancels(c, k, i, parity) {
+		if found && cancels(c, configs, k, i, parity) {
 			return Curve{}, fmt.Errorf("folding would cancel the signal at t = %d against t = %d: check which operators are odd under time reversal", folded, t)
 		}
 		a.add(folded, c, i, parity, parity)
@@ -149,7 +158,11 @@ func fold(c Curve, extent int, parity float64) (Curve, error) {
 }
 
 // cancels says that the forward value and parity times the backward one clearly point in opposite directions.
-func cancels(c Curve, forward, backward int, parity float64) bool {
+func cancels(whole Curve, configs, first, second int, parity float64) bool {
+	const forward, backward = 0, 1
+	c := Curve{
+		Re: [][]float64{whole.Re[first][:configs], whole.Re[second][:configs]}, Im: [][]float64{whole.Im[first][:configs], whole.Im[second][:configs]},
+	}
 	differs := func(part [][]float64) bool {
 		return clearlyNonzero(floats.AddScaledTo(make([]float64, len(part[forward])), part[forward], -parity, part[backward]))
 	}

@@ -28,6 +28,8 @@ type Ensemble struct {
 
 	// series holds, for each configuration, the series of a key in the order of their source times.
 	series map[Key][][]*Series
+	// vacuum holds the one-point values of an operator on each configuration.
+	vacuum map[string][]onePoint
 }
 
 // located is a sample with the name of its file, and the index of its configuration.
@@ -68,7 +70,7 @@ func Collect(samples []Sample, origins []string) (*Ensemble, error) {
 		}
 		e.Samples = append(e.Samples, all[i].Sample)
 	}
-	if err := cmp.Or(e.index(all), e.weigh(all)); err != nil {
+	if err := cmp.Or(e.index(all), e.indexVacuum(all), e.weigh(all)); err != nil {
 		return nil, err
 	}
 	return e, nil

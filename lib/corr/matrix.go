@@ -130,16 +130,18 @@ func (e *Ensemble) element(keys []Key, s Selection, said remarks) (*Element, err
 		if err != nil {
 			return nil, err
 		}
+		e.remarkOnVacuum(d, s, said)
 		curves, el.Diagrams = append(curves, d.Curve), append(el.Diagrams, key.Diagram)
 		el.Direct, el.Exchanged = el.Direct && e.series[key] != nil, el.Exchanged && e.series[key.transposed()] != nil
 	}
 	var dropped bool
-	if el.Curve, dropped = totalOf(len(e.Configs), curves); dropped {
+	if el.Curve, dropped = totalOf(s.rowLength(len(e.Configs)), curves); dropped {
 		said.add("separations at which only some diagrams exist are left out", el.Name())
 	}
 	for i := range el.Times {
 		const rounding = 1e-6
-		if sink == source && math.Abs(floats.Sum(el.Im[i])) > rounding*math.Abs(floats.Sum(el.Re[i])) && clearlyNonzero(el.Im[i]) {
+		re, im := el.Re[i][:len(e.Configs)], el.Im[i][:len(e.Configs)]
+		if sink == source && math.Abs(floats.Sum(im)) > rounding*math.Abs(floats.Sum(re)) && clearlyNonzero(im) {
 			said.add("the diagonal of a Hermitian matrix is real, so a clear imaginary part of these is left out", el.Name())
 			break
 		}

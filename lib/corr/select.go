@@ -22,6 +22,19 @@ type Selection struct {
 	Odd  []string
 	// Ordered keeps C_jk and C_kj apart.
 	Ordered bool
+	// KeepVacuum leaves the vacuum term in the 0x diagrams. Otherwise it is subtracted where there are one-point values.
+	KeepVacuum bool
+	// Resample, unless nil, gives the mean of one value for each configuration on every replica. The rows of all curves then
+	// end in a remainder for each replica, as stats.Resampling.Mean takes them, and the subtraction is exact on each.
+	Resample func(values []float64) []float64
+}
+
+// rowLength counts the configurations, and any replicas.
+func (s Selection) rowLength(configs int) int {
+	if s.Resample == nil {
+		return configs
+	}
+	return configs + len(s.Resample(make([]float64, configs)))
 }
 
 // parity is the sign in C_jk(-t) = parity * C_jk(t).
@@ -88,11 +101,14 @@ func (e *Ensemble) Extract(s Selection) ([]Sample, error) {
 				sample.Series = append(sample.Series, series)
 			}
 		}
-		if sample.Series != nil {
+		sample.Vacuum = slices.DeleteFunc(slices.Clone(sample.Vacuum), func(v Series) bool {
+			return len(s.Operators) > 0 && !slices.Contains(s.Operators, v.Sink+v.Source)
+		})
+		if sample.Series != nil || len(sample.Vacuum) > 0 {
 			samples = append(samples, sample)
 		}
 	}
-	if samples == nil {
+	if !slices.ContainsFunc(samples, func(s Sample) bool { return s.Series != nil }) {
 		return nil, errors.New("the selection leaves no value")
 	}
 	return samples, nil
@@ -233,9 +249,12 @@ func (e *Ensemble) diagram(key Key, s Selection) (Diagram, error) {
 		}
 		return s.Times == nil || s.Times(t)
 	}
-	both := newAccumulator(n)
+	both := newAccumulator(s.rowLength(n))
 	for o, oriented := range orientations {
 		c, err := e.overSources(oriented, keep)
+		if c = c.lengthened(both.configs); err == nil && e.subtracts(oriented, s) {
+			err = e.subtractVacuum(c, oriented, s)
+		}
 		if err != nil {
 			return d, err
 		}
@@ -252,7 +271,7 @@ func (e *Ensemble) diagram(key Key, s Selection) (Diagram, error) {
 	d.Curve = both.mean()
 	if s.Fold {
 		var err error
-		if d.Curve, err = fold(d.Curve, e.TimeExtent, s.parity(key.Sink, key.Source)); err != nil {
+		if d.Curve, err = fold(d.Curve, n, e.TimeExtent, s.parity(key.Sink, key.Source)); err != nil {
 			return d, fmt.Errorf("%s: %w", key, err)
 		}
 	}

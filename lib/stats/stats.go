@@ -118,8 +118,10 @@ func (r *Resampling) Bins() int { return len(r.edges) - 1 }
 // since covariances are taken from them.
 func (r *Resampling) Len() int { return 1 + r.Bins() + len(r.draws) }
 
-// Mean averages one value for each configuration, with their weights if they have any.
+// Mean averages one value for each configuration, with their weights if they have any. Len further values
+// are added to the replicas: the remainders of a quantity that is not linear in the means. Those of another resampling are left out.
 func (r *Resampling) Mean(values []float64) Value {
+	values, remainders := r.split(values)
 	mean, excess := r.binned(values)
 	v := append(make(Value, 0, r.Len()), mean)
 	n, bins := float64(len(values)), float64(r.Bins())
@@ -132,7 +134,15 @@ func (r *Resampling) Mean(values []float64) Value {
 	for i, share := range r.shares {
 		v[i] = mean + (v[i]-mean)/share
 	}
+	if len(remainders) == len(v) {
+		floats.Add(v, remainders)
+	}
 	return v
+}
+
+func (r *Resampling) split(row []float64) (values, remainders []float64) {
+	n := min(len(row), len(r.positions))
+	return row[:n], row[n:]
 }
 
 // binned returns the mean, and each bin's weighted sum of deviations from it.
@@ -153,6 +163,7 @@ func (r *Resampling) binned(values []float64) (mean float64, excess []float64) {
 // ErrorOfMean is the jackknife error of a mean as a quantity of its own, with the spread of the bins
 // taken anew on every replica. It needs three bins.
 func (r *Resampling) ErrorOfMean(values []float64) Value {
+	values, _ = r.split(values)
 	_, excess := r.binned(values)
 	unit := floats.Norm(excess, 2)
 	if unit == 0 {

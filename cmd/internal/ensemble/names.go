@@ -143,6 +143,3 @@ const (
 
 // file is a path in the task's folder, relative to that of the run.
 func (t Task) file(name string) string { return filepath.Join("configs", t.Name, name) }
-
-// MaxParts bounds the shares of one configuration.
-const MaxParts = 1000

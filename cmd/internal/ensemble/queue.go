@@ -80,7 +80,9 @@ func parseQueue(listing string, submitted []job) Queue {
 				if fields[1] == "PENDING" {
 					status.State, status.Detail = Queued, status.Detail+": "+strings.Join(fields[2:], " ")
 				}
-				q.tasks[j.Tasks[index]] = status
+				if name := taskOfUnit(j.Tasks[index]); q.tasks[name].State != Running {
+					q.tasks[name] = status
+				}
 			}
 		}
 		if active {

@@ -20,7 +20,7 @@ import (
 )
 
 const (
-	// formatVersion 2 adds the labels, the streams, the boundary and the clusters of jobs.
+	// formatVersion 2 adds the labels, the streams, the boundary, the parts and the clusters of jobs.
 	formatVersion = 2
 
 	settingsFile = "ensemble.json"
@@ -47,6 +47,8 @@ type Settings struct {
 	HoldMemory bool     `json:"hold_memory"`
 	Sbatch     []string `json:"sbatch,omitempty"`
 	MaxRunning int      `json:"max_running,omitempty"`
+	// Parts, if 2 or more, is the number of jobs that share the solves of a task.
+	Parts int `json:"parts,omitempty"`
 }
 
 // Run is the folder of one study on one ensemble.
@@ -57,6 +59,8 @@ type Run struct {
 
 	// study is the digest of the folder's study file.
 	study string
+	// ignoresCost keeps the methods with which the first release has begun the run.
+	ignoresCost bool
 }
 
 // CPUs is the number of processors that a lattice keeps busy, up to those that share a node's memory channels well.
@@ -72,7 +76,8 @@ func Create(dir string, s *study.Study, settings Settings) (*Run, error) {
 		return nil, err
 	}
 	settings.FormatVersion = formatVersion
-	r := &Run{Dir: dir, Settings: settings, study: s.Fingerprint()}
+	r := &Run{Dir: dir, Settings: settings}
+	r.study, r.ignoresCost = r.digestOf(s)
 	if err := r.claimFolder(); err != nil {
 		return nil, err
 	}
@@ -97,7 +102,7 @@ func (r *Run) claimFolder() error {
 			return err
 		}
 		r.keepNames(old.Tasks)
-		if digest, _ := readStudy(r.path(studyFile)); digest != r.study || !r.mergesAs(&old) {
+		if digest, _ := r.readStudy(); digest != r.study || !r.mergesAs(&old) {
 			return r.retireResult()
 		}
 		return nil
@@ -126,7 +131,10 @@ func Open(dir string) (*Run, error) {
 	if r.Dir, err = filepath.Abs(dir); err != nil {
 		return nil, err
 	}
-	r.study, err = readStudy(r.path(studyFile))
+	s, err := parseStudy(r.path(studyFile))
+	if err == nil {
+		r.study, r.ignoresCost = r.digestOf(s)
+	}
 	return r, err
 }
 
@@ -139,27 +147,56 @@ func readSettings(dir string, s *Settings) error {
 		return err
 	case s.FormatVersion < 1 || s.FormatVersion > formatVersion:
 		return fmt.Errorf("%s has the format version %d, and this release reads up to %d", path, s.FormatVersion, formatVersion)
-	case s.CPUs < 1 || len(s.Tasks) == 0 || slices.ContainsFunc(s.Tasks, func(t Task) bool { return t.Name != safeName(t.Name) }):
+	case s.CPUs < 1 || s.Parts < 0 || s.Parts > MaxParts || len(s.Tasks) == 0 || slices.ContainsFunc(s.Tasks, func(t Task) bool { return t.Name != safeName(t.Name) }):
 		return fmt.Errorf("%s is damaged: remove it, and run qcontract ensemble again", path)
 	}
 	return nil
 }
 
-func readStudy(path string) (digest string, err error) {
+func parseStudy(path string) (*study.Study, error) {
 	data, err := os.ReadFile(path)
 	if err != nil {
-		return "", err
+		return nil, err
 	}
-	s, err := study.Parse(path, data)
-	if err != nil {
-		return "", err
+	return study.Parse(path, data)
+}
+
+// readStudy returns the digest of what the folder's study file says now.
+func (r *Run) readStudy() (digest string, err error) {
+	s, err := parseStudy(r.path(studyFile))
+	if err == nil {
+		digest, _ = r.digestOf(s)
 	}
-	return s.Fingerprint(), nil
+	return digest, err
+}
+
+// digestOf ignores the cost of the methods if a finished task has, since all results must be by the same ones.
+func (r *Run) digestOf(s *study.Study) (digest string, ignoresCost bool) {
+	if byRules := s.IgnoringCost(); byRules != s {
+		earlier := byRules.Fingerprint()
+		folders, _ := os.ReadDir(r.path(Task{}.file(""))) // a new run has none
+		for _, folder := range folders {
+			var made receipt
+			if readJSON(r.path(Task{Name: folder.Name()}.file(doneFile)), &made) == nil && made.Study == earlier {
+				return earlier, true
+			}
+		}
+	}
+	return s.Fingerprint(), false
 }
 
 func (r *Run) path(elements ...string) string {
 	return filepath.Join(r.Dir, filepath.Join(elements...))
 }
+
+// StudyFile is the path of the run's copy of the study.
+func (r *Run) StudyFile() string { return r.path(studyFile) }
+
+// Result is the path of a task's correlators.
+func (r *Run) Result(t Task) string { return r.path(t.file(resultFile)) }
+
+// Work is the folder of a task's kept propagators.
+func (r *Run) Work(t Task) string { return r.path(t.file(workFolder)) }
 
 // retireResult renames a merged result that is about to be out of date.
 func (r *Run) retireResult() error {

@@ -37,7 +37,7 @@ func (r *Run) writeScripts() error {
 	}
 	for name, text := range map[string]string{
 		makefile:    makefileText,
-		taskList:    strings.Join(names(r.Tasks), "\n") + "\n",
+		taskList:    strings.Join(r.units(r.Tasks), "\n") + "\n",
 		taskScript:  script("Runs the tasks that its arguments name.", "", `task . "$@"`),
 		mergeScript: script("Merges the results, if all tasks are done.", "", "merge ."),
 		arrayScript: script("Element n of a Slurm array runs the task that argument n names, counting from 0.",

@@ -58,7 +58,7 @@ func (r *Run) Submit() error {
 	if err := os.MkdirAll(r.path(logsFolder), 0o777); err != nil {
 		return err
 	}
-	if err := s.submitTasks(names(tasks)); err != nil {
+	if err := s.submitTasks(r.units(tasks)); err != nil {
 		return err
 	}
 	// With afterok, one failed task would leave the merge in the queue for ever. It checks the tasks itself.
@@ -130,7 +130,7 @@ func (s *submission) submitTasks(tasks []string) error {
 		if err != nil {
 			return fmt.Errorf("%w\nqcontract status %s --resubmit sends what is left", err, cli.Quote(s.Dir))
 		}
-		cli.Logf("submitted %d of %d tasks as %s", len(part), len(s.Tasks), array.name(""))
+		cli.Logf("submitted %d of %d tasks as %s", len(part), len(s.units(s.Tasks)), array.name(""))
 	}
 	return nil
 }

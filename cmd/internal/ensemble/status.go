@@ -157,8 +157,7 @@ func (r *Run) Status(queue Queue) []Status {
 func (r *Run) state(t Task, queue Queue) (State, string) {
 	running := r.isLocked(t) // asked first, lest a task that ends meanwhile pass for dead
 	done, change := r.done(t)
-	var last attempt
-	tried := readJSON(r.path(t.file(attemptFile)), &last) == nil && last.Study == r.study
+	last, tried := r.lastAttempt(t)
 	job, inQueue := queue.tasks[t.Name]
 	switch {
 	case done:

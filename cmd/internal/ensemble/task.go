@@ -24,7 +24,7 @@ func (r *Run) RunTask(t Task) error {
 	if err := os.MkdirAll(r.path(t.file("")), 0o777); err != nil {
 		return err
 	}
-	lock, err := r.lock(t)
+	lock, err := r.lock(t, syscall.LOCK_EX)
 	if err != nil {
 		return err
 	}
@@ -67,25 +67,28 @@ func (r *Run) compute(t Task, lock *os.File) error {
 	if w.dir != w.home && !w.keep {
 		defer cli.OnSignal(func() { _ = os.RemoveAll(w.dir) })()
 	}
-	err = r.runPlan(t, w, lock)
+	err = r.runPlan(t, w, lock, "plan.sh")
 	if err == nil {
 		err = r.publish(t, filepath.Join(w.dir, resultFile), identity)
 	}
 	return cmp.Or(err, w.close(err == nil))
 }
 
-// planScript plans and runs in the folder $1. Descriptor 3 is a pipe that closes when the task's
+// planScript plans and runs in the folder $1, by the script $2. Descriptor 3 is a pipe that closes when the task's
 // process ends, even by SIGKILL; the watcher then ends the whole pipeline.
 const planScript = `
 { read -r _ <&3; kill 0; } >/dev/null 2>&1 4>&- &
-dir=$1
-shift
+dir=$1 script=$1/$2
+shift 2
 plan=$(qcontract plan --dir "$dir" "$@") || exit
-printf '%s\n' "$plan" >"$dir/plan.$$.tmp" && mv "$dir/plan.$$.tmp" "$dir/plan.sh" && sh "$dir/plan.sh"`
+printf '%s\n' "$plan" >"$script.$$.tmp" && mv "$script.$$.tmp" "$script" && sh "$script"`
 
 // runPlan copies the plan's messages to standard error and to the task's log.
-func (r *Run) runPlan(t Task, w *workspace, lock *os.File) error {
-	args := []string{"-c", planScript, "sh", w.dir, r.path(studyFile), "--gauge", t.Gauge}
+func (r *Run) runPlan(t Task, w *workspace, lock *os.File, script string, flags ...string) error {
+	args := append([]string{"-c", planScript, "sh", w.dir, script, r.path(studyFile), "--gauge", t.Gauge}, flags...)
+	if r.ignoresCost {
+		args = append(args, "--ignore-cost")
+	}
 	if r.Lattice != "" {
 		args = append(args, "--lattice", r.Lattice)
 	}
@@ -162,7 +165,7 @@ func (r *Run) publish(t Task, result, identity string) error {
 	if err != nil {
 		return err
 	}
-	if digest, err := readStudy(r.path(studyFile)); err != nil || digest != r.study {
+	if digest, err := r.readStudy(); err != nil || digest != r.study {
 		return errors.New("the study changed while the task ran")
 	}
 	out, err := cli.CreateOutput(r.path(t.file(resultFile)))

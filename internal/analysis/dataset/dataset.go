@@ -50,6 +50,13 @@ func Open(e *corr.Ensemble, s corr.Selection, errors stats.Options) (_ *Data, er
 	if d.Resampling, err = d.Resampled(d.Errors.Method); err != nil {
 		return nil, err
 	}
+	if e.SubtractsVacuum(s) {
+		resampling := d.Resampling
+		d.Selection.Resample = func(values []float64) []float64 { return resampling.Mean(values) }
+		if d.Computed, err = e.Matrix(d.Selection); err != nil {
+			return nil, err
+		}
+	}
 	if len(d.Configs) == 1 {
 		d.Notes.Warnf("a single configuration gives no errors; they are nan")
 	}
