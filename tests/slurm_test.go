@@ -67,6 +67,10 @@ func TestSlurm(t *testing.T) {
 	p.want(`scontrol release "$(squeue -h -o %F | paste -sd,)"; `+drain+states, "done done done done done")
 	p.want(`cat "run $NAME"/configs/*/log | grep -c '^== .* in job'; ls -A node; find . -name hit`, "6")
 
+	// The solves of one configuration go to three elements, and the last of them contracts.
+	p.want(`qcontract ensemble "$STUDY" "$TINY" --dir parts --parts 3 --slurm --sbatch=--hold; qcontract status parts | tail -n 1 | cut -f 2
+		scontrol release "$(squeue -h -o %F | paste -sd,)"; `+drain+`cat parts/slurm/* | grep -c 'solved in\|done in\|holds all'`, "queued\n5")
+
 	// A backslash turns Slurm's patterns off.
 	p.want(`qcontract ensemble "$PION" "$TINY" --dir 'back\%j' --slurm --max-running 1; `+drain+`grep -c 'done in\|holds all' 'back\%j/slurm/all.out'`, "2")
 

@@ -6,6 +6,7 @@ import (
 	"math/cmplx"
 	"path/filepath"
 	"strconv"
+	"strings"
 	"testing"
 
 	"quarkpipe/formats/gaugefile"
@@ -103,10 +104,13 @@ func (w *world) check(t *testing.T, operators map[string]operator, rows []map[st
 	t.Logf("%d methods of %d operators", len(counts), len(operators))
 }
 
-// study runs all methods through the real binaries.
+// study runs all methods, and then distillation, through the real binaries.
 func (w *world) study(t *testing.T, head string, operators map[string]operator, valuesPerMethod int) {
 	t.Helper()
 	text := fmt.Sprintf("csw = %v\ntolerance = 1e-13\nmethods = 'all'\n%s\n%s%s", worldCsw, head, exactSampling, w.tables)
+	w.check(t, operators, runStudy(t, t.TempDir(), text, w.path), valuesPerMethod)
+	// With all modes, the cut changes nothing.
+	text = strings.NewReplacer("methods = 'all'", "methods = 'distillation'", "[smearing]", fmt.Sprint("[smearing]\nmodes = ", 3*w.field.Extents.SliceVolume())).Replace(text)
 	w.check(t, operators, runStudy(t, t.TempDir(), text, w.path), valuesPerMethod)
 }
 

@@ -87,6 +87,9 @@ func checkExact(t *testing.T, dir, name, gaugePath, methods string, flags ...str
 	worst := 0.0
 	for _, row := range runStudy(t, dir, text, gaugePath, flags...) {
 		key := keyOf(row, "sink", "source", "diagram", "method", "t")
+		if row["method"] == "distillation" && methods == "all" {
+			due[key] = "no"
+		}
 		got, want := valueOf(t, row), exact[keyOf(row, "sink", "source", "diagram", "t")]
 		deviation := cmplx.Abs(got-want) / cmplx.Abs(want)
 		if worst = max(worst, deviation); !(deviation <= 1e-8) {

@@ -2,6 +2,7 @@ package table
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"math"
 	"reflect"
@@ -111,6 +112,7 @@ func TestUndefinedResults(t *testing.T) {
 func FuzzSamples(f *testing.F) {
 	f.Add([]byte(weightedHead + "1 a a d m 0 1 0 -2\n2 a a d m 0 1 0 -\n"))
 	f.Add([]byte("config sink source diagram method t re im stream open_after\n'=1 π -a d m -1 2 0 r0 7\n''@ a a d m 0 1 0 - -\n"))
+	f.Add([]byte("config operator t re im source_re source_im\n1 sigma 0 -18 0 - -\n1 sigma 1 -17 0 -17.5 0\n"))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		_ = CheckHead(data)
 		samples, err := ReadSamples(data)
@@ -118,7 +120,7 @@ func FuzzSamples(f *testing.F) {
 			return
 		}
 		var text bytes.Buffer
-		if err := WriteSamples(&text, samples); err != nil {
+		if err := cmp.Or(WriteSamples(&text, samples), WriteVacuum(&text, samples)); err != nil {
 			t.Fatal(err)
 		}
 		for row := range strings.Lines(text.String()) {

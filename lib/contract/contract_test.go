@@ -184,14 +184,14 @@ func TestPrimitivesMatchTheirFormulas(t *testing.T) {
 				t.Fatalf("%v: %s gives %v; want %v", path, what, got, want)
 			}
 		}
-		m, trace, local := w.mesons(entries, sides[0], sides[1], w.wave(momentum)), complex128(0), complex128(0)
+		m, trace, local := w.mesons(entries, sides[0], sides[1], w.wave(w.extents, nil, momentum)), complex128(0), complex128(0)
 		for i := range count {
 			for j := range count {
 				check("mesons", m.at(i, j), meson(i, j))
 			}
 			trace, local = trace+meson(i, i), local+cmplx.Conj(vectors[i][130][1][1])*vectors[count+i][130][3][0]
 		}
-		check("diagonal", w.diagonal(entries, sides[0], sides[1], w.wave(momentum)), trace)
+		check("diagonal", w.diagonal(entries, sides[0], sides[1], w.wave(w.extents, nil, momentum)), trace)
 		check("outer", w.outer(sides[0], sides[1], nil).at(130, components*4+9), local)
 	}
 }

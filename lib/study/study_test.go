@@ -41,7 +41,7 @@ func TestMistakesAreNamedWithTheirLine(t *testing.T) {
 	for i := range 33 {
 		many += fmt.Sprintf("o%d = '(dbar u)'\n", i)
 	}
-	large := "sum (" + strings.Repeat("ubar u +", 7) + "ubar u)"
+	large := "sum (" + strings.Repeat("ubar u +", 15) + "ubar u)"
 	for _, c := range [][2]string{
 		{"", "s.toml is empty"},
 		{"csw = 1,7", "s.toml:1: "},
@@ -77,8 +77,8 @@ func TestMistakesAreNamedWithTheirLine(t *testing.T) {
 		{text("[operators]\npi = '(ubar g5 u - dbar g5 d)'\neta = '(ubar g5 u + dbar g5 d)'"), "s.toml:4: operators pi and eta cannot mix"},
 		{text("[operators]\n'a b' = '(dbar u)'"), "operator name"},
 		{text(many), "more than 32 operators"},
-		{text("[operators]\nlarge = '" + large + large + "'"), "more than 20000 Wick contractions"},
-		{text(a0 + "methods = 'a'"), `want "best", "all" or a table`},
+		{text("[operators]\nlarge = '" + large + large + "'"), "more than 100000 Wick contractions"},
+		{text(a0 + "methods = 'a'"), `want "best", "all", "distillation" or a table`},
 		{text(a0 + "[methods]\n'C17.2x' = 'a'"), `s.toml:4: unknown diagram "C17.2x": the diagrams are C11.2x`},
 		{text(a0 + "[methods]\n'C15.2x' = 'c'"), `s.toml:4: methods.C15.2x is "c"; want "best", "all", "none", or one or a list of its methods: a, b`},
 		{text(a0 + "[methods]\n'C15.2x' = 'a'\nC51.2x = 'b'"), "s.toml:5: diagram C15.2x is listed twice"},
