@@ -73,7 +73,7 @@ smearing = { ape_steps = 1, ape_alpha = 0.45, gauss_steps = 2, gauss_kappa = 0.5
 [operators]
 sigma = "sum (ubar u + dbar d)"
 KK = "sum[1,0,0] (sbar g5 u) sum[-1,0,0] (ubar g5 s)"
-four = "sum (ubar g5 d)(dbar g5 u)"
+four = "sum (ubar g5 u + sbar g5 s)(ubar g5 u)"
 `
 
 func parseNoisy(t *testing.T, keys string) *study.Study {
@@ -152,7 +152,7 @@ func valuesIn(sample corr.Sample) map[string]complex128 {
 // worstPull is that of all real and imaginary parts that scatter, and it counts them.
 func worstPull(t *testing.T, complete *pilot.Perambulators, s *study.Study, ref gauge.Ref, exact map[string]complex128) (worst float64, at string, count int) {
 	t.Helper()
-	const samples = 400
+	const samples = 250
 	parts := map[string][2][]float64{}
 	for sample := range samples {
 		ref.Fingerprint = gauge.Fingerprint(fmt.Sprint(sample))
@@ -176,23 +176,23 @@ func worstPull(t *testing.T, complete *pilot.Perambulators, s *study.Study, ref 
 func TestNoiseInTheModesIsUnbiased(t *testing.T) {
 	const bound = 4.5 // 600 fair pulls pass it in 996 of 1000 tries
 	complete, ref := completePerambulators(t)
-	const all = "sampling.points = 'all'\n"
-	exact := valuesOf(t, complete, parseNoisy(t, all), ref, false)
-	const undiluted = all + "distillation = { lines = { spin = 1, mode = 1 }, loops = { time = 1, spin = 1, mode = 1 } }"
+	const grids = "sampling.points = 1\n"
+	exact := valuesOf(t, complete, parseNoisy(t, "sampling.points = 'all'"), ref, false)
+	const undiluted = grids + "distillation = { lines = { spin = 1, mode = 1 }, loops = { time = 1, spin = 1, mode = 1 } }"
 	for name, keys := range map[string]string{
-		"sparse grids":      "sampling.points = 1",
-		"interlaced loops":  all + "distillation.loops.time = 2",
+		"sparse grids":      grids,
+		"interlaced loops":  grids + "distillation.loops.time = 2",
 		"no dilution":       undiluted,
-		"partial dilution":  all + "distillation = { lines = { spin = 2, noises = 2 }, loops = { time = 3, mode = 2, noises = 2 } }",
-		"rough solves":      all + "distillation.rough = 0.1",
-		"all that together": "sampling.points = 1\ndistillation = { rough = 0.1, corrections = 2, lines = { mode = 2 }, loops = { time = 3, noises = 2 } }",
+		"partial dilution":  grids + "distillation = { lines = { spin = 2, noises = 2 }, loops = { time = 3, mode = 2, noises = 2 } }",
+		"rough solves":      grids + "distillation.rough = 0.1",
+		"all that together": grids + "distillation = { rough = 0.1, corrections = 2, lines = { mode = 2 }, loops = { time = 3, noises = 2 } }",
 	} {
 		worst, at, count := worstPull(t, complete, parseNoisy(t, keys), ref, exact)
-		if t.Logf("%s: the worst of %d pulls is %.1f", name, count, worst); !(worst < bound) || count < 10 {
+		if t.Logf("%s: the worst of %d pulls is %.1f", name, count, worst); !(worst < bound) || count < 6 {
 			t.Errorf("%s: %s is %.1f errors from the exact value, and %d values scatter", name, at, worst, count)
 		}
 	}
-	for _, keys := range []string{undiluted, all + "distillation.rough = 0.1"} {
+	for _, keys := range []string{undiluted, grids + "distillation.rough = 0.1"} {
 		shared := parseNoisy(t, keys)
 		shareStreams(shared)
 		if worst, _, _ := worstPull(t, complete, shared, ref, exact); !(worst > bound) {

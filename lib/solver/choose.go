@@ -16,6 +16,7 @@ const (
 	setupCost             = 110
 	// A set-up that is kept in a file is shared with other runs, and costs as if it served so many batches.
 	batchesOfKeptSetup = 6
+	roughDigits        = 3
 	// On smaller blocks the coarse level costs more than it saves.
 	leastBlockVolume = 100
 )
@@ -29,7 +30,11 @@ func (s *Solver) choose() {
 		return
 	}
 	batches, digits := float64(max(o.Count, 1))/simd.MaxLanes, -math.Log10(o.Tolerance)
-	if o.Setup != nil { // and so no solution depends on what else its run solves
+	switch {
+	case o.Setup == nil:
+	case digits <= roughDigits: // rough solves come in hundreds, and each is too short to pay for a set-up
+		batches = max(batches, batchesOfKeptSetup)
+	default: // and so no accurate solution depends on what else its run solves
 		batches = batchesOfKeptSetup
 	}
 	breakEven := multigridCostPerDigit*digits + setupCost/max(batches, 0.5)
