@@ -2,7 +2,7 @@
 # make demo       a small ensemble, its 6x6 matrix and a plot
 # make test       the tests; TESTFLAGS go to go test
 # make lint       go vet, golangci-lint and shellcheck
-# make bench      the benchmarks
+# make bench      the benchmarks; PARTS=precision measures the gain of distillation
 # make generate   the assembly kernels and docs/commands.md
 # make check-api  the exported Go API against that of every release
 # make install    under PREFIX, staged in DESTDIR; make uninstall takes it away
@@ -46,7 +46,7 @@ lint: deps
 	@scripts/lint.sh
 
 bench: all
-	@scripts/bench.sh
+	@scripts/bench.sh $(PARTS)
 
 generate: commands-page
 	cd lib/internal/simd/gen && go run .

@@ -1,7 +1,7 @@
 #!/bin/sh
-# Usage: scripts/bench.sh [kernels] [solves] [analysis] [study] [large]
+# Usage: scripts/bench.sh [kernels] [solves] [analysis] [study] [large] [precision]
 # Measures what docs/performance.md quotes, in build/bench; by default the first two. Use an idle machine.
-# The last two need GNU time.
+# The last three need GNU time.
 set -eu
 root=$(cd "$(dirname "$0")/.." && pwd)
 PATH=$root/bin:$PATH
@@ -24,7 +24,7 @@ benchmark() {
 }
 
 kernels() {
-	benchmark . ./lib/internal/dirac ./lib/smear
+	benchmark . ./lib/internal/dirac ./lib/internal/dense ./lib/smear
 }
 
 analysis() {
@@ -84,6 +84,13 @@ large() {
 	paper 32x64.h5 1 1
 }
 
+# precision holds distillation against the paper's methods, as docs/distillation.md describes.
+precision() {
+	[ -e ens/c.0064.h5 ] || qgauge --lattice 8x8x8x16 --beta 5.7 --seed 3 --count 64 --thermalise 150 --separation 10 -o 'ens/c.%04d.h5'
+	rm -rf precision
+	"$root/scripts/precision.sh" precision "$root/examples/baseline.toml" "$root/examples/precise.toml" ens/c.*.h5
+}
+
 [ $# -gt 0 ] || set -- kernels solves
 for part; do
 	case $part in
@@ -92,6 +99,7 @@ for part; do
 	analysis) analysis ;;
 	study) study ;;
 	large) large ;;
-	*) echo "unknown part $part: want kernels, solves, analysis, study or large" >&2 && exit 2 ;;
+	precision) precision ;;
+	*) echo "unknown part $part: want kernels, solves, analysis, study, large or precision" >&2 && exit 2 ;;
 	esac
 done

@@ -34,6 +34,7 @@ type pilotCommand struct {
 	Hours    float64  `group:"Goal" placeholder:"H" help:"Budget of the production run, in hours of one task."`
 	Configs  int      `group:"Goal" placeholder:"N" help:"Configurations that the production run has."`
 	Diagrams []string `group:"Goal" enum:"0x,2x,4x" placeholder:"LIST" help:"Count only the errors of these diagrams, such as 2x (default: whole elements)."`
+	MinModes int      `group:"Goal" placeholder:"N" help:"The fewest modes to try (default: a quarter of the study's)."`
 	Range    string   `group:"Goal" placeholder:"A:B" help:"Separations whose errors count (default: all from 2 on)."`
 
 	Table  string `placeholder:"PATH" help:"Write all candidates here, as TSV."`
@@ -49,8 +50,8 @@ Example:
 }
 
 func (c *pilotCommand) Validate() error {
-	if !(c.Hours >= 0 && c.Hours < 1e12) || c.Configs < 0 {
-		return errors.New("--hours and --configs must be positive numbers")
+	if !(c.Hours >= 0 && c.Hours < 1e12) || c.Configs < 0 || c.MinModes < 0 {
+		return errors.New("--hours, --configs and --min-modes must be positive numbers")
 	}
 	if n := len(c.Gauges); n > 0 && (n < fewestPilotConfigs || n > mostPilotConfigs) {
 		return fmt.Errorf("%d gauge files are given; a pilot takes %d to %d", n, fewestPilotConfigs, mostPilotConfigs)
@@ -68,6 +69,12 @@ func (c *pilotCommand) Run() error {
 		return err
 	}
 	p := pilot.Pilot{Study: s, Limits: pilot.Limits{Seconds: 3600 * c.Hours, Configs: c.Configs}}
+	if p.FewestModes = cmp.Or(c.MinModes, (s.Smearing.Modes+3)/4); p.FewestModes > s.Smearing.Modes {
+		return fmt.Errorf("--min-modes is %d, and the study has only %d", c.MinModes, s.Smearing.Modes)
+	}
+	if slices.ContainsFunc(plan.Needs, func(n *study.Need) bool { return n.Correction }) {
+		cli.Logf("the pilot leaves out distillation.rough; add it to the study that it prints")
+	}
 	if p.Target, err = c.target(plan); err != nil {
 		return err
 	}

@@ -80,6 +80,8 @@ func (x *export) check() error {
 		return fmt.Errorf("a propagator cannot be written as %s: want usqcd or chroma", x.Format)
 	case x.Precision != 32 && x.Precision != 64:
 		return fmt.Errorf("precision %d: want 32 or 64", x.Precision)
+	case h.Smearing.Modes > 0:
+		return fmt.Errorf("%s cannot describe a smearing that is cut to modes", x.Format)
 	case h.SinkSmeared && (h.Smearing.Active() || h.Vectors[0].Origin.Shape == quark.Foreign):
 		return fmt.Errorf("%s holds plain solutions, and this one is smeared at the sink: solve with qinvert --no-sink-smearing", x.Format)
 	case x.Format == Chroma && !isFullPropagator(h):

@@ -73,6 +73,8 @@ type Pilot struct {
 	Configs []Config
 	Target  Target
 	Limits  Limits
+	// FewestModes is the other end of the modes that are tried.
+	FewestModes int
 	// Progress hears of each choice before it is contracted.
 	Progress func(Choice)
 
@@ -98,8 +100,9 @@ func divisors(n int) (all []int) {
 // and then dilutes the best less in spin and mode for as long as that pays.
 func (p *Pilot) Run() ([]Candidate, error) {
 	p.references, p.contracting, p.tried = map[int]*reference{}, map[int]float64{}, map[Choice]bool{}
-	for quarters := 4; quarters > 0; quarters-- {
-		c := Choice{Modes: (p.Study.Smearing.Modes*quarters + 3) / 4}
+	const steps = 3
+	for step := range steps + 1 {
+		c := Choice{Modes: p.Study.Smearing.Modes - (p.Study.Smearing.Modes-p.FewestModes)*step/steps}
 		for _, interlace := range slices.Backward(divisors(p.extent())[1:]) {
 			c.Loops.Time = interlace % p.extent() // the first is the complete one
 			if err := p.try(c); err != nil {
