@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"slices"
 
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/cmd/internal/modesflag"
@@ -60,7 +61,7 @@ func (c *distilCommand) Run() error {
 		return err
 	}
 	header := source.NewHeader(ref, modes.Basis, origins)
-	header.Modes, header.History = modes.ModesRef, append(modes.History, cli.History())
+	header.Modes, header.History = modes.ModesRef, slices.Concat(modes.History, []string{cli.History()})
 	writer, err := qfile.CreateQuark(out.Path, header)
 	if err != nil {
 		return err

@@ -14,10 +14,10 @@ import (
 )
 
 // randomDistilled is randomStudy by distillation, with made-up modes and perambulators.
-func randomDistilled(tb testing.TB, e lattice.Extents, modes, separation, sources int) (*study.Plan, []Propagator) {
+func randomDistilled(tb testing.TB, e lattice.Extents, modes, sources int) (*study.Plan, []Propagator) {
 	tb.Helper()
 	p, propagators := randomStudy(tb, e, `methods = "best"`, "backward = true\ndistillation = { loops = { time = 2 }, rough = 0.01 }",
-		"max_separation = 14", fmt.Sprint("max_separation = ", separation), "points = 1", fmt.Sprint("source_times = ", sources),
+		"max_separation = 14", "max_separation = 1", "points = 1", fmt.Sprint("source_times = ", sources),
 		"[smearing]", fmt.Sprint("[smearing]\nmodes = ", modes))
 	const shifts = 1021
 	rng, pool := rand.New(rand.NewPCG(3, 4)), make([]complex128, 3*e.SliceVolume()*modes+shifts)
@@ -62,14 +62,14 @@ func peakHeap(tb testing.TB, p *study.Plan, propagators []Propagator) (peak int6
 }
 
 func TestMemoryBoundsDistillation(t *testing.T) {
-	p, propagators := randomDistilled(t, lattice.Extents{8, 8, 8, 4}, 14, 1, 2)
+	p, propagators := randomDistilled(t, lattice.Extents{8, 8, 8, 4}, 14, 2)
 	if held, bound := peakHeap(t, p, propagators), Memory(p); held > bound || held < bound/4 {
 		t.Errorf("the contraction held %d bytes; the estimate is %d", held, bound)
 	}
 }
 
 func TestDistillationHasTheSameBitsOnAnyThreads(t *testing.T) {
-	p, propagators := randomDistilled(t, lattice.Extents{6, 6, 6, 4}, 21, 1, 1)
+	p, propagators := randomDistilled(t, lattice.Extents{6, 6, 6, 4}, 21, 1)
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
 	var values [2][]complex128
 	for i, threads := range []int{1, 5} {
@@ -93,7 +93,7 @@ func TestAFailedReadOfModesOrPerambulatorsIsAnError(t *testing.T) {
 		func(p *Propagator) { p.ReadNumbers = func(int, int, []complex128) error { return broken } },
 		func(p *Propagator) { p.Modes.Vectors = func(int) ([]complex128, error) { return nil, broken } },
 	} {
-		p, propagators := randomDistilled(t, lattice.Extents{2, 2, 2, 4}, 3, 1, 1)
+		p, propagators := randomDistilled(t, lattice.Extents{2, 2, 2, 4}, 3, 1)
 		spoil(&propagators[0])
 		if series, err := Matrix(p, propagators, func() {}); !errors.Is(err, broken) || series != nil {
 			t.Errorf("the error is %v", err)
@@ -103,7 +103,7 @@ func TestAFailedReadOfModesOrPerambulatorsIsAnError(t *testing.T) {
 
 // BenchmarkDistilledLarge contracts the a0 matrix at 32^3x64 from one source time, at three separations.
 func BenchmarkDistilledLarge(b *testing.B) {
-	p, propagators := randomDistilled(b, lattice.Extents{32, 32, 32, 64}, 96, 1, 1)
+	p, propagators := randomDistilled(b, lattice.Extents{32, 32, 32, 64}, 96, 1)
 	for b.Loop() {
 		b.ReportMetric(float64(peakHeap(b, p, propagators))/1e9, "GB-held")
 	}

@@ -154,7 +154,7 @@ func (e *Ensemble) remarkOnVacuum(d Diagram, s Selection, said remarks) {
 			said.add(message.Warning+"0x diagrams hardly fall, as with a vacuum expectation value, but have no one-point values to subtract "+
 				"(a table needs that of qstat dump --vacuum beside it)", name)
 		}
-	case e.Open && !(e.sharesSourceTimes(d.Key) && e.sharesSourceTimes(d.transposed())):
+	case e.Open && (!e.sharesSourceTimes(d.Key) || !e.sharesSourceTimes(d.transposed())):
 		said.add(message.Warning+"source times differ between configurations, so the vacuum term is taken as the same on all timeslices, "+
 			"which it is not near the open boundary", name)
 	default:
