@@ -9,6 +9,8 @@ set -eu
 : "${CSW:=1.769}" "${KAPPA_LIGHT:=0.1340}" "${KAPPA_STRANGE:=0.1330}" "${TOLERANCE:=1e-6}"
 # Noise vectors and smearing are the paper's.
 : "${STOCHASTIC:=15}" "${ONE_END:=3}" "${APE_STEPS:=20}" "${GAUSS_STEPS:=50}"
+# Distillation cuts that smearing to so many modes. INTERLACE divides the time extent.
+: "${MODES:=8}" "${SOURCE_TIMES:=4}" "${INTERLACE:=4}" "${ROUGH:=1e-2}"
 # Averages and plateaus cover FIRST to LAST. The paper's 5 to 14 needs a longer lattice.
 half=$((${LATTICE##*x} / 2))
 : "${LAST:=$((half > 18 ? 14 : half * 3 / 4))}" "${FIRST:=$((LAST > 8 ? 5 : (LAST + 1) / 2))}"
@@ -37,6 +39,12 @@ make_ensemble() {
 
 # measure NAME OPERATORS METHODS MAX_SEPARATION leaves NAME/corr.h5.
 measure() {
+	sampling="points = 1, stochastic = $STOCHASTIC, one_end = $ONE_END" modes='' more=''
+	if [ "$3" = distillation ]; then
+		sampling="source_times = $SOURCE_TIMES" modes=", modes = $MODES"
+		more="backward = true
+distillation = { loops = { time = $INTERLACE }, rough = $ROUGH }"
+	fi
 	cat >"$1.toml" <<END
 csw = $CSW
 tolerance = $TOLERANCE
@@ -47,8 +55,9 @@ seed = $SEED
 operators = $2
 methods = "$3"
 kappa = { u = $KAPPA_LIGHT, d = $KAPPA_LIGHT, s = $KAPPA_STRANGE }
-sampling = { points = 1, stochastic = $STOCHASTIC, one_end = $ONE_END }
-smearing = { ape_steps = $APE_STEPS, ape_alpha = 0.45, gauss_steps = $GAUSS_STEPS, gauss_kappa = 0.5 }
+sampling = { $sampling }
+smearing = { ape_steps = $APE_STEPS, ape_alpha = 0.45, gauss_steps = $GAUSS_STEPS, gauss_kappa = 0.5$modes }
+$more
 END
 	qcontract ensemble "$1.toml" --list gauges.txt --dir "$1" --cpus 1
 	xargs -n 1 -P "$JOBS" qcontract task "$1" <"$1/tasks.txt"
@@ -67,6 +76,7 @@ make_ensemble
 measure pion '{ pi = "sum (dbar g5 u)" }' best "$half"
 measure kaon '{ K = "sum (sbar g5 u)" }' best "$half"
 measure a0 '"a0"' all "$LAST"
+measure distilled '"a0"' distillation "$LAST"
 
 rm -rf results
 mkdir results
@@ -81,6 +91,10 @@ for diagrams in 2x,4x 4x; do
 		--t0 1 --prune "$STATES" --plateau auto --kind log --thermal none
 done
 analyse spectrum-all gevp a0/corr.h5 --t0 1 --prune "$STATES" --plateau auto --kind log --thermal none
+analyse spectrum-distilled gevp distilled/corr.h5 --fold --operators 2,3,4,5,6 --t0 1 --prune "$STATES" --plateau auto --kind log --thermal none
+analyse spectrum-distilled-4x gevp distilled/corr.h5 --fold --operators 2,3,4,5,6 --diagrams 4x --t0 1 --prune "$STATES" --plateau auto --kind log --thermal none
+analyse spectrum-distilled-all gevp distilled/corr.h5 --fold --t0 1 --prune "$STATES" --plateau auto --kind log --thermal none
+analyse levels-distilled levels distilled/corr.h5
 qstat quality a0/corr.h5 --range "$FIRST:$LAST" --choose -o results/winners.toml
 qstat report a0/corr.h5 --quality-range "$FIRST:$LAST" --title "Quenched $LATTICE, beta = $BETA" -o results/report.html
 (cd results && awk -F '\t' -f "$root/scripts/paper-tables.awk" \

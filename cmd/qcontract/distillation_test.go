@@ -17,8 +17,10 @@ import (
 	"quarkpipe/lib/contract"
 	"quarkpipe/lib/corr"
 	"quarkpipe/lib/gauge"
+	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/quark"
 	"quarkpipe/lib/study"
+	"quarkpipe/lib/su3"
 )
 
 // matchTable demands that each row is in the table and agrees with it, and that no row of the table is left, unless it is rounding.
@@ -245,4 +247,22 @@ func TestDisconnectedDiagramsAreProductsOfOnePointValues(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestSingleMesonsComeFromThePerambulators(t *testing.T) {
+	w := newWorld(t, lattice.Extents{2, 2, 2, 4}, 2, map[string]float64{"u": 0.12, "d": 0.12, "s": 0.11})
+	w.tables = strings.Replace(w.tables, "[smearing]", "[smearing]\nmodes = 24", 1)
+	w.checkSingleMesons(t, "operators = 'a0'\nmax_separation = 1\nbackward = true", "distillation", w.a0Mesons())
+}
+
+func TestDistillationStopsAtAnOpenBoundary(t *testing.T) {
+	e := lattice.Extents{2, 2, 2, 4}
+	field := randomField(e, 9)
+	for site := range field.Slice(3) {
+		field.Slice(3)[site][lattice.T] = su3.Matrix{}
+	}
+	w := worldOn(t, field, 2, map[string]float64{"u": 0.12, "d": 0.12, "s": 0.11})
+	text := fmt.Sprintf("csw = %v\ntolerance = 1e-13\noperators = 'a0'\nsource_time = 2\nbackward = true\n%s%s", worldCsw, exactSampling,
+		strings.Replace(w.tables, "[smearing]", "[smearing]\nmodes = 24", 1))
+	w.check(t, w.sixOperators("u", "d", "s"), runStudy(t, t.TempDir(), text, w.path), 4)
 }

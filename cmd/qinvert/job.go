@@ -51,7 +51,9 @@ type job struct {
 	writer *qfile.QuarkWriter
 	// modes are those of the smearing, if it has any and they are needed.
 	modes *smear.Modes
-	sink  sink
+	// rereads marks the first job of modes that do not fit the memory.
+	rereads bool
+	sink    sink
 }
 
 func (c *command) createOutputs() ([]*cli.Output, error) {

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"quarkpipe/cmd/internal/modesflag"
 	"quarkpipe/internal/parallel"
 	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/solver"
@@ -24,7 +25,11 @@ type run struct {
 
 func (r *run) solveAll() error {
 	defer r.progress.end()
-	r.buffers = make([][][]lattice.Spinor, r.solver.Readers())
+	readers := r.solver.Readers()
+	if slices.ContainsFunc(r.jobs, func(j *job) bool { return j.rereads }) {
+		readers = min(readers, modesflag.MostReaders)
+	}
+	r.buffers = make([][][]lattice.Spinor, readers)
 	for batch := range slices.Chunk(r.vectors, r.solver.Batch()) {
 		r.progress.batch = len(batch)
 		if err := r.solve(batch); err != nil {

@@ -108,3 +108,26 @@ func TestOnePointValuesOfSomeConfigurationsAreNotUsed(t *testing.T) {
 		t.Errorf("qstat mean says\n%s", said)
 	}
 }
+
+// Near an open boundary the expectation value depends on the timeslice, and is all that these samples have.
+func TestEachSourceTimeHasItsVacuumTermUnderAnOpenBoundary(t *testing.T) {
+	var samples []corr.Sample
+	for config := range 4 {
+		ref := gauge.Ref{Extents: lattice.Extents{4, 4, 4, 4}, Config: fmt.Sprint(config), Boundary: gauge.Boundary{Open: true, Last: 3}}
+		values := []complex128{9, 5, 4, 8}
+		s := corr.Sample{Gauge: ref, Vacuum: []corr.Series{{Sink: "sigma", Diagram: "0x", Times: ref.Extents.Times(), Values: values}}}
+		for _, from := range []int{0, 2} {
+			s.Series = append(s.Series, corr.Series{
+				Sink: "sigma", Source: "sigma", Diagram: "0x", Method: "m", SourceTime: from, Times: []int{1}, Values: []complex128{values[from+1] * values[from]},
+			})
+		}
+		samples = append(samples, s)
+	}
+	if got := estimateIn(t, testenv.Shell(t, folderWith(t, samples), "qstat mean all.h5"), "sigma sigma 1"); got != (measured{}) {
+		t.Errorf("%v is left", got)
+	}
+	samples[1].Series = samples[1].Series[:1]
+	if said := testenv.Shell(t, folderWith(t, samples), "qstat mean all.h5 2>&1"); !strings.Contains(said, "warning: source times differ") {
+		t.Errorf("qstat mean says\n%s", said)
+	}
+}

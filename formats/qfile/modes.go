@@ -3,7 +3,6 @@ package qfile
 import (
 	"cmp"
 	"crypto/sha256"
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"slices"
@@ -46,6 +45,15 @@ func modesParts(m *smear.Modes, info *ModesInfo) []part {
 	}
 }
 
+func digestOf(vectors []complex128) []byte {
+	digest := sha256.Sum256(unsafe.Slice((*byte)(unsafe.Pointer(&vectors[0])), 16*len(vectors)))
+	return digest[:]
+}
+
+func fingerprintOf(digests [][]byte) string {
+	return fmt.Sprintf("%x", sha256.Sum256(slices.Concat(digests...)))
+}
+
 // WriteModes writes the modes of the basis. find must call store once for each timeslice, from any goroutines,
 // and may set the Seconds of info.
 func WriteModes(path string, ref gauge.Ref, basis smear.Params, info *ModesInfo, find func(store func(int, smear.SliceModes) error) error) error {
@@ -62,10 +70,9 @@ func WriteModes(path string, ref gauge.Ref, basis smear.Params, info *ModesInfo,
 		return f.abort(err)
 	}
 	m := &smear.Modes{Basis: basis.Basis(), Values: make([][]float64, e[lattice.T])}
-	digests := make([]byte, sha256.Size*e[lattice.T])
+	digests := make([][]byte, e[lattice.T])
 	err = find(func(t int, found smear.SliceModes) (err error) {
-		digest := sha256.Sum256(unsafe.Slice((*byte)(unsafe.Pointer(&found.Vectors[0])), 16*len(found.Vectors)))
-		m.Values[t], _ = found.Values, copy(digests[sha256.Size*t:], digest[:])
+		m.Values[t], digests[t] = found.Values, digestOf(found.Vectors)
 		for z, plane := 0, len(found.Vectors)/e[2]; z < e[2] && err == nil; z++ {
 			err = f.wrap(array.Write([]int{t, z}, found.Vectors[z*plane:][:plane]))
 		}
@@ -75,8 +82,7 @@ func WriteModes(path string, ref gauge.Ref, basis smear.Params, info *ModesInfo,
 		_ = f.Close() // err came first
 		return err
 	}
-	digest := sha256.Sum256(digests)
-	m.Fingerprint = hex.EncodeToString(digest[:])
+	m.Fingerprint = fingerprintOf(digests)
 	err = cmp.Or(f.writeRef(ref), f.writeBoundary(ref.Boundary),
 		hdf5.WriteDataset(f.File, eigenvaluesName, slices.Concat(m.Values...), e[lattice.T], basis.Modes))
 	for _, p := range modesParts(m, info) {
@@ -160,12 +166,20 @@ func (r *ModesReader) read(t int) ([]complex128, error) {
 	return vectors, nil
 }
 
-// Verify reads every timeslice, and so checks its checksums.
-func (r *ModesReader) Verify() (err error) {
-	for t := 0; t < len(r.Values) && err == nil; t++ {
-		_, err = r.read(t)
+// Verify reads every timeslice, and checks its checksums and the fingerprint.
+func (r *ModesReader) Verify() error {
+	digests := make([][]byte, len(r.Values))
+	for t := range digests {
+		vectors, err := r.read(t)
+		if err != nil {
+			return err
+		}
+		digests[t] = digestOf(vectors)
 	}
-	return err
+	if fingerprintOf(digests) != r.Fingerprint {
+		return r.file.wrap(errors.New("the modes were changed after they were found: they do not have their fingerprint"))
+	}
+	return nil
 }
 
 // Close closes the file.

@@ -28,6 +28,10 @@ func TestFilesWithModesStillOpen(t *testing.T) {
 	if err != nil || modes.Basis != basis || !(norm > 2-1e-12 && norm < 2+1e-12) || !(modes.Values[3][0] > modes.Values[3][1]) || modes.Verify() != nil {
 		t.Errorf("the modes are %+v, with the norm %v: %v", modes.Modes, norm, err)
 	}
+	edited := *modes
+	if edited.Fingerprint = "another"; edited.Verify() == nil {
+		t.Error("modes pass with a fingerprint that is not theirs")
+	}
 	for name, kind := range map[string]Kind{
 		"mode-source": KindModeSource, "perambulator": KindPerambulator, "source": KindSource, "propagator": KindPropagator,
 	} {

@@ -281,7 +281,7 @@ func (r *reader) parseField(next *row, c column, field string) (err error) {
 		next.boundary.Open = next.boundary.Last != -1
 	case colSourceRe, colSourceIm:
 		next.adjoint[c-colSourceRe], err = r.numbers.Float(field)
-		next.hasAdjoint = true
+		next.hasAdjoint = next.hasAdjoint || c == colSourceRe
 	case colWeight:
 		next.weight.value, err = r.numbers.Float(field)
 		next.weight.given = true

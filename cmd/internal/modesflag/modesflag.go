@@ -9,7 +9,6 @@ import (
 	"path/filepath"
 
 	"quarkpipe/formats/qfile"
-	"quarkpipe/internal/parallel"
 	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/quark"
 )
@@ -20,13 +19,21 @@ const KeptBytes = 1 << 30
 // SourceBytes is the memory for each site that a batch of sources takes on every second timeslice.
 const SourceBytes = 8 * 192 / 2
 
+// MostReaders is the number of threads that may read modes which are not kept. It is fixed, since the memory that is left decides the bits of a solution.
+const MostReaders = 8
+
+// Fit says whether all modes can be kept in so much memory.
+func Fit(e lattice.Extents, count int, keep int64) bool {
+	return 48*int64(e.Volume())*int64(count) <= keep
+}
+
 // Bytes is the memory that an open file takes if it may keep so much.
 func Bytes(e lattice.Extents, count int, keep int64) int64 {
-	slice := 48 * int64(e.SliceVolume()) * int64(count)
-	if all := slice * int64(e[lattice.T]); all <= keep {
-		return all
+	times := e[lattice.T]
+	if !Fit(e, count, keep) {
+		times = min(times, MostReaders)
 	}
-	return slice * int64(min(parallel.Workers(), e[lattice.T]))
+	return 48 * int64(e.SliceVolume()) * int64(count) * int64(times)
 }
 
 // Open opens modes, which stay open until the command ends, and notes their path.
