@@ -181,6 +181,9 @@ func dispersionOf(a *analysis, r *result, c *channel.Channel) (*estimates, []cha
 		t.add(keys(species.Name, "fit"), a.of(d.Fit.Mass), math.NaN(), c2, d.Fit.P)
 		panel.Series = append(panel.Series, series)
 		r.Notef("%s has E^2 = m^2 + c^2 p^2 with c^2 = %s", species.Name, notes.Label(c2.Estimate))
+		if d.Fit.Remark != "" {
+			r.Warnf("the dispersion of %s: %s", species.Name, d.Fit.Remark)
+		}
 		const tolerated = 0.1
 		if math.Abs(c2.Value-1) > max(tolerated, 3*c2.Error) {
 			r.Warnf("c^2 of %s is far from 1, which the quantisation condition assumes: check L, the momenta and any anisotropy", species.Name)

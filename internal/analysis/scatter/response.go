@@ -17,6 +17,8 @@ import (
 type response struct {
 	r        *stats.Resampling
 	goodness chisq.Goodness
+	// minimum is the chi^2 that was minimised. That of goodness is by the true covariance.
+	minimum float64
 	// replicas holds the parameters on the ensemble, then on each replica.
 	replicas [][]float64
 	// added are independent fluctuations of the parameters that no replica shows, being due to the SVD cut.
@@ -34,7 +36,14 @@ func respond(r *stats.Resampling, metric *chisq.Metric, points []stats.Value, p 
 	if slopes == nil || !eigen.Factorize(covariance, true) {
 		return response{}, errUndetermined
 	}
-	s := response{r: r, goodness: metric.Judge(best.Chi2, len(best.X), 0)}
+	rows := make([]float64, p.Rows())
+	p.Residuals(rows, best.X)
+	chi2 := metric.Chi2(rows, func() [][]float64 {
+		all := mat.NewDense(len(best.X), p.Rows(), nil)
+		p.Jacobian(all, best.X)
+		return slices.Collect(slices.Chunk(all.RawMatrix().Data, p.Rows()))
+	})
+	s := response{r: r, goodness: metric.Judge(chi2, len(best.X), 0), minimum: best.Chi2}
 	for replica := range r.Len() {
 		modes, x := make([]float64, len(points)), slices.Clone(best.X)
 		for i, point := range points {
@@ -92,7 +101,7 @@ func (s response) parabolic(p leastsq.Problem) bool {
 	rows := make([]float64, p.Rows())
 	for _, axis := range s.axes {
 		for _, side := range []float64{-1, 1} {
-			rise := p.Residuals(rows, s.moved(side, axis)) - s.goodness.Chi2
+			rise := p.Residuals(rows, s.moved(side, axis)) - s.minimum
 			if !(rise > 0.25 && rise < 4) {
 				return false
 			}
