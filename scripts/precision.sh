@@ -27,7 +27,7 @@ done <"$dir/study/tasks.txt"
 
 noise() {
 	qstat mean "$1/corr.h5" --fold >"$1/elements.tsv"
-	qstat mean "$1/corr.h5" --fold --diagrams 2x | awk 'FNR == NR { if ($1 == $2 && $3 == 1) size[$1] = $4; next }
+	qstat mean "$1/corr.h5" --fold --diagrams 2x | awk 'FNR == NR { if ($1 == $2 && $3 == 1) size[$1] = $4 < 0 ? -$4 : $4; next }
 		FNR > 1 && $3 >= 2 && $3 <= 5 && !seen[($1 < $2 ? $1 " " $2 : $2 " " $1) " " $3]++ { sum += log($5 / sqrt(size[$1] * size[$2])); n++ }
 		END { print exp(sum / n) }' "$1/elements.tsv" -
 }

@@ -60,21 +60,25 @@ func denseProduct(t target, tileRows int) {
 				}
 				ADDQ(argument("bRow"), b)
 			})
-			out := copyOf(dst)
-			for _, row := range sums {
-				for v := range 2 {
-					place := Mem{Base: out, Index: offset, Scale: 1, Disp: v * t.vector}
-					t.timesI(row[2+v], row[2+v], signs)
-					t.add(row[v], row[v], row[2+v])
-					t.add(row[v], row[v], place)
-					t.move(place, row[v])
-				}
-				ADDQ(dstRow, out)
-			}
+			t.addTile(copyOf(dst), offset, dstRow, sums, signs)
 			ADDQ(U32(2*t.vector), offset)
 		})
 		LEAQ(Mem{Base: dst, Index: dstRow, Scale: uint8(tileRows)}, dst)
 		LEAQ(Mem{Base: a, Index: aRow, Scale: uint8(tileRows)}, a)
 	})
 	leave()
+}
+
+// addTile adds Re a b + i Im a b to the rows that start at out + offset. It moves out past them.
+func (t target) addTile(out, offset, stride reg.Register, sums [][]Op, signs Op) {
+	for _, row := range sums {
+		for v := range 2 {
+			place := Mem{Base: out, Index: offset, Scale: 1, Disp: v * t.vector}
+			t.timesI(row[2+v], row[2+v], signs)
+			t.add(row[v], row[v], row[2+v])
+			t.add(row[v], row[v], place)
+			t.move(place, row[v])
+		}
+		ADDQ(stride, out)
+	}
 }
