@@ -76,7 +76,7 @@ func resultOf(path, fingerprint string) (_ gauge.Ref, finished bool) {
 }
 
 func headerOf(path string) (*quark.Header, error) {
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+	if !cli.IsFile(path) {
 		return nil, os.ErrNotExist
 	}
 	r, err := qfile.OpenQuark(path, solvedKinds...)
@@ -92,6 +92,10 @@ func damaged(path string) bool {
 	if err == nil {
 		err = errors.Join(readAll(r), r.Close())
 	}
+	return warnOfDamage(err)
+}
+
+func warnOfDamage(err error) (isDamaged bool) {
 	if err != nil {
 		cli.Warnf("%v; it will be computed again", err)
 	}

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
+	"quarkpipe/cmd/internal/modesflag"
 	"quarkpipe/lib/quark"
 	"quarkpipe/lib/study"
 )
@@ -39,7 +40,7 @@ func explain(p *study.Plan, schedule study.Schedule) string {
 	if modes := p.Study.Smearing.Modes; modes > 0 {
 		fine, coarse := p.Grids(0)
 		r.line("%d modes on each timeslice, in %s. The sparse grids have %d and %d points.",
-			modes, size(modeBytes*int64(modes)*int64(p.Gauge.Extents.Volume())), len(fine), len(coarse))
+			modes, size(modesflag.AllBytes(p.Gauge.Extents, modes)), len(fine), len(coarse))
 	}
 	r.diagrams(p)
 	r.mesons(p)
@@ -145,5 +146,5 @@ func (r *report) totals(p *study.Plan, schedule study.Schedule) {
 		needed.Solves, byFlavour(p, p.Needs), solvesOf(schedule.Steps...), unshared)
 	r.line("Disk:\t%s at the peak, %s at the end", size(needed.PeakDisk), size(needed.KeptDisk))
 	r.line("Memory:\t%s at least; the solver needs %s and uses up to %s if it may, the contraction %s",
-		size(needed.LeastMemory), size(least), size(best), size(contractionMemory(p)))
+		size(needed.LeastMemory), size(least), size(best), size(needed.Contraction))
 }

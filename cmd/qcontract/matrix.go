@@ -63,11 +63,12 @@ func (c *matrixCommand) Run() error {
 	if err = cmp.Or(err, attachModes(c.Flag, propagators)); err != nil {
 		return err
 	}
-	if err := checkMemory("the contraction", contractionMemory(p), c.Memory); err != nil {
+	held := contract.Memory(p)
+	if err := checkMemory("the contraction", contractionMemory(p, held), c.Memory); err != nil {
 		return err
 	}
 	// Distillation makes much small garbage, which may fill a part of what is set aside for the program.
-	debug.SetGCPercent(int(min(200, 10+100*(programBytes/2)/contract.Memory(p))))
+	debug.SetGCPercent(int(min(200, 10+100*(programBytes/2)/held)))
 	steps := 0
 	for _, t := range p.SourceTimes {
 		steps += len(p.SeparationsFrom(t))

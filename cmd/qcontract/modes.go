@@ -38,7 +38,7 @@ func modesFingerprint(ref gauge.Ref, basis smear.Params, tolerance float64) stri
 
 // modesOf reads a file's description.
 func modesOf(path string) (*qfile.ModesReader, error) {
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+	if !cli.IsFile(path) {
 		return nil, os.ErrNotExist
 	}
 	r, err := qfile.OpenModes(path, 0)
@@ -54,10 +54,7 @@ func damagedModes(path string) bool {
 	if err == nil {
 		err = cmp.Or(r.Verify(), r.Close())
 	}
-	if err != nil {
-		cli.Warnf("%v; it will be computed again", err)
-	}
-	return err != nil
+	return warnOfDamage(err)
 }
 
 // modesIn takes up modes that are accurate enough, under any name. It prefers those that the inputs were made with.

@@ -156,13 +156,17 @@ func (c *pilotCommand) solve(name string, s *study.Study, choice pilot.Choice) (
 }
 
 func readPilot(complete, paper *ensemble.Run) (configs []pilot.Config, err error) {
+	s, err := readStudy(complete.StudyFile())
+	if err != nil {
+		return nil, err
+	}
 	for i, t := range complete.Tasks {
 		samples, err := qfile.ReadCorrelators(paper.Result(paper.Tasks[i]))
 		if err != nil {
 			return nil, err
 		}
 		config := pilot.Config{Gauge: samples[0].Gauge, Paper: samples[0]}
-		if err := readComplete(&config, complete, t); err != nil {
+		if err := readComplete(&config, s, complete, t); err != nil {
 			return nil, err
 		}
 		configs = append(configs, config)
@@ -171,11 +175,7 @@ func readPilot(complete, paper *ensemble.Run) (configs []pilot.Config, err error
 }
 
 // readComplete finds a task's perambulators as its plan would.
-func readComplete(config *pilot.Config, run *ensemble.Run, t ensemble.Task) error {
-	s, err := readStudy(run.StudyFile())
-	if err != nil {
-		return err
-	}
+func readComplete(config *pilot.Config, s *study.Study, run *ensemble.Run, t ensemble.Task) error {
 	p, err := study.NewPlan(s, config.Gauge)
 	if err != nil {
 		return err

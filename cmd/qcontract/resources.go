@@ -12,10 +12,9 @@ import (
 	"quarkpipe/lib/study"
 )
 
-// Bytes for each site: of a spinor, a mode and a gauge field in 64 bits, and of the multigrid set-up's file.
+// Bytes for each site: of a spinor and a gauge field in 64 bits, and of the multigrid set-up's file.
 const (
 	spinorBytes = 192
-	modeBytes   = 48
 	linkBytes   = 576
 	setupBytes  = 1152
 )
@@ -26,6 +25,8 @@ const programBytes = 64 << 20
 // resources are what one configuration of a study takes. Sizes are in bytes.
 type resources struct {
 	Solves int
+	// Contraction is the memory of the last step.
+	Contraction int64
 	// With LeastMemory every step runs, and with Memory at full speed.
 	LeastMemory, Memory int64
 	// KeptDisk is the files that are there at the end. PeakDisk adds the sources and unfinished solves of the worst moment.
@@ -36,9 +37,9 @@ type resources struct {
 func resourcesOf(p *study.Plan) resources {
 	e := p.Gauge.Extents
 	least, best := solverMemory(p)
-	contraction := contractionMemory(p)
-	r := resources{LeastMemory: max(least, contraction), Memory: max(best, contraction), KeptDisk: setupBytes * int64(e.Volume())}
-	r.KeptDisk += modeBytes * int64(e.Volume()) * int64(p.Study.Smearing.Modes)
+	contraction := contractionMemory(p, contract.Memory(p))
+	r := resources{Contraction: contraction, LeastMemory: max(least, contraction), Memory: max(best, contraction), KeptDisk: setupBytes * int64(e.Volume())}
+	r.KeptDisk += modesflag.AllBytes(e, p.Study.Smearing.Modes)
 	for _, step := range p.Schedule(nil).Steps {
 		var solutions, sources, largestSource int64
 		for _, f := range step {
@@ -76,9 +77,9 @@ func storedBytes(p *study.Plan, needs []*study.Need) (bytes int64) {
 	return bytes * int64(p.Study.Precision) / 64
 }
 
-// contractionMemory covers the gauge field, which is read first and then dropped, the collector's slack and the program.
-func contractionMemory(p *study.Plan) int64 {
-	return max(contract.Memory(p), linkBytes*int64(p.Gauge.Extents.Volume()))*9/8 + programBytes
+// contractionMemory covers what is held, the gauge field, which is read first and then dropped, the collector's slack and the program.
+func contractionMemory(p *study.Plan, held int64) int64 {
+	return max(held, linkBytes*int64(p.Gauge.Extents.Volume()))*9/8 + programBytes
 }
 
 func checkMemory(what string, needed int64, flag memory.Size) error {

@@ -98,15 +98,18 @@ func (ev *evaluator) tasksOf(c *compiler, diagrams []study.Diagram) (tasks []*ta
 	for _, d := range diagrams {
 		for i, m := range d.Chosen {
 			networks := c.compile(m.Estimators)
-			// An analysis adds up the costs of a method's two orientations, which share their solves.
-			paid := i > 0 && d.Chosen[i-1].Name == m.Name
 			for _, t := range p.SourceTimes {
 				series := corr.Series{
 					Sink: m.Sink, Source: m.Source, Diagram: d.Lines, Method: m.Name, Best: m.Name == d.Chosen[0].Name,
 					SourceTime: t, Times: p.SeparationsFrom(t),
 				}
+				// An analysis adds up the costs of a method's two orientations, which share their solves.
+				var paid []*study.Need
+				if i > 0 && d.Chosen[i-1].Name == m.Name {
+					paid = p.Alone(d.Chosen[i-1], t)
+				}
 				for _, n := range p.Alone(m, t) {
-					if !paid || !slices.Contains(p.Alone(d.Chosen[i-1], t), n) {
+					if !slices.Contains(paid, n) {
 						series.Solves += n.Vectors
 						series.Seconds += ev.solutions[n.Solve].seconds()
 					}

@@ -59,8 +59,10 @@ const (
 	panel = 24
 )
 
+// A chunk is so many blocks at least, and a timeslice so many chunks at most.
+const leastChunk, mostChunks = 8, 64
+
 func newWorkshop(e lattice.Extents) *workshop {
-	const leastChunk, mostChunks = 8, 64
 	w := &workshop{extents: e, path: simd.Best(), free: map[int][][]simd.SiteBlock{}}
 	w.blocks = divideUp(e.SliceVolume(), simd.BlockSites)
 	w.chunk = max(leastChunk, divideUp(w.blocks, mostChunks))

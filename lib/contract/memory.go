@@ -64,9 +64,9 @@ func methodsOf(p *study.Plan) (methods []*study.Method) {
 // distilledNumbers counts the modes of two timeslices, the chains, and the matrix fields that are made of them.
 func distilledNumbers(p *study.Plan, c *compiler, networks []*network, grid int64) int64 {
 	// A line is read, corrected and turned; a closed loop is summed in chunks.
-	const copiesOfLine, chunks = 4, 64
+	const copiesOfLine = 4
 	volume, width := int64(p.Gauge.Extents.SliceVolume()), int64(paddedModes(p.Study.Smearing.Modes))
-	sources, matrices, fields := int64(len(p.SourceTimes)), int64(chunks), map[*chain]int64{}
+	sources, matrices, fields := int64(len(p.SourceTimes)), int64(mostChunks), map[*chain]int64{}
 	for _, formula := range c.chains {
 		if matrices++; formula.scope() == wholeRun {
 			matrices += sources

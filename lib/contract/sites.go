@@ -146,15 +146,8 @@ func (s *sites) closeLoop(terms *simd.Sparse, loop, wave field) dense.Matrix {
 		sums[chunk].Add(modes.Adjoint(), half)
 	})
 	m := dense.New(4*width, 4*width)
-	bySpins(m, sumOf(sums), func(block, place dense.Matrix) { block.Set(place) })
+	bySpins(m, dense.Sum(sums), func(block, place dense.Matrix) { block.Set(place) })
 	return m
-}
-
-func sumOf(parts []dense.Matrix) dense.Matrix {
-	for _, part := range parts[1:] {
-		cmplxs.Add(parts[0].Data, part.Data)
-	}
-	return parts[0]
 }
 
 // overlap returns sum_x wave(x) V^+(x) V(x).
@@ -169,7 +162,7 @@ func (s *sites) overlap(wave field) dense.Matrix {
 		}
 		sums[chunk].Add(modes.Adjoint(), turned)
 	})
-	return sumOf(sums)
+	return dense.Sum(sums)
 }
 
 // ray returns the 12 vectors V(x) line V^+(y), given the modes at y.

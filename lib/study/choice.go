@@ -112,7 +112,7 @@ func (d *Diagram) choose(t table, key string, choice any) {
 			case len(methods) == 0 && name == distilled:
 				t.fail(key, "distillation needs modes: give smearing.modes")
 			case len(methods) == 0:
-				t.want(key, `"best", "all", "none", or one or a list of its methods: `+commaList(d.methodNames()))
+				t.want(key, `"best", "all", "none", or one or a list of its methods: `+strings.Join(d.methodNames(), ", "))
 			case !slices.Contains(d.Chosen, methods[0]):
 				d.Chosen = append(d.Chosen, methods...)
 			}
@@ -127,5 +127,3 @@ func (d *Diagram) methodNames() []string {
 	}
 	return slices.Compact(names)
 }
-
-func commaList(names []string) string { return strings.Join(names, ", ") }

@@ -48,7 +48,7 @@ func (s *Study) readNoise(parent table, key string) estimator.ModeNoise {
 	t := parent.table(key)
 	for _, inner := range t.keys() {
 		if !slices.Contains(noiseKeys[key], inner) {
-			t.fail(inner, "unknown key %q: the keys here are %s", t.name(inner), commaList(noiseKeys[key]))
+			t.fail(inner, "unknown key %q: the keys here are %s", t.name(inner), strings.Join(noiseKeys[key], ", "))
 		}
 	}
 	interlace := func(key string, full int) int {

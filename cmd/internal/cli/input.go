@@ -89,6 +89,12 @@ func Exists(path string) bool {
 	return err == nil
 }
 
+// IsFile says that a path names a regular file. Opening a pipe to look at it could block, or use it up.
+func IsFile(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Mode().IsRegular()
+}
+
 func isStandard(arg string) bool { return arg == "" || arg == "-" }
 
 func inputName(arg string) string {

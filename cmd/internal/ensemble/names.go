@@ -3,12 +3,13 @@ package ensemble
 import (
 	"crypto/sha256"
 	"fmt"
-	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
 	"unicode/utf8"
+
+	"quarkpipe/cmd/internal/cli"
 )
 
 // maxTasks bounds an ensemble.
@@ -37,7 +38,7 @@ func NewTasks(gauges []string) ([]Task, error) {
 		if err != nil {
 			return nil, err
 		}
-		if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		if !cli.IsFile(path) {
 			return nil, fmt.Errorf("there is no gauge file %q", gauge)
 		}
 		if !utf8.ValidString(path) {

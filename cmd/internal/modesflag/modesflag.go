@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/formats/qfile"
 	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/quark"
@@ -22,23 +23,23 @@ const SourceBytes = 8 * 192 / 2
 // MostReaders is the number of threads that may read modes which are not kept. It is fixed, since the memory that is left decides the bits of a solution.
 const MostReaders = 8
 
+// AllBytes is the size of the modes of all timeslices, with three complex numbers for each site and mode.
+func AllBytes(e lattice.Extents, count int) int64 { return 48 * int64(e.Volume()) * int64(count) }
+
 // Fit says whether all modes can be kept in so much memory.
-func Fit(e lattice.Extents, count int, keep int64) bool {
-	return 48*int64(e.Volume())*int64(count) <= keep
-}
+func Fit(e lattice.Extents, count int, keep int64) bool { return AllBytes(e, count) <= keep }
 
 // Bytes is the memory that an open file takes if it may keep so much.
 func Bytes(e lattice.Extents, count int, keep int64) int64 {
-	times := e[lattice.T]
 	if !Fit(e, count, keep) {
-		times = min(times, MostReaders)
+		e[lattice.T] = min(e[lattice.T], MostReaders)
 	}
-	return 48 * int64(e.SliceVolume()) * int64(count) * int64(times)
+	return AllBytes(e, count)
 }
 
 // Open opens modes, which stay open until the command ends, and notes their path.
 func Open(path string, keep int64) (*qfile.ModesReader, error) {
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+	if !cli.IsFile(path) {
 		return nil, fmt.Errorf("there is no file of modes %q; later steps read it again, so it cannot be a pipe", path)
 	}
 	r, err := qfile.OpenModes(path, keep)

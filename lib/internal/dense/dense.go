@@ -106,6 +106,11 @@ func Overlap(a, b Matrix) Matrix {
 		parts[task] = New(a.Columns, b.Columns)
 		parts[task].Add(a.Part(task*rows, 0, count, a.Columns).Adjoint(), b.Part(task*rows, 0, count, b.Columns))
 	})
+	return Sum(parts)
+}
+
+// Sum adds matrices that are stored by rows to the first, in their order, and returns it.
+func Sum(parts []Matrix) Matrix {
 	for _, part := range parts[1:] {
 		cmplxs.Add(parts[0].Data, part.Data)
 	}
