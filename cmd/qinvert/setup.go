@@ -21,7 +21,12 @@ type setupFile struct {
 	gauge  gauge.Ref
 	action quark.Action
 	notify func(format string, args ...any)
+	// refused says that the file has been warned of.
+	refused bool
 }
+
+// errFewer stands for a file with one generation of test vectors, for which the solver asks next.
+var errFewer = errors.New("the set-up has half as many test vectors")
 
 // checkSetup refuses a path at which a set-up could not be written, or would destroy another kind of file.
 func checkSetup(path string) error {
@@ -47,11 +52,13 @@ func checkSetup(path string) error {
 }
 
 func (s *setupFile) Load(count int, use func(solver.TestVectors) error) bool {
-	if _, err := os.Stat(s.path); errors.Is(err, fs.ErrNotExist) {
+	if _, err := os.Stat(s.path); s.refused || errors.Is(err, fs.ErrNotExist) {
 		return false
 	}
 	if err := s.load(count, use); err != nil {
-		cli.Warnf("%v; making the set-up again", err)
+		if s.refused = !errors.Is(err, errFewer); s.refused {
+			cli.Warnf("%v; making the set-up again", err)
+		}
 		return false
 	}
 	s.notify("read the multigrid set-up from %s", s.path)
@@ -69,6 +76,8 @@ func (s *setupFile) load(count int, use func(solver.TestVectors) error) error {
 		return fmt.Errorf("%s is from another gauge field", s.path)
 	case action.Hopping(r.Action) != action.Hopping(s.action):
 		return fmt.Errorf("%s is for other links or boundaries (%s)", s.path, action.Describe(r.Action))
+	case 2*r.Count == count:
+		return errFewer
 	case r.Count < count:
 		return fmt.Errorf("%s has %d test vectors, not %d", s.path, r.Count, count)
 	}
@@ -84,5 +93,6 @@ func (s *setupFile) Save(count int, vectors solver.TestVectors) error {
 	if err := qfile.WriteSetup(out.Path, setup, vectors); err != nil {
 		return err
 	}
+	s.refused = false
 	return out.Commit()
 }

@@ -9,49 +9,73 @@ import (
 // every millisecond or less, and to wake a sleeping processor can take a tenth of that.
 const patience = 100 * time.Microsecond
 
+// loop is a set of tasks that threads take one by one.
+type loop struct {
+	task           func(worker, i int)
+	tasks, workers int64
+	// joined counts the helpers that have asked to, next the tasks that were taken, and done those that have ended.
+	joined, next, done atomic.Int64
+	finished           chan struct{}
+}
+
 var (
-	// spinning counts the helpers that wait for an offer, less the offers on their way.
+	// posted is the loop that spinning helpers look at. One store starts them all, however many they are.
+	posted   atomic.Pointer[loop]
 	spinning atomic.Int64
-	offers   = make(chan func(), 1024)
 )
 
-// startHelper runs work beside the caller, on a helper that has just finished if there is one.
-func startHelper(work func()) {
-	if claimSpinner() {
-		offers <- work
-		return
+// run does the tasks beside the helpers, and returns when all are done.
+func (l *loop) run() {
+	missing := l.workers - 1
+	if last := posted.Load(); !last.wantsHelp() && posted.CompareAndSwap(last, l) {
+		missing -= spinning.Load()
+		defer posted.CompareAndSwap(l, nil) // which frees what the tasks hold
 	}
-	go func() {
-		for ; work != nil; work = awaitOffer() {
-			work()
-		}
-	}()
-}
-
-func claimSpinner() bool {
-	for n := spinning.Load(); n > 0; n = spinning.Load() {
-		if spinning.CompareAndSwap(n, n-1) {
-			return true
-		}
+	for range missing {
+		go func() {
+			for next := l; next != nil; next = awaitLoop() {
+				next.help()
+			}
+		}()
 	}
-	return false
-}
-
-// awaitOffer returns nil if no work comes soon.
-func awaitOffer() (work func()) {
-	if spinning.Load() >= int64(Workers()-1) {
-		return nil
-	}
-	spinning.Add(1)
+	l.drain(0)
 	for start := time.Now(); time.Since(start) < patience; {
-		select {
-		case work = <-offers:
-			return work
-		default:
+		if l.done.Load() == l.tasks {
+			return
 		}
 	}
-	if claimSpinner() {
-		return nil
+	<-l.finished
+}
+
+func (l *loop) wantsHelp() bool {
+	return l != nil && l.joined.Load() < l.workers-1 && l.next.Load() < l.tasks
+}
+
+func (l *loop) help() {
+	if worker := l.joined.Add(1); worker < l.workers {
+		l.drain(int(worker))
 	}
-	return <-offers // someone counts on this helper already
+}
+
+func (l *loop) drain(worker int) {
+	for i := l.next.Add(1) - 1; i < l.tasks; i = l.next.Add(1) - 1 {
+		l.task(worker, int(i))
+		if l.done.Add(1) == l.tasks {
+			close(l.finished)
+		}
+	}
+}
+
+// awaitLoop returns nil if none wants help soon, or if there are helpers enough.
+func awaitLoop() *loop {
+	if spinning.Add(1) < int64(Workers()) {
+		for start := time.Now(); !posted.Load().wantsHelp() && time.Since(start) < patience; {
+			continue
+		}
+	}
+	spinning.Add(-1)
+	if l := posted.Load(); l.wantsHelp() { // it may have counted on this helper
+		return l
+	}
+	return nil
 }

@@ -7,7 +7,6 @@ package parallel
 import (
 	"runtime"
 	"sync/atomic"
-	"time"
 )
 
 // Workers is the number of tasks that run at once.
@@ -29,26 +28,8 @@ func forOn(workers, n int, task func(worker, i int)) {
 		}
 		return
 	}
-	var next, done atomic.Int64
-	finished := make(chan struct{})
-	drain := func(worker int) {
-		for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
-			task(worker, i)
-			if done.Add(1) == int64(n) {
-				close(finished)
-			}
-		}
-	}
-	for worker := 1; worker < workers; worker++ {
-		startHelper(func() { drain(worker) })
-	}
-	drain(0)
-	for start := time.Now(); time.Since(start) < patience; {
-		if done.Load() == int64(n) {
-			return
-		}
-	}
-	<-finished
+	l := loop{task: task, tasks: int64(n), workers: int64(workers), finished: make(chan struct{})}
+	l.run()
 }
 
 // Try is For with tasks that can fail. It starts no new task after a failure,

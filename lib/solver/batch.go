@@ -8,9 +8,16 @@ import (
 	"slices"
 
 	"quarkpipe/lib/internal/dirac"
+	"quarkpipe/lib/internal/krylov"
 	"quarkpipe/lib/internal/lanes"
 	"quarkpipe/lib/internal/simd"
 	"quarkpipe/lib/lattice"
+)
+
+// A batch has the fields that BiCGStab needs, and one for each of two packs.
+const (
+	workFields  = refineFields + krylov.BiCGStabFields
+	batchFields = workFields + 2
 )
 
 // batch is the double-precision state of the solves that run together.
@@ -18,7 +25,11 @@ type batch struct {
 	options *Options
 	path    simd.Path
 	d       *dirac.Operator
-	// A pack is a field with as many solves as double precision has lanes.
+	odd     *dirac.OddSolver
+	// fields are those of the refiner and its iteration, in single precision.
+	fields [][]complex64
+	// A pack is a field with as many solves as double precision has lanes. Its odd sites follow from its even ones,
+	// and lie in one of the last fields: they last from a measurement until the next iteration.
 	packs  []dirac.Field[complex128]
 	solves []solve
 }
@@ -36,6 +47,8 @@ type solve struct {
 func (s *Solver) newBatch(sources []Source, kept [][]int) (*batch, error) {
 	b := &batch{options: &s.options, path: s.layout.pathFor(len(sources))}
 	b.d = s.d.With(simd.For[complex128](b.path))
+	fields := s.pool.Fields(s.m.With(simd.For[complex64](b.path)).Space, batchFields)
+	b.odd, b.fields = dirac.NewOddSolver(b.d, s.m), fields[:workFields]
 	for i, source := range sources {
 		e, action := b.d.Extents, s.options.Action
 		source = maps.Clone(source)
@@ -49,17 +62,20 @@ func (s *Solver) newBatch(sources []Source, kept [][]int) (*batch, error) {
 		}
 		b.solves = append(b.solves, one)
 	}
-	space := b.d.Space
-	fields := s.double.Fields(space, 2*((len(sources)+space.Lanes-1)/space.Lanes))
-	for pair := range slices.Chunk(fields, 2) {
-		b.packs = append(b.packs, dirac.Field[complex128](pair))
+	for pack := 0; pack*b.d.Space.Lanes < len(sources); pack++ {
+		b.packs = append(b.packs, dirac.Field[complex128]{simd.AsDouble(fields[workFields+pack]), simd.AsDouble(fields[workFields-1-pack])})
 	}
-	space.Each(func(c *lanes.Chunk[complex128]) {
-		for _, x := range fields {
-			c.Clear(x)
+	b.clear()
+	return b, nil
+}
+
+// clear sets the solutions to zero.
+func (b *batch) clear() {
+	b.d.Space.Each(func(c *lanes.Chunk[complex128]) {
+		for _, x := range b.packs {
+			c.Clear(x[dirac.Even])
 		}
 	})
-	return b, nil
 }
 
 func newSolve(source Source, e lattice.Extents) (solve, error) {
@@ -134,80 +150,6 @@ func (b *batch) exhausted() bool {
 func (b *batch) inPack(pack int) []solve {
 	n := b.d.Space.Lanes
 	return b.solves[pack*n : min((pack+1)*n, len(b.solves))]
-}
-
-// measure updates the residuals of a pack. It hands each chunk of D x - b to keep, in scratch.
-func (b *batch) measure(pack int, scratch []complex128, keep func(parity int, c *lanes.Chunk[complex128])) error {
-	solves := b.inPack(pack)
-	// Before the first iteration x is zero.
-	started := slices.ContainsFunc(solves, func(one solve) bool { return one.iterations > 0 })
-	var norm2 lanes.Reals
-	times := b.d.Extents[lattice.T]
-	onSlice := make([][2]lanes.Reals, times)
-	for parity := range 2 {
-		finish := func(c *lanes.Chunk[complex128]) {
-			b.subtractSources(solves, parity, c.First, c.Of(scratch))
-			c.Dot(scratch, scratch)
-			c.Dot(b.packs[pack][parity], b.packs[pack][parity])
-			keep(parity, c)
-		}
-		var sums []lanes.Scalars
-		if started {
-			sums = b.d.Apply(parity, scratch, b.packs[pack], finish)
-		} else {
-			sums = b.d.Space.Each(func(c *lanes.Chunk[complex128]) {
-				c.Clear(scratch)
-				finish(c)
-			})
-		}
-		for lane := range solves {
-			norm2[lane] += real(sums[0][lane])
-		}
-		b.d.Space.Sums(func(c *lanes.Chunk[complex128], sums []lanes.Scalars) {
-			for i, sum := range sums {
-				for lane := range solves {
-					onSlice[b.timeOf(c.First)][i][lane] += real(sum[lane])
-				}
-			}
-		})
-	}
-	for lane := range solves {
-		if !(norm2[lane] <= math.MaxFloat64) {
-			return errors.New("the solve met NaN or infinity; check kappa, csw and the gauge field")
-		}
-		one := &solves[lane]
-		if one.norm > 0 {
-			one.residual = math.Sqrt(norm2[lane]) / one.norm
-		}
-		one.slices.residual, one.slices.solution = make([]float64, times), make([]float64, times)
-		for t, squares := range onSlice {
-			one.slices.residual[t], one.slices.solution[t] = math.Sqrt(squares[0][lane]), math.Sqrt(squares[1][lane])
-		}
-	}
-	return nil
-}
-
-// timeOf is the timeslice of a number in a pack.
-func (b *batch) timeOf(number int) int {
-	return 2 * (number / (12 * b.d.Space.Lanes)) / b.d.Extents.SliceVolume()
-}
-
-// subtractSources acts on the piece of a field that begins at its number first, and lies in one timeslice.
-func (b *batch) subtractSources(solves []solve, parity, first int, piece []complex128) {
-	e, n := b.d.Extents, b.d.Space.Lanes
-	firstSite, t := first/(12*n), b.timeOf(first)
-	for lane := range solves {
-		slice := solves[lane].source[t]
-		if slice == nil {
-			continue
-		}
-		for i := range len(piece) / (12 * n) {
-			psi := &slice[e.Site(b.d.Coord(parity, firstSite+i))-t*e.SliceVolume()]
-			for k := range 12 {
-				piece[(12*i+k)*n+lane] -= times(solves[lane].scale, psi[k/3][k%3])
-			}
-		}
-	}
 }
 
 // Solution is one solved source.

@@ -5,7 +5,6 @@ import (
 	"math/rand/v2"
 
 	"quarkpipe/lib/internal/dirac"
-	"quarkpipe/lib/internal/multigrid"
 	"quarkpipe/lib/internal/simd"
 )
 
@@ -25,7 +24,7 @@ const (
 func (s *Solver) choose() {
 	o, e := &s.options, s.d.Extents
 	o.Method = BiCGStab
-	if s.layout.restart == 0 || e.Volume() < leastBlockVolume*multigrid.Blocks(e) {
+	if !s.layout.multigrid || e.Volume() < leastBlockVolume*s.d.Blocks.Count() {
 		s.notify("using BiCGStab on %v kernels", s.layout.path)
 		return
 	}
@@ -58,7 +57,7 @@ func (s *Solver) choose() {
 func (s *Solver) iterationsPerDigit() float64 {
 	const settling, measuring = 12, 4
 	m := s.m.With(simd.For[complex64](s.layout.pathFor(1)))
-	x, rng := s.single.Fields(m.Space, 1)[0], rand.NewPCG(1, 1)
+	x, rng := s.pool.Fields(m.Space, 1)[0], rand.NewPCG(1, 1)
 	clear(x)
 	for i := 0; i < len(x); i += m.Space.Lanes {
 		bits := rng.Uint64()

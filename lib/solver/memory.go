@@ -5,7 +5,6 @@ import (
 
 	"quarkpipe/internal/parallel"
 	"quarkpipe/lib/gauge"
-	"quarkpipe/lib/internal/krylov"
 	"quarkpipe/lib/internal/multigrid"
 	"quarkpipe/lib/internal/simd"
 	"quarkpipe/lib/lattice"
@@ -18,8 +17,8 @@ const maxVolume = 1 << 31
 type layout struct {
 	path  simd.Path
 	batch int
-	// restart is the number of directions that multigrid's GCR keeps, or 0 without room for multigrid.
-	restart int
+	// multigrid says that there is room for it.
+	multigrid bool
 	// patience, unless 0, is the number of iterations after which BiCGStab gives way to multigrid.
 	patience int
 }
@@ -32,27 +31,33 @@ func (l layout) pathFor(sources int) simd.Path {
 	return l.path
 }
 
-// bytes estimates the peak memory of a process that holds the gauge field, or its smeared links, one solver and one reader.
+// fields is the number that the solves and the set-up share.
+func (l layout) fields() int {
+	if !l.multigrid {
+		return batchFields
+	}
+	return max(batchFields, multigrid.SetupFields(simd.For[complex64](l.path).Lanes))
+}
+
+// bytes estimates the peak memory of a process that holds one solver and one reader.
 // It counts no threads, since the layout that fits decides the bits of a solution.
 func (l layout) bytes(e lattice.Extents) int64 {
 	const (
 		process = 100 << 20
-		// Per site: the gauge field, the links and clover terms in both precisions, and the neighbour tables.
-		operator = 576 + 2*576 + 2*288 + 36
-		// Per site: the even prolongator and clover term, the coarse operator and fields, and the smoother's tables.
-		cycle = 48*multigrid.Vectors + 144 + 9*48*48*8/256 + 170 + 60
-		// While it sets up, multigrid holds the even test vectors and the odd prolongator too.
-		setUp = 2 * 48 * multigrid.Vectors
+		// Per site: the links and clover terms in both precisions, and the neighbour tables.
+		operator = 2*576 + 2*288 + 36
+		// Per site: CG in double precision has an inverse clover term of its own, and a field.
+		lastResort = 576
 	)
-	field := 48 * simd.For[complex64](l.path).Lanes // one parity, in single precision
-	solution := 4 * field
-	// CG in double precision has an inverse clover term and an odd field of its own.
-	work := max((1+refineFields+krylov.BiCGStabFields)*field, 576+(2+refineFields+krylov.CGFields)*field)
-	if l.restart > 0 {
-		work = cycle + max(work, setUp+2*field, (1+refineFields+2*l.restart)*field)
+	lanes := simd.For[complex64](l.path).Lanes
+	field := 48 * lanes // one parity, in single precision
+	bytes := int64(e.Volume()) * int64(operator+(1+l.fields())*field)
+	extra := int64(e.Volume()) * int64(lastResort+field)
+	if l.multigrid {
+		extra = max(extra, multigrid.Bytes(e, lanes))
 	}
 	sources := int64(e.SliceVolume()) * 192 * simd.MaxLanes
-	return process + int64(e.Volume())*int64(operator+solution+work) + sources + readerBytes(e)*2/3
+	return process + bytes + extra + sources + readerBytes(e)*2/3
 }
 
 // readerBytes is what a thread needs to smear and write one timeslice of a batch. A third of it is for other threads that help.
@@ -72,20 +77,12 @@ func (s *Solver) Readers() int {
 
 // layouts lists the choices, fastest first.
 func layouts(widest simd.Path, o *Options) (all []layout) {
-	restarts := []int{4, 3, 2, 0}
-	switch o.Method {
-	case Multigrid:
-		restarts = restarts[:3]
-	case BiCGStab, CG:
-		restarts = restarts[3:]
-	}
 	for _, withMultigrid := range []bool{true, false} {
+		if withMultigrid && (o.Method == BiCGStab || o.Method == CG) || !withMultigrid && o.Method == Multigrid {
+			continue
+		}
 		for _, path := range []simd.Path{widest, min(widest, simd.AVX2)} {
-			for _, restart := range restarts {
-				if restart > 0 == withMultigrid {
-					all = append(all, layout{path: path, batch: simd.For[complex64](path).Lanes, restart: restart})
-				}
-			}
+			all = append(all, layout{path: path, batch: simd.For[complex64](path).Lanes, multigrid: withMultigrid})
 		}
 	}
 	return all

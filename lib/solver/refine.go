@@ -1,6 +1,7 @@
 package solver
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -11,7 +12,7 @@ import (
 )
 
 // refineFields is the number of fields that a refiner needs besides those of its iteration.
-const refineFields = 3
+const refineFields = 2
 
 // iteration solves M x = r roughly.
 type iteration[C simd.Complex] func(x, r []C, work [][]C, goal krylov.Goal) krylov.Outcome
@@ -22,7 +23,7 @@ type refiner[C simd.Complex] struct {
 	*batch
 	m       *dirac.Schur[C]
 	iterate iteration[C]
-	// fields are the even and odd residual, the even correction, and the iteration's work.
+	// fields are the residual and the correction on the even sites, and the iteration's work.
 	fields [][]C
 	// budget bounds the iterations of each solve, in all stages together.
 	budget int
@@ -65,7 +66,7 @@ func (r *refiner[C]) refineOwn() error {
 	var stalled [simd.MaxLanes]bool
 	var last [simd.MaxLanes]target
 	for {
-		if err := r.loadResidual(nil); err != nil {
+		if err := r.loadResidual(); err != nil {
 			return err
 		}
 		goal := krylov.Goal{MaxIterations: r.budget, Watch: r.watch}
@@ -86,9 +87,7 @@ func (r *refiner[C]) refineOwn() error {
 			return nil
 		}
 		if slices.ContainsFunc(targets[:], func(t target) bool { return t.marks != nil }) {
-			if err := r.loadResidual(targets[:]); err != nil {
-				return err
-			}
+			r.loadMarked(targets[:])
 		}
 		last = targets
 		r.correct(goal, targets[:])
@@ -98,7 +97,7 @@ func (r *refiner[C]) refineOwn() error {
 // reductionOf cuts the way to a target into equal steps that the precision can follow.
 func reductionOf[C simd.Complex](t target) float64 {
 	const margin = 0.7 // the iteration sees A^-1 times the residual
-	longest := 2e-6
+	longest := 5e-7
 	if simd.SizeOf[C]() == 16 {
 		longest = 1e-13
 	}
@@ -121,36 +120,41 @@ func (r *refiner[C]) eachPack(visit func(pack, firstLane int)) {
 	}
 }
 
-// loadResidual measures the true residuals, and leaves D x - b in the first two fields. Of a target
-// with marks it leaves only those timeslices, and scales them at once, since they may be too small for single precision.
-func (r *refiner[C]) loadResidual(targets []target) (err error) {
+// loadResidual measures the true residuals, and leaves D x - b in the first field.
+func (r *refiner[C]) loadResidual() (err error) {
 	if len(r.own) <= r.m.Space.Lanes-r.d.Space.Lanes {
-		r.m.Space.Each(func(c *lanes.Chunk[C]) {
-			c.Clear(r.fields[0])
-			c.Clear(r.fields[1])
-		})
+		r.m.Space.Each(func(c *lanes.Chunk[C]) { c.Clear(r.fields[0]) })
 	}
-	scratch := simd.AsDouble(r.fields[2])
+	scratch := simd.AsDouble(r.fields[1])
 	r.eachPack(func(pack, firstLane int) {
-		if err != nil {
-			return
-		}
-		err = r.measure(pack, scratch, func(parity int, c *lanes.Chunk[complex128]) {
-			narrow, wide := r.d.Space.Lanes, r.m.Space.Lanes
-			if targets != nil {
-				c.Axpy(scratch, r.d.Space.FactorsOf(func(lane int) complex128 {
-					return complex(r.weightOn(r.timeOf(c.First), firstLane+lane, targets[firstLane+lane]), 0)
-				}), scratch, nil)
-			}
-			from, to := c.Of(scratch), r.fields[parity][c.First/narrow*wide+firstLane:]
-			for vector := range len(from) / narrow {
-				for lane, z := range from[vector*narrow:][:narrow] {
-					to[vector*wide+lane] = C(z)
-				}
-			}
-		})
+		err = cmp.Or(err, r.measure(pack, scratch, func(c *lanes.Chunk[complex128]) { r.loadLanes(c, firstLane, scratch) }))
 	})
 	return err
+}
+
+// loadMarked leaves only the marked timeslices of those targets that have marks.
+// It scales them at once, since they may be too small for single precision.
+func (r *refiner[C]) loadMarked(targets []target) {
+	scratch := simd.AsDouble(r.fields[1])
+	r.eachPack(func(pack, firstLane int) {
+		r.residual(pack, dirac.Even, scratch, func(c *lanes.Chunk[complex128]) {
+			c.Axpy(scratch, r.d.Space.FactorsOf(func(lane int) complex128 {
+				return complex(r.weightOn(r.timeOf(c.First), firstLane+lane, targets[firstLane+lane]), 0)
+			}), scratch, nil)
+			r.loadLanes(c, firstLane, scratch)
+		})
+	})
+}
+
+// loadLanes copies a chunk of a pack's residual to its lanes of the first field.
+func (r *refiner[C]) loadLanes(c *lanes.Chunk[complex128], firstLane int, residual []complex128) {
+	narrow, wide := r.d.Space.Lanes, r.m.Space.Lanes
+	from, to := c.Of(residual), r.fields[0][c.First/narrow*wide+firstLane:]
+	for vector := range len(from) / narrow {
+		for lane, z := range from[vector*narrow:][:narrow] {
+			to[vector*wide+lane] = C(z)
+		}
+	}
 }
 
 func (r *refiner[C]) weightOn(timeslice, lane int, t target) float64 {
@@ -165,7 +169,7 @@ func (r *refiner[C]) weightOn(timeslice, lane int, t target) float64 {
 
 // correct solves for the targets, scaled to a norm of about 1, and subtracts the result from x.
 func (r *refiner[C]) correct(goal krylov.Goal, targets []target) {
-	even, odd, x := r.fields[0], r.fields[1], r.fields[2]
+	residual, x := r.fields[0], r.fields[1]
 	var scale lanes.Reals
 	for lane := range r.own {
 		if goal.Reduction[lane] < 1 {
@@ -178,12 +182,8 @@ func (r *refiner[C]) correct(goal krylov.Goal, targets []target) {
 		}
 		return complex(scale[lane], 0)
 	})
-	for parity, field := range r.fields[:2] {
-		r.m.Divide(parity, field, func(c *lanes.Chunk[C]) { c.Axpy(field, factors, field, nil) })
-	}
-	r.m.Hop(dirac.Even, even, even, 1, odd)
-	outcome := r.iterate(x, even, r.fields[refineFields:], goal)
-	r.m.Hop(dirac.Odd, odd, odd, 1, x)
+	r.m.Divide(dirac.Even, residual, func(c *lanes.Chunk[C]) { c.Axpy(residual, factors, residual, nil) })
+	outcome := r.iterate(x, residual, r.fields[refineFields:], goal)
 
 	var weights lanes.Reals
 	for lane := range r.own {
@@ -194,26 +194,27 @@ func (r *refiner[C]) correct(goal krylov.Goal, targets []target) {
 			weights[lane] = -1 / scale[lane]
 		}
 	}
-	r.add(dirac.Field[C]{x, odd}, &weights)
+	r.add(x, &weights)
 }
 
 // add adds weights times the correction to the packs, but leaves the lanes of weight 0 untouched.
-func (r *refiner[C]) add(correction dirac.Field[C], weights *lanes.Reals) {
+func (r *refiner[C]) add(correction []C, weights *lanes.Reals) {
 	narrow, wide := r.d.Space.Lanes, r.m.Space.Lanes
 	r.d.Space.Each(func(c *lanes.Chunk[complex128]) {
-		for parity := range correction {
-			r.eachPack(func(pack, firstLane int) {
-				to, from := c.Of(r.packs[pack][parity]), correction[parity][c.First/narrow*wide+firstLane:]
-				for lane, weight := range weights[firstLane:][:narrow] {
-					if weight == 0 {
-						continue
-					}
-					for i, j := lane, lane; i < len(to); i, j = i+narrow, j+wide {
-						to[i] += times(weight, complex128(from[j]))
-					}
-				}
-			})
+		if r.options.Action.VanishesOn(r.d.Extents, r.timeOf(c.First)) { // and the coarse level does not know that
+			return
 		}
+		r.eachPack(func(pack, firstLane int) {
+			to, from := c.Of(r.packs[pack][dirac.Even]), correction[c.First/narrow*wide+firstLane:]
+			for lane, weight := range weights[firstLane:][:narrow] {
+				if weight == 0 {
+					continue
+				}
+				for i, j := lane, lane; i < len(to); i, j = i+narrow, j+wide {
+					to[i] += times(weight, complex128(from[j]))
+				}
+			}
+		})
 	})
 }
 

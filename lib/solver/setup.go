@@ -1,6 +1,7 @@
 package solver
 
 import (
+	"math"
 	"time"
 
 	"quarkpipe/lib/internal/multigrid"
@@ -18,33 +19,41 @@ type Store interface {
 	Save(count int, vectors TestVectors) error
 }
 
-// setUp makes the multigrid cycle, unless that is done.
+// setUp makes the multigrid cycle, unless that is done. It overwrites the pool.
 func (s *Solver) setUp() error {
 	if s.cycle != nil {
 		return nil
 	}
-	s.single = nil // to make room
 	defer func(began time.Time) { s.notify("multigrid set up in %.2f s", time.Since(began).Seconds()) }(time.Now())
-	var vectors *multigrid.TestVectors
-	load := func(read TestVectors) (err error) {
-		vectors, err = multigrid.Load(s.m, read)
-		return err
+	load := func(count int) bool {
+		return s.options.Setup.Load(count, func(read TestVectors) error {
+			vectors, err := multigrid.Load(s.m, &s.pool, count, read)
+			if err == nil {
+				s.cycle = vectors.Cycle(s.d)
+			}
+			return err
+		})
 	}
-	store := s.options.Setup
-	if store != nil && store.Load(multigrid.Vectors, load) {
-		s.cycle = vectors.Cycle(s.d)
+	// A store may have only one generation of vectors, as release c52286b made them.
+	if s.options.Setup != nil && (load(2*multigrid.Vectors) || load(multigrid.Vectors)) {
 		return nil
 	}
-	if err := load(multigrid.Random); err != nil {
-		return err
-	}
-	s.cycle = vectors.Adapt(s.d, func(fraction float64) {
+	var vectors *multigrid.TestVectors
+	vectors, s.cycle = multigrid.Adapt(s.d, s.m, &s.pool, s.options.digits(), func(fraction float64) {
 		if s.options.SetupProgress != nil {
 			s.options.SetupProgress(fraction)
 		}
 	})
-	if store == nil {
+	if s.options.Setup == nil {
 		return nil
 	}
-	return store.Save(multigrid.Vectors, vectors.Read)
+	return s.options.Setup.Save(2*multigrid.Vectors, vectors.Read)
+}
+
+// digits is the number that all solves together are to gain. A set-up that is kept serves an unknown number, of any mass.
+func (o *Options) digits() float64 {
+	if o.Setup != nil {
+		return math.Inf(1)
+	}
+	return -math.Log10(o.Tolerance) * float64(o.Count)
 }

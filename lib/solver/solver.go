@@ -95,9 +95,9 @@ type Solver struct {
 	// cut marks the timeslices that no link joins to the next.
 	cut []bool
 	// cycle is nil until multigrid is first used.
-	cycle  *multigrid.Cycle
-	single lanes.Pool[complex64]
-	double lanes.Pool[complex128]
+	cycle *multigrid.Cycle
+	// pool has the fields of a batch, or of the set-up.
+	pool lanes.Pool[complex64]
 }
 
 // New prepares the operator. It does not keep f.
@@ -120,6 +120,7 @@ func New(f *gauge.Field, o Options) (*Solver, error) {
 	if s.m, err = dirac.NewSchur(s.d, simd.For[complex64](l.path)); err != nil {
 		return nil, err
 	}
+	s.pool.Reserve(s.m.Space, l.fields())
 	return s, nil
 }
 

@@ -3,7 +3,6 @@ package solver
 import (
 	"quarkpipe/lib/internal/dirac"
 	"quarkpipe/lib/internal/krylov"
-	"quarkpipe/lib/internal/lanes"
 	"quarkpipe/lib/internal/simd"
 )
 
@@ -29,9 +28,9 @@ func (s *Solver) stages(sources int) []stage {
 }
 
 // inSingle runs the correction loop around an iteration in single precision.
-func (s *Solver) inSingle(b *batch, budget, work int, method func(*dirac.Schur[complex64]) iteration[complex64]) error {
+func (s *Solver) inSingle(b *batch, budget int, method func(*dirac.Schur[complex64]) iteration[complex64]) error {
 	m := s.m.With(simd.For[complex64](b.path))
-	r := refiner[complex64]{batch: b, m: m, iterate: method(m), fields: s.single.Fields(m.Space, refineFields+work), budget: budget}
+	r := refiner[complex64]{batch: b, m: m, iterate: method(m), fields: b.fields, budget: budget}
 	return r.refine()
 }
 
@@ -43,10 +42,13 @@ func (s *Solver) multigrid() stage {
 		}
 	}
 	return stage{"multigrid", func(b *batch) error {
-		if err := s.setUp(); err != nil {
-			return err
+		if s.cycle == nil { // the set-up takes the memory of what BiCGStab has found
+			if err := s.setUp(); err != nil {
+				return err
+			}
+			b.clear()
 		}
-		return s.inSingle(b, s.options.MaxIterations, 2*s.layout.restart, method)
+		return s.inSingle(b, s.options.MaxIterations, method)
 	}}
 }
 
@@ -56,7 +58,7 @@ func (s *Solver) bicgstab(budget int) stage {
 			return krylov.BiCGStab(m.Space, m, x, r, work, goal)
 		}
 	}
-	return stage{"BiCGStab", func(b *batch) error { return s.inSingle(b, budget, krylov.BiCGStabFields, method) }}
+	return stage{"BiCGStab", func(b *batch) error { return s.inSingle(b, budget, method) }}
 }
 
 func cg[C simd.Complex](m *dirac.Schur[C]) iteration[C] {
@@ -66,17 +68,20 @@ func cg[C simd.Complex](m *dirac.Schur[C]) iteration[C] {
 }
 
 func (s *Solver) singleCG() stage {
-	return stage{"CG", func(b *batch) error { return s.inSingle(b, s.options.MaxIterations, krylov.CGFields, cg) }}
+	return stage{"CG", func(b *batch) error { return s.inSingle(b, s.options.MaxIterations, cg) }}
 }
 
 func (s *Solver) doubleCG() stage {
 	return stage{"CG in double precision", func(b *batch) error {
-		s.single = nil // to make room
+		s.cycle = nil // to make room
 		m, err := dirac.NewSchur(b.d, simd.For[complex128](b.path))
 		if err != nil {
 			return err
 		}
-		fields := new(lanes.Pool[complex128]).Fields(m.Space, refineFields+krylov.CGFields)
+		var fields [][]complex128
+		for _, field := range b.fields[:refineFields+krylov.CGFields] { // which leaves the odd sites of the packs
+			fields = append(fields, simd.AsDouble(field))
+		}
 		r := refiner[complex128]{batch: b, m: m, iterate: cg(m), fields: fields, budget: s.options.MaxIterations}
 		return r.refine()
 	}}

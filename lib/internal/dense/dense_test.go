@@ -73,7 +73,7 @@ func unit(i, j int) complex128 {
 func TestEigenKeepsDegenerateVectorsOrthogonal(t *testing.T) {
 	want := []float64{5, 5, 5, 1, 1e-9, 0, 0, -2, -2}
 	x := random(rand.New(rand.NewPCG(5, 6)), 9, 9)
-	triangle, ok := Orthonormaliser(Product(x.Adjoint(), x))
+	triangle, ok := Orthonormaliser(Product(x.Adjoint(), x), Rounding, 0)
 	if !ok {
 		t.Fatal("a random matrix is called singular")
 	}
@@ -87,7 +87,7 @@ func TestEigenKeepsDegenerateVectorsOrthogonal(t *testing.T) {
 	if d := max(distance(Product(h, vectors), scaled), distance(Product(vectors.Adjoint(), vectors), unit)); !(d < 1e-12) {
 		t.Errorf("the vectors are off by %g; the values are %v", d, values)
 	}
-	if _, ok := Orthonormaliser(Product(x.Part(0, 0, 5, 9).Adjoint(), x.Part(0, 0, 5, 9))); ok {
+	if _, ok := Orthonormaliser(Product(x.Part(0, 0, 5, 9).Adjoint(), x.Part(0, 0, 5, 9)), Rounding, 0); ok {
 		t.Error("nine vectors of five entries pass for independent")
 	}
 }

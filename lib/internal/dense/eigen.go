@@ -63,11 +63,14 @@ func rotate(a, w Matrix, p, q int) {
 	}
 }
 
+// Rounding is the least share of a vector that Orthonormaliser can tell from none.
+const Rounding = 1e-14
+
 // Orthonormaliser returns the upper triangular T with T^+ gram T = 1, by Cholesky's factorisation.
-// It fails if a column of the Gram matrix is, within rounding, a sum of the earlier ones.
-func Orthonormaliser(gram Matrix) (_ Matrix, ok bool) {
-	const leastShare = 1e-14
-	n := gram.Rows
+// A vector whose part outside the earlier ones has less than leastShare of its squared norm, or than least,
+// gets a column of zeros, and is reported.
+func Orthonormaliser(gram Matrix, leastShare, least float64) (_ Matrix, independent bool) {
+	n, independent := gram.Rows, true
 	factor, inverse := New(n, n), New(n, n) // both are lower triangular
 	for i := range n {
 		row := factor.RowOf(i)
@@ -77,13 +80,15 @@ func Orthonormaliser(gram Matrix) (_ Matrix, ok bool) {
 				sum -= row[k] * cmplx.Conj(z)
 			}
 			switch {
-			case j < i:
+			case j < i && factor.At(j, j) != 0:
 				row[j] = sum / factor.At(j, j)
-			case real(sum) > leastShare*real(gram.At(i, i)):
+			case j == i && real(sum) > max(leastShare*real(gram.At(i, i)), least):
 				row[j] = complex(math.Sqrt(real(sum)), 0)
-			default:
-				return Matrix{}, false
 			}
+		}
+		if row[i] == 0 {
+			independent = false
+			continue
 		}
 		solved, scale := inverse.RowOf(i), 1/row[i]
 		for k := range i {
@@ -94,5 +99,5 @@ func Orthonormaliser(gram Matrix) (_ Matrix, ok bool) {
 		}
 		solved[i] = scale
 	}
-	return inverse.Adjoint().Clone(), true
+	return inverse.Adjoint().Clone(), independent
 }

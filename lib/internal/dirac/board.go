@@ -2,6 +2,7 @@ package dirac
 
 import (
 	"quarkpipe/internal/parallel"
+	"quarkpipe/lib/internal/blocks"
 	"quarkpipe/lib/internal/simd"
 	"quarkpipe/lib/lattice"
 )
@@ -12,13 +13,18 @@ const (
 	Odd  = 1
 )
 
-// Board is the checkerboard of a lattice with even extents. Each parity is stored apart,
-// in natural order: site s of the lattice is site s/2 of its parity.
+// Board is the checkerboard of a lattice with even extents. Each parity is stored apart, a timeslice after another.
+// Within a timeslice the sites go block by block, so that a block or a tile lies on few pages of memory.
 type Board struct {
 	Extents lattice.Extents
+	Blocks  blocks.Partition
 	// Half is the number of sites of one parity.
 	Half int
-	// A sweep visits chunks of chunkSites adjacent sites, in this order.
+	// place gives, for a timeslice's sites in natural order, their numbers among its sites of one parity.
+	// natural is its inverse, by the parity of x + y + z.
+	place   []int32
+	natural [2][]int32
+	// A sweep visits chunks of chunkSites adjacent sites, in this order. Each lies in one timeslice.
 	chunkSites int
 	order      []int
 	tables     [2]simd.Table
@@ -26,91 +32,87 @@ type Board struct {
 
 // NewBoard plans the sweeps of a lattice with even extents.
 func NewBoard(e lattice.Extents) *Board {
-	b := &Board{Extents: e, Half: e.Volume() / 2}
+	b := &Board{Extents: e, Blocks: blocks.Of(e), Half: e.Volume() / 2, place: make([]int32, e.SliceVolume())}
+	for block := range b.Blocks.Coarse.SliceVolume() {
+		for _, c := range b.Blocks.Sites(block)[:b.Blocks.Edges(block).SliceVolume()] {
+			natural := &b.natural[c.Parity()]
+			b.place[e.Site(c)], *natural = int32(len(*natural)), append(*natural, int32(e.Site(c)))
+		}
+	}
 	b.planTiles()
 	for parity := range b.tables {
-		sites := make([]simd.Site, b.Half)
-		parallel.For(len(b.order), func(visit int) {
-			for i := range b.chunkSites {
-				sites[visit*b.chunkSites+i] = b.Neighbours(parity, b.order[visit]*b.chunkSites+i)
-			}
+		b.tables[parity] = simd.FillTable(b.Half, func(n int) simd.Site {
+			return b.Neighbours(b.Coord(parity, b.order[n/b.chunkSites]*b.chunkSites+n%b.chunkSites))
 		})
-		b.tables[parity] = simd.NewTable(sites)
 	}
 	return b
 }
 
-// planTiles cuts space into tiles, whole along x, and streams each along t. A tile is small enough
-// that the three timeslices of it which a hop needs stay in a 1 MiB cache, beside all that streams through.
+// planTiles cuts space into tiles, and streams each along t through the timeslices of one memory domain. A tile is small
+// enough that the three timeslices of it which a hop needs stay in a 1 MiB cache, beside all that streams through.
 func (b *Board) planTiles() {
 	const tileSites = 150
-	e := b.Extents
-	row := e[0] / 2
-	if slice := e.SliceVolume() / 2; slice <= tileSites {
-		b.chunkSites = slice
-		for t := range e[lattice.T] {
-			b.order = append(b.order, t)
-		}
-		return
+	slice, times := b.Extents.SliceVolume()/2, b.Extents[lattice.T]
+	b.chunkSites = tileSites
+	for slice%b.chunkSites != 0 {
+		b.chunkSites--
 	}
-	tileY := largestDivisor(e[1], tileSites/(2*row))
-	tileZ := largestDivisor(e[2], tileSites/(row*tileY))
-	b.chunkSites = row * tileY
-	for y := 0; y < e[1]; y += tileY {
-		for z0 := 0; z0 < e[2]; z0 += tileZ {
-			for t := range e[lattice.T] {
-				if z0/tileZ%2 == 1 { // on the way back, the last tile's wide face is still in the outer cache
-					t = e[lattice.T] - 1 - t
+	tiles, slabs := slice/b.chunkSites, parallel.Domains()
+	for slab := range slabs {
+		first, end := slab*times/slabs, (slab+1)*times/slabs
+		for tile := range tiles {
+			for t := first; t < end; t++ {
+				at := t
+				if tile%2 == 1 { // on the way back, the last tile's face is still in the outer cache
+					at = first + end - 1 - t
 				}
-				for z := z0; z < z0+tileZ; z++ {
-					b.order = append(b.order, e.Site(lattice.Coord{0, y, z, t})/2/b.chunkSites)
-				}
+				b.order = append(b.order, at*tiles+tile)
 			}
 		}
 	}
 }
 
-// largestDivisor returns the largest divisor of n that is at most limit, or 1.
-func largestDivisor(n, limit int) int {
-	for d := limit; d > 1; d-- {
-		if n%d == 0 {
-			return d
-		}
-	}
-	return 1
+// Index is the number of a site among those of its parity.
+func (b *Board) Index(c lattice.Coord) int {
+	return c[lattice.T]*len(b.place)/2 + int(b.place[b.Extents.Site(lattice.Coord{c[0], c[1], c[2]})])
+}
+
+// InSlice gives the timeslice of site i of a parity, and its place there in natural order.
+func (b *Board) InSlice(parity, i int) (t, n int) {
+	slice := len(b.place) / 2
+	t = i / slice
+	return t, int(b.natural[(parity+t)&1][i-t*slice])
 }
 
 // Coord is the position of site i of a parity.
 func (b *Board) Coord(parity, i int) lattice.Coord {
-	c := b.Extents.Coord(2 * i)
-	c[0] += c.Parity() ^ parity
+	t, n := b.InSlice(parity, i)
+	c := b.Extents.Coord(n)
+	c[lattice.T] = t
 	return c
 }
 
-// Neighbours returns site i of a parity with its neighbours, which have the other parity.
-func (b *Board) Neighbours(parity, i int) simd.Site {
-	c := b.Coord(parity, i)
-	site := b.Extents.Site(c)
-	ahead, behind := b.Extents.Steps(c)
-	s := simd.Site{At: int32(i)}
-	for mu := range 4 {
-		s.Ahead[mu], s.Behind[mu] = int32((site+ahead[mu])/2), int32((site+behind[mu])/2)
+// Neighbours returns a site with its neighbours, which have the other parity.
+func (b *Board) Neighbours(c lattice.Coord) simd.Site {
+	e, slice, t := b.Extents, len(b.place)/2, c[lattice.T]
+	n := e.Site(c) - t*len(b.place)
+	ahead, behind := e.Steps(c)
+	first := int32(t * slice)
+	s := simd.Site{At: first + b.place[n]}
+	for mu := range 3 {
+		s.Ahead[mu], s.Behind[mu] = first+b.place[n+ahead[mu]], first+b.place[n+behind[mu]]
 	}
+	s.Ahead[lattice.T], s.Behind[lattice.T] = s.At+int32(ahead[lattice.T]/2), s.At+int32(behind[lattice.T]/2)
 	return s
 }
 
 // EachOfSlice calls visit for every site of timeslice t, with its place n in the timeslice,
 // its parity, and its number i in that parity.
 func (b *Board) EachOfSlice(t int, visit func(n, parity, i int)) {
-	e := b.Extents
-	first := t * e.SliceVolume()
-	n := 0
-	for z := range e[2] {
-		for y := range e[1] {
-			for x := range e[0] {
-				visit(n, (x+y+z+t)&1, (first+n)/2)
-				n++
-			}
+	for parity := range 2 {
+		natural := b.natural[(parity+t)&1]
+		for place, n := range natural {
+			visit(int(n), parity, t*len(natural)+place)
 		}
 	}
 }

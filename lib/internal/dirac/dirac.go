@@ -55,13 +55,16 @@ func (s sweeper[C]) with(k simd.Kernels[C]) sweeper[C] {
 }
 
 func perSite[C simd.Complex](b *Board) [2][]C {
-	return [2][]C{simd.Alloc[C](b.Half * simd.PerSite), simd.Alloc[C](b.Half * simd.PerSite)}
+	return [2][]C{simd.Spread[C](b.Half * simd.PerSite), simd.Spread[C](b.Half * simd.PerSite)}
 }
 
 // part returns the sites of a chunk.
 func (s *sweeper[C]) part(parity int, c *lanes.Chunk[C]) simd.Table {
 	return s.tables[parity].Part(c.Visit*s.chunkSites, (c.Visit+1)*s.chunkSites)
 }
+
+// firstSite is the number of the site with which a chunk begins.
+func (s *sweeper[C]) firstSite(c *lanes.Chunk[C]) int { return c.First / (12 * s.Space.Lanes) }
 
 // Operator is D in double precision.
 type Operator struct {
@@ -100,17 +103,13 @@ func (d *Operator) Site(parity, i int) (links, clover []complex128) {
 	return d.links[parity][i*simd.PerSite:][:simd.PerSite], d.clover[parity][i*simd.PerSite:][:simd.PerSite]
 }
 
-// Apply sets dst to one parity of D src. It runs then as lanes.Operator does.
-func (d *Operator) Apply(parity int, dst []complex128, src Field[complex128], then func(*lanes.Chunk[complex128])) []lanes.Scalars {
-	local := simd.Stencil[complex128]{Out: dst, In: src[parity], Clover: d.clover[parity], Factor: 1}
-	hop := simd.Stencil[complex128]{
-		Out: dst, Add: dst, In: src[1-parity], Links: d.links[parity], BackLinks: d.links[1-parity], Factor: -1,
-	}
-	return d.Space.Each(func(c *lanes.Chunk[complex128]) {
-		d.Space.Apply(&local, d.part(parity, c))
-		d.Space.Apply(&hop, d.part(parity, c))
-		if then != nil {
-			then(c)
-		}
-	})
+// Hop sets the piece of a chunk to dst = -K src, on the sites of one parity.
+func (d *Operator) Hop(c *lanes.Chunk[complex128], parity int, dst, src []complex128) {
+	hop := simd.Stencil[complex128]{Out: dst, In: src, Links: d.links[parity], BackLinks: d.links[1-parity], Factor: -1}
+	d.Space.Apply(&hop, d.part(parity, c))
+}
+
+// AddClover adds A x to the piece of a chunk in dst, on the sites of one parity.
+func (d *Operator) AddClover(c *lanes.Chunk[complex128], parity int, dst, x []complex128) {
+	d.Space.MulClover(c.Of(dst), c.Of(dst), 1, d.clover[parity][d.firstSite(c)*simd.PerSite:], c.Of(x))
 }

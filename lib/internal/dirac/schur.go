@@ -17,12 +17,14 @@ type Schur[C simd.Complex] struct {
 	inverse [2][]C
 	// Odd holds H src between the two halves of M. At other times anyone may use it.
 	Odd []C
+	// delicate has, by chunk, the odd sites whose inverse is so large that it is kept in double precision too.
+	delicate [][]exactInverse
 }
 
 // NewSchur derives the even-odd form of d, in the precision of C.
 func NewSchur[C simd.Complex](d *Operator, k simd.Kernels[C]) (*Schur[C], error) {
 	m := &Schur[C]{sweeper: sweeper[C]{Board: d.Board}.with(k), inverse: perSite[C](d.Board)}
-	m.Odd = m.Space.New()
+	m.Odd, m.delicate = m.Space.New(), make([][]exactInverse, len(d.order))
 	var shared bool
 	if m.links, shared = any(d.links).([2][]C); !shared {
 		m.links = perSite[C](d.Board)
@@ -39,6 +41,11 @@ func NewSchur[C simd.Complex](d *Operator, k simd.Kernels[C]) (*Schur[C], error)
 				return fmt.Errorf("the clover term at site %v has no inverse; check kappa, csw and the gauge field", d.Coord(parity, i))
 			}
 			simd.PackClover(m.inverse[parity][i*simd.PerSite:], &blocks)
+			if parity == Odd && isDelicate(m.inverse[Odd][i*simd.PerSite:][:simd.PerSite]) {
+				exact := exactInverse{site: i % d.chunkSites}
+				simd.PackClover(exact.packed[:], &blocks)
+				m.delicate[i/d.chunkSites] = append(m.delicate[i/d.chunkSites], exact)
+			}
 		}
 		return nil
 	})
@@ -46,7 +53,7 @@ func NewSchur[C simd.Complex](d *Operator, k simd.Kernels[C]) (*Schur[C], error)
 
 // With returns the same operator on kernels with no more lanes. The two share Odd.
 func (m *Schur[C]) With(k simd.Kernels[C]) *Schur[C] {
-	return &Schur[C]{m.with(k), m.inverse, m.Odd[:12*m.Half*k.Lanes]}
+	return &Schur[C]{m.with(k), m.inverse, m.Odd[:12*m.Half*k.Lanes], m.delicate}
 }
 
 // HopStencil is dst = add + factor H src, onto the sites of one parity.
@@ -60,6 +67,11 @@ func (m *Schur[C]) HopStencil(parity int, dst, add []C, factor float64, src []C)
 // Hop sets dst = add + factor H src on all sites of one parity. A nil add is zero; dst may be add.
 func (m *Schur[C]) Hop(parity int, dst, add []C, factor float64, src []C) {
 	m.sweep(parity, m.HopStencil(parity, dst, add, factor, src), nil)
+}
+
+// Relaxation is x = H x + source, for the smoother. The source is on the even sites, and the odd ones of x are m.Odd.
+func Relaxation(m *Schur[complex64], x, source []complex64, omega float32) *simd.Relaxation {
+	return simd.NewRelaxation(m.Space.Kernels, Field[complex64]{x, m.Odd}, m.links, m.inverse, source, omega)
 }
 
 // Divide sets x = A^-1 x on the sites of one parity. It runs then as lanes.Operator does.

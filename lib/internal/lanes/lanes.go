@@ -1,7 +1,7 @@
 // Package lanes does threaded linear algebra on fields that hold one right-hand side in each SIMD lane.
 //
 // A field is cut into chunks that fit the cache. Several operations on one chunk, one after another,
-// pass through memory once; and sums are added chunk by chunk in a fixed order, whatever the thread count.
+// pass through memory once; and sums are added chunk by chunk in the order of memory, whatever the thread count.
 package lanes
 
 import (
@@ -18,8 +18,9 @@ type Reals = [simd.MaxLanes]float64
 // Space is the shape of a family of fields. It runs one operation at a time.
 type Space[C simd.Complex] struct {
 	simd.Kernels[C]
-	// chunks are in the order of their visit.
+	// chunks are in the order of memory, and order lists them by their visit.
 	chunks []Chunk[C]
+	order  []int
 	length int
 	// serial keeps the work on one thread, where waking another would cost more than it gains.
 	serial bool
@@ -30,11 +31,17 @@ type Space[C simd.Complex] struct {
 func NewSpace[C simd.Complex](k simd.Kernels[C], chunkVectors int, order []int) *Space[C] {
 	const smallestThreaded = 8192 // vectors
 	size := chunkVectors * k.Lanes
-	s := &Space[C]{Kernels: k, length: len(order) * size, serial: len(order)*chunkVectors < smallestThreaded}
+	s := &Space[C]{Kernels: k, order: order, length: len(order) * size, serial: len(order)*chunkVectors < smallestThreaded}
 	s.chunks = make([]Chunk[C], len(order))
 	for i, place := range order {
-		s.chunks[i] = Chunk[C]{Visit: i, First: place * size, End: (place + 1) * size, kernels: k}
+		s.chunks[place] = Chunk[C]{Visit: i, First: place * size, End: (place + 1) * size, kernels: k}
 	}
+	return s
+}
+
+// Threaded returns s, which now uses threads however small it is: for an operator with much work on few numbers.
+func (s *Space[C]) Threaded() *Space[C] {
+	s.serial = false
 	return s
 }
 
@@ -48,25 +55,7 @@ func InOrder(n int) []int {
 }
 
 // New returns a field of zeros.
-func (s *Space[C]) New() []C { return simd.Alloc[C](s.length) }
-
-// Pool keeps fields for reuse, also by spaces with fewer lanes.
-type Pool[C simd.Complex] [][]C
-
-// Fields returns the first n fields of the pool, with whatever they hold, and makes those that are missing.
-func (p *Pool[C]) Fields(s *Space[C], n int) [][]C {
-	fields := make([][]C, n)
-	for i := range fields {
-		if i == len(*p) {
-			*p = append(*p, nil)
-		}
-		if len((*p)[i]) < s.length {
-			(*p)[i] = s.New()
-		}
-		fields[i] = (*p)[i][:s.length]
-	}
-	return fields
-}
+func (s *Space[C]) New() []C { return simd.Spread[C](s.length) }
 
 // Runs is parallel.Runs for n pieces of work that together sweep a field of the space.
 func (s *Space[C]) Runs(n int, task func(first, end int)) {
@@ -89,22 +78,44 @@ func (s *Space[C]) Spread(n int, task func(i int)) {
 // Each runs body on every chunk. It returns the sums of the chunks' first Dot, of their second, and so on.
 func (s *Space[C]) Each(body func(c *Chunk[C])) []Scalars {
 	s.Spread(len(s.chunks), func(i int) {
-		c := &s.chunks[i]
+		c := &s.chunks[s.order[i]]
 		c.sums = c.sums[:0]
 		body(c)
 	})
-	totals := make([]Scalars, len(s.chunks[0].sums))
-	for i := range s.chunks {
-		for n := range totals {
-			for lane := range s.Lanes {
-				totals[n][lane] += s.chunks[i].sums[n][lane]
+	if len(s.chunks[0].sums) == 0 {
+		return nil
+	}
+	// Groups of chunks are added first, on all threads if there are many.
+	const group, fewestThreaded = 32, 8
+	totals := make([][]Scalars, (len(s.chunks)+group-1)/group)
+	addGroups := func(first, end int) {
+		for g := first; g < end; g++ {
+			totals[g] = make([]Scalars, len(s.chunks[0].sums))
+			for i := g * group; i < min((g+1)*group, len(s.chunks)); i++ {
+				addSums(totals[g], s.chunks[i].sums)
 			}
 		}
 	}
-	return totals
+	if len(totals) < fewestThreaded {
+		addGroups(0, len(totals))
+	} else {
+		parallel.Runs(len(totals), addGroups)
+	}
+	for _, sums := range totals[1:] {
+		addSums(totals[0], sums)
+	}
+	return totals[0]
 }
 
-// Sums calls visit with what each chunk added to the results of the last Each, in their order.
+func addSums(totals, sums []Scalars) {
+	for n := range totals {
+		for lane, z := range &sums[n] {
+			totals[n][lane] += z
+		}
+	}
+}
+
+// Sums calls visit with what each chunk added to the results of the last Each, in the order of memory.
 func (s *Space[C]) Sums(visit func(c *Chunk[C], sums []Scalars)) {
 	for i := range s.chunks {
 		visit(&s.chunks[i], s.chunks[i].sums)

@@ -188,7 +188,7 @@ func (s *search) apply(dst dense.Matrix, roots []float64) {
 // rotateToRitz diagonalises H within the block, and says whether that was well enough conditioned to leave it orthonormal.
 func (s *search) rotateToRitz() (orthonormal bool, err error) {
 	gram := dense.Overlap(s.block, s.block)
-	triangle, ok := dense.Orthonormaliser(gram)
+	triangle, ok := dense.Orthonormaliser(gram, dense.Rounding, 0)
 	if !ok {
 		return false, errors.New("the eigensolver did not converge: its vectors became linearly dependent")
 	}

@@ -1,57 +1,78 @@
-// Package multigrid is the two-level adaptive aggregation preconditioner of the even-odd system.
+// Package multigrid is the adaptive aggregation preconditioner of the even-odd system, with two or three levels.
 //
 // The prolongator P spans the pieces, by block and chirality, of test vectors that are rich in low modes.
-// Right-hand sides stay in the lanes on both levels, so every transfer is a matrix times a block of vectors.
+// Right-hand sides stay in the lanes on all levels, so every transfer is a matrix times a block of vectors.
+// P and the coarse operator are kept in 16 bits: they err far less by that than P does in spanning the low modes.
 package multigrid
 
 import (
 	"sync"
 
 	"quarkpipe/internal/parallel"
+	"quarkpipe/lib/internal/blocks"
 	"quarkpipe/lib/internal/dirac"
 	"quarkpipe/lib/internal/simd"
+	"quarkpipe/lib/lattice"
 )
 
 // Vectors is the number of test vectors.
 const Vectors = 24
 
-// rowsSize is the number of entries of P on one site: 12 rows of Vectors columns.
-const rowsSize = 12 * Vectors
+// chiralSize is the number of entries of P on one site and chirality: 6 rows of Vectors columns.
+const chiralSize = 6 * Vectors
 
 // Cycle approximates M^-1, which is the even-even part of D^-1 A, by P (P^+ D P)^-1 P^+ A and a smoother.
 type Cycle struct {
 	m        *dirac.Schur[complex64]
-	blocks   partition
-	smoother *schwarz
+	blocks   blocks.Partition
+	smoother schwarz
 	coarse   coarse
-	// p and clover are P and A on the even sites, in the order of even.
-	even      ordering
-	p, clover []complex64
-	// inPlace is the table of the sites 0, 1, ... of a block.
-	inPlace simd.Table
+	// even is P on the even sites, and clover is A on them, in its order.
+	even   prolongator
+	clover []complex64
+	// chiral lists the places of one chirality on the sites 0, 1, ... of a block.
+	chiral  []int32
 	scratch *sync.Pool
 }
 
-func newCycle(d *dirac.Operator, m *dirac.Schur[complex64]) *Cycle {
-	blocks := newPartition(d.Extents)
-	c := &Cycle{
-		m: m, blocks: blocks, smoother: newSchwarz(d.Board, blocks), coarse: newCoarse(blocks).with(m.Space.Kernels),
-		even: blocks.order(dirac.Even), p: simd.Alloc[complex64](d.Half * rowsSize), clover: simd.Alloc[complex64](d.Half * simd.PerSite),
+// prolongator is P on the sites of one parity. Each block has a matrix for each chirality.
+type prolongator struct {
+	ordering
+	entries simd.Shorts
+}
+
+// matrix is that of a block and a chirality.
+func (p *prolongator) matrix(block, sign int) simd.Matrix {
+	sites := len(p.of(block))
+	return simd.Matrix{Shorts: p.entries.From((2*p.first[block] + sign*sites) * chiralSize), Rows: 6 * sites, Columns: Vectors}
+}
+
+// Bytes is the memory of a cycle on that many lanes.
+func Bytes(e lattice.Extents, lanes int) int64 {
+	// Per site: P, the clover term and the order of the even sites, and the smoother's tables.
+	const fine = (2*chiralSize*4+simd.PerSite*8+4)/2 + 40
+	p := blocks.Of(e)
+	bytes := int64(e.Volume())*fine + int64(p.Count())*int64(coarseBytes(lanes))
+	if next, pays := deeperBlocks(p); pays {
+		bytes += int64(p.Count())*squareSize*4*3/2 + int64(next.Count())*int64(coarseBytes(lanes))
 	}
-	parallel.For(blocks.coarse.Volume(), func(block int) {
-		for n, i := range c.even.of(block) {
-			_, clover := d.Site(dirac.Even, int(i))
+	return bytes
+}
+
+func newCycle(d *dirac.Operator, m *dirac.Schur[complex64]) *Cycle {
+	blocks := d.Blocks
+	c := &Cycle{
+		m: m, blocks: blocks, smoother: newSchwarz(d.Board), coarse: newCoarse(blocks).with(m.Space.Kernels),
+		even:   prolongator{newOrdering(d.Board, dirac.Even), simd.AllocShorts(2 * d.Half * chiralSize)},
+		clover: simd.Spread[complex64](d.Half * simd.PerSite), chiral: simd.Spaced(blocks.Largest(), 2),
+	}
+	parallel.For(blocks.Count(), func(block int) {
+		for n, group := range c.even.of(block) {
+			_, clover := d.Site(dirac.Even, int(group/2))
 			narrow(c.clover[(c.even.first[block]+n)*simd.PerSite:], clover)
 		}
 	})
-	var sites []simd.Site
-	for block := range blocks.coarse.Volume() {
-		for len(sites) < len(c.even.of(block)) {
-			sites = append(sites, simd.Site{At: int32(len(sites))})
-		}
-	}
-	c.inPlace = simd.NewTable(sites)
-	c.scratch = &sync.Pool{New: func() any { return new(simd.Alloc[complex64](max(12*len(sites), dof) * simd.MaxLanes)) }}
+	c.scratch = &sync.Pool{New: func() any { return new(simd.Alloc[complex64]((12*blocks.Largest() + dof) * simd.MaxLanes)) }}
 	return c
 }
 
@@ -71,70 +92,72 @@ func (c *Cycle) With(m *dirac.Schur[complex64]) *Cycle {
 // Apply sets dst to roughly M^-1 src.
 func (c *Cycle) Apply(dst, src []complex64) { c.apply(dst, src, solving) }
 
-// effort bounds the iterations of the coarse solve, and counts the smoother's sweeps on a block.
-type effort struct{ iterations, sweeps int }
-
-var (
-	// On a light quark, a further outer iteration gains more than a longer coarse solve.
-	solving = effort{iterations: 2 * coarseRestart, sweeps: 3}
-	// Here a longer coarse solve would turn all test vectors into the same few modes.
-	adapting = effort{iterations: 8, sweeps: 2}
-)
-
-func (c *Cycle) apply(dst, src []complex64, e effort) {
-	c.eachBlock(func(block int, local []complex64) { c.restrict(block, local, src) })
-	c.coarse.solve(e.iterations)
-	c.eachBlock(func(block int, local []complex64) { c.prolong(block, local, dst) })
-	c.smoother.smooth(c.m, dst, src, e.sweeps)
+// effort is that of one cycle.
+type effort struct {
+	// iterations bounds the coarse solve, and cycles counts the smoother's.
+	iterations, cycles int
+	// boost lengthens the coarse correction, which falls short since P has jumps between the blocks.
+	boost float64
 }
 
-// eachBlock visits the blocks, with room for a field on the even sites of one.
-func (c *Cycle) eachBlock(visit func(block int, local []complex64)) {
-	c.m.Space.Spread(c.blocks.coarse.Volume(), func(block int) {
-		local, _ := c.scratch.Get().(*[]complex64)
-		defer c.scratch.Put(local)
-		visit(block, *local)
+var (
+	solving = effort{iterations: 48, cycles: 3, boost: 1.15}
+	// Here a longer coarse solve would take the lowest modes out of the test vectors.
+	adapting = effort{iterations: 12, cycles: 2, boost: 1}
+)
+
+// coarseReduction is the factor by which a coarse solve reduces its residual.
+const coarseReduction = 0.1
+
+func (c *Cycle) apply(dst, src []complex64, e effort) {
+	c.eachBlock(c.blocks.Count(), func(block int, scratch []complex64) { c.restrict(block, scratch, src, e.boost) })
+	c.coarse.solve(coarseReduction, e.iterations)
+	c.m.Space.Spread(c.blocks.Count(), func(block int) { c.prolong(block, dst) })
+	c.smooth(dst, src, e.cycles)
+}
+
+// eachBlock visits that many blocks, with room for a field on one and for a coarse site.
+func (c *Cycle) eachBlock(blocks int, visit func(i int, scratch []complex64)) {
+	c.m.Space.Runs(blocks, func(first, end int) {
+		scratch, _ := c.scratch.Get().(*[]complex64)
+		defer c.scratch.Put(scratch)
+		for i := first; i < end; i++ {
+			visit(i, *scratch)
+		}
 	})
 }
 
-// chirality returns one chirality of the rows of P on some sites. It prefetches what follows them.
-func chirality(rows []complex64, sites, sign int) *simd.Matrix {
-	half := rowsSize / 2
-	return &simd.Matrix{Data: rows[sign*half:], Rows: 6 * sites, Columns: Vectors, Chiral: true, Ahead: (2*sites + sign*(sites-1)) * half}
-}
-
-// restrict sets a site of the coarse field to X^-1 P^+ A src.
-func (c *Cycle) restrict(block int, local, src []complex64) {
-	k, sites, first := c.m.Space.Kernels, c.even.of(block), c.even.first[block]
-	size, colour := 12*k.Lanes, c.blocks.colour(block)
-	out := c.coarse.site(c.coarse.field[colour], block/2)
-	if len(sites) == 0 {
-		clear(out)
+// restrict sets a site of the coarse field to factor X^-1 P^+ A src.
+func (c *Cycle) restrict(block int, scratch, src []complex64, factor float64) {
+	k, groups, colour := c.m.Space.Kernels, c.even.of(block), c.blocks.Colour(block)
+	size, out := 6*k.Lanes, c.coarse.site(c.coarse.field[colour], block/2)
+	if len(groups) == 0 {
+		clear(out.Field)
 		return
 	}
-	for n, i := range sites {
-		copy(local[n*size:][:size], src[int(i)*size:])
+	projected, local := scratch[:dof*k.Lanes], scratch[dof*k.Lanes:][:2*size*len(groups)]
+	for n, end := 0, 1; n < len(groups); n, end = end, end+1 {
+		for end < len(groups) && groups[end] == groups[end-1]+2 {
+			end++
+		}
+		run := src[int(groups[n])*size:][:2*size*(end-n)]
+		k.MulClover(local[2*n*size:], nil, factor, c.clover[(c.even.first[block]+n)*simd.PerSite:], run)
 	}
-	k.Apply(&simd.Stencil[complex64]{Out: local, In: local, Clover: c.clover[first*simd.PerSite:], Factor: 1}, c.inPlace.Prefix(len(sites)))
 	for sign := range 2 {
-		chirality(c.p[first*rowsSize:], len(sites), sign).MulAdjVec(k, out[sign*Vectors*k.Lanes:], local[sign*size/2:])
+		p := c.even.matrix(block, sign)
+		p.Ahead = p.Rows * p.Columns // its first columns already touch all of it
+		p.MulAdjVec(k, inOrder(projected[sign*Vectors*k.Lanes:]), simd.Vectors{Field: local[sign*size:], At: c.chiral})
 	}
-	copy(local, out)
-	inverse := c.coarse.matrix(colour, block/2, directions)
-	inverse.MulVec(k, out, local, false)
+	c.coarse.inverse(colour, block/2).MulVec(k, out, inOrder(projected), false)
 }
 
 // prolong sets a block of dst to P times its site of the coarse field.
-func (c *Cycle) prolong(block int, local, dst []complex64) {
-	k, sites := c.m.Space.Kernels, c.even.of(block)
-	size, in := 12*k.Lanes, c.coarse.site(c.coarse.field[c.blocks.colour(block)], block/2)
-	if len(sites) == 0 {
-		return
-	}
-	for sign := range 2 {
-		chirality(c.p[c.even.first[block]*rowsSize:], len(sites), sign).MulVec(k, local[sign*size/2:], in[sign*Vectors*k.Lanes:], false)
-	}
-	for n, i := range sites {
-		copy(dst[int(i)*size:][:size], local[n*size:])
+func (c *Cycle) prolong(block int, dst []complex64) {
+	k, groups := c.m.Space.Kernels, c.even.of(block)
+	in := c.coarse.site(c.coarse.field[c.blocks.Colour(block)], block/2).Field
+	for sign := 0; sign < 2 && len(groups) > 0; sign++ {
+		p := c.even.matrix(block, sign)
+		p.Ahead = 8 * chiralSize
+		p.MulVec(k, simd.Vectors{Field: dst[6*sign*k.Lanes:], At: groups}, inOrder(in[sign*Vectors*k.Lanes:]), false)
 	}
 }

@@ -2,6 +2,7 @@ package multigrid
 
 import (
 	"quarkpipe/internal/parallel"
+	"quarkpipe/lib/internal/dense"
 	"quarkpipe/lib/internal/dirac"
 	"quarkpipe/lib/internal/simd"
 	"quarkpipe/lib/lattice"
@@ -11,143 +12,120 @@ import (
 type builder struct {
 	*Cycle
 	d *dirac.Operator
-	// rows is P on the sites of each parity, and place gives a site's position in it.
-	rows  [2][]complex64
-	place [2][]int32
+	// p is P on the sites of each parity, and place gives a site's position in its block there.
+	p     [2]prolongator
+	place [2][]uint16
+	// odd is the memory of P on the odd sites, which serves as scratch between builds.
+	odd []complex64
+	// restricted has P^+ V on each block, as a square, if a third level needs it.
+	restricted *simd.Shorts
 	// patches has scratch for each worker.
-	patches []patch
+	patches []*patch
 }
 
-func newBuilder(d *dirac.Operator, m *dirac.Schur[complex64]) *builder {
-	b := &builder{Cycle: newCycle(d, m), d: d, patches: make([]patch, parallel.Workers())}
-	b.rows = [2][]complex64{b.p, simd.Alloc[complex64](d.Half * rowsSize)}
-	for parity, order := range []ordering{b.even, b.blocks.order(dirac.Odd)} {
-		b.place[parity] = make([]int32, d.Half)
-		for n, i := range order.sites {
-			b.place[parity][i] = int32(n)
-		}
-	}
-	return b
-}
-
-// patch holds copies of what lives on some sites of a block, numbered from 0 whatever their parity.
-type patch struct {
-	rows, links, clover, in, out []complex64
-}
-
-func (p *patch) resize(sites int) {
-	if len(p.rows) < sites*rowsSize {
-		p.rows, p.links, p.clover = simd.Alloc[complex64](sites*rowsSize), simd.Alloc[complex64](sites*simd.PerSite), simd.Alloc[complex64](sites*simd.PerSite)
-		p.in, p.out = simd.Alloc[complex64](sites*12*simd.MaxLanes), simd.Alloc[complex64](sites*12*simd.MaxLanes)
-	}
-}
-
-func (b *builder) rowsAt(c lattice.Coord) []complex64 {
-	return b.rows[c.Parity()][int(b.place[c.Parity()][b.blocks.index(c)])*rowsSize:][:rowsSize]
-}
-
-// build starts from the even sites of the test vectors. The odd sites are H times those, as in a solution.
-func (b *builder) build(vectors [][]complex64) {
-	for pack, even := range vectors {
-		b.m.Hop(dirac.Odd, b.m.Odd, nil, 1, even)
-		b.setColumns(pack*b.m.Space.Lanes, dirac.Field[complex64]{even, b.m.Odd})
-	}
-	for _, pass := range []func(*patch, int){b.orthonormalise, b.project, b.divide} {
-		parallel.ForWorker(b.blocks.coarse.Volume(), func(worker, block int) { pass(&b.patches[worker], block) })
-	}
-}
-
-// setColumns copies the lanes of a field to the columns of P from first on.
-func (b *builder) setColumns(first int, field dirac.Field[complex64]) {
-	lanes, slice := b.m.Space.Lanes, b.d.Extents.SliceVolume()/2
-	parallel.For(b.d.Extents[lattice.T], func(t int) {
-		for parity := range field {
-			for i := t * slice; i < (t+1)*slice; i++ {
-				rows := b.rows[parity][int(b.place[parity][i])*rowsSize+first:]
-				for row := range 12 {
-					copy(rows[row*Vectors:][:lanes], field[parity][(12*i+row)*lanes:])
-				}
+func newBuilder(d *dirac.Operator, m *dirac.Schur[complex64], odd []complex64) *builder {
+	b := &builder{Cycle: newCycle(d, m), d: d, odd: odd, patches: make([]*patch, parallel.Workers())}
+	b.p = [2]prolongator{b.even, {ordering: newOrdering(d.Board, dirac.Odd)}}
+	b.place = [2][]uint16{make([]uint16, d.Half), make([]uint16, d.Half)}
+	parallel.For(b.blocks.Count(), func(block int) {
+		for parity, p := range b.p {
+			for n, group := range p.of(block) {
+				b.place[parity][group/2] = uint16(n)
 			}
 		}
 	})
+	return b
 }
 
-// gatherRows copies P on the sites to the patch.
-func (b *builder) gatherRows(p *patch, sites []lattice.Coord) {
-	p.resize(len(sites))
-	for n, c := range sites {
-		copy(p.rows[n*rowsSize:], b.rowsAt(c))
+// build starts from the even sites of the test vectors. Only the last build makes the third level.
+func (b *builder) build(vectors [][]complex64, last bool) {
+	b.p[dirac.Odd].entries = simd.AsShorts(b.odd)
+	if _, pays := deeperBlocks(b.blocks); pays && last {
+		b.restricted = new(simd.AllocShorts(b.blocks.Count() * squareSize))
 	}
+	span := func(p *patch, block int) { b.span(p, block, vectors) }
+	for _, pass := range []func(*patch, int){span, b.project} {
+		parallel.ForWorker(b.blocks.Count(), func(worker, block int) {
+			if b.patches[worker] == nil {
+				b.patches[worker] = newPatch(b.m.Space.Kernels, b.chiral)
+			}
+			pass(b.patches[worker], block)
+		})
+	}
+	if b.restricted != nil {
+		b.coarse.deepen(b.blocks, *b.restricted, len(vectors)*b.m.Space.Lanes)
+	}
+	b.coarse.divide(b.blocks)
 }
 
-// gatherColumns puts the columns of P, from the coarse component first on, into the lanes of the patch's input.
-func (b *builder) gatherColumns(p *patch, rows [][]complex64, first int) {
-	lanes, sign := b.m.Space.Lanes, first/Vectors
-	clear(p.in[:len(rows)*12*lanes])
-	for n, site := range rows {
-		for row := 6 * sign; row < 6*sign+6; row++ {
-			copy(p.in[(12*n+row)*lanes:][:lanes], site[row*Vectors+first%Vectors:])
+// gather copies P on some sites of a block.
+func (b *builder) gather(dst columns, block int, sites []lattice.Coord) {
+	for sign := range dst {
+		from := [2]simd.Shorts{b.p[0].matrix(block, sign).Shorts, b.p[1].matrix(block, sign).Shorts}
+		for n, c := range sites {
+			place := int(b.place[c.Parity()][b.d.Index(c)])
+			from[c.Parity()].From(place * chiralSize).Get(dst[sign][n*chiralSize:][:chiralSize])
 		}
 	}
 }
 
-func (b *builder) rowsOf(sites []lattice.Coord) [][]complex64 {
-	rows := make([][]complex64, len(sites))
-	for n, c := range sites {
-		rows[n] = b.rowsAt(c)
-	}
-	return rows
-}
-
-// project computes a block's X, its Y ahead, and from gamma5-hermiticity its neighbours' Y behind.
+// project computes a block's X, and its Y ahead.
 func (b *builder) project(p *patch, block int) {
-	sites, edges := b.blocks.sites(block)
-	k, colour := b.m.Space.Kernels, b.blocks.colour(block)
-	inner := simd.NewTable(innerSites(edges))
-	b.sandwich(p, b.coarse.matrix(colour, block/2, directions).Data, sites, sites, func() {
+	sites, k := b.blocks.Sites(block), p.kernels
+	inner := simd.NewTable(innerSites(b.blocks.Edges(block)))
+	b.load(p, block, sites)
+	x := p.sandwich(p.generations[0], len(sites), func() {
 		k.Apply(&simd.Stencil[complex64]{Out: p.out, In: p.in, Clover: p.clover, Factor: 1}, inner)
 		k.Apply(&simd.Stencil[complex64]{Out: p.out, Add: p.out, In: p.in, Links: p.links, BackLinks: p.links, Factor: -1}, inner)
 	})
-	for mu := range 4 {
+	var ahead [4]dense.Matrix
+	for mu := range ahead {
 		var face, beyond []lattice.Coord
 		var steps []simd.Site
 		for _, c := range sites {
 			if c[mu] == sites[len(sites)-1][mu] {
 				step := lonelySite(len(face))
 				step.Ahead[mu] = step.At
-				face, beyond, steps = append(face, c), append(beyond, b.blocks.fine.Shift(c, mu, 1)), append(steps, step)
+				face, beyond, steps = append(face, c), append(beyond, b.blocks.Fine.Shift(c, mu, 1)), append(steps, step)
 			}
 		}
-		ahead, table := b.coarse.matrix(colour, block/2, mu).Data, simd.NewTable(steps)
-		b.sandwich(p, ahead, face, beyond, func() {
+		neighbour, table := b.blocks.Neighbour(block, mu), simd.NewTable(steps)
+		b.load(p, block, face)
+		b.gather(p.generations[1], neighbour, beyond)
+		ahead[mu] = p.sandwich(p.generations[1], len(face), func() {
 			k.Apply(&simd.Stencil[complex64]{Out: p.out, In: p.in, Links: p.links, BackLinks: p.links, Factor: 1}, table)
 		})
-		gamma5Adjoint(b.coarse.matrix(1-colour, b.blocks.neighbour(block, mu)/2, 4+mu).Data, ahead)
 	}
+	b.coarse.set(b.blocks, block, x, ahead)
 }
 
-// sandwich sets dst = P(to)^+ O P(from), where apply is the operator O from the patch's input to its output.
-func (b *builder) sandwich(p *patch, dst []complex64, to, from []lattice.Coord, apply func()) {
-	k, columns := b.m.Space.Kernels, b.rowsOf(from)
-	b.gatherRows(p, to)
-	for n, c := range to {
-		links, clover := b.d.Site(c.Parity(), b.blocks.index(c))
+// load copies P, the links and the clover term on some sites of a block to the patch.
+func (b *builder) load(p *patch, block int, sites []lattice.Coord) {
+	b.gather(p.generations[0], block, sites)
+	for n, c := range sites {
+		links, clover := b.d.Site(c.Parity(), b.d.Index(c))
 		narrow(p.links[n*simd.PerSite:], links)
 		narrow(p.clover[n*simd.PerSite:], clover)
 	}
-	product := make([]complex64, dof*k.Lanes)
+}
+
+// sandwich returns P^+ O right, with the P that load copied. apply is the operator O from in to out.
+func (p *patch) sandwich(right columns, sites int, apply func()) dense.Matrix {
+	k, result, product := p.kernels, dense.New(dof, dof), p.small
 	for first := 0; first < dof; first += k.Lanes {
-		b.gatherColumns(p, columns, first)
+		if first%Vectors == 0 {
+			clear(p.in[:12*sites*k.Lanes])
+		}
+		p.loadLanes(first/Vectors, sites, right[first/Vectors][first%Vectors:])
 		apply()
 		for sign := range 2 {
-			rows := chirality(p.rows, len(to), sign)
-			rows.Ahead = 0
-			rows.MulAdjVec(k, product[sign*Vectors*k.Lanes:], p.out[sign*6*k.Lanes:])
+			p.generations[0].matrix(sign, sites).MulAdjVec(k, inOrder(product[sign*Vectors*k.Lanes:]), p.half(p.out, sign))
 		}
-		for row := range dof {
-			copy(dst[row*dof+first:][:k.Lanes], product[row*k.Lanes:])
+		for n, z := range product[:dof*k.Lanes] {
+			result.RowOf(n / k.Lanes)[first+n%k.Lanes] = complex128(z)
 		}
 	}
+	return result
 }
 
 func lonelySite(at int) simd.Site {
@@ -172,16 +150,4 @@ func innerSites(edges lattice.Extents) []simd.Site {
 		}
 	}
 	return sites
-}
-
-// gamma5Adjoint sets dst = g5 m^+ g5.
-func gamma5Adjoint(dst, m []complex64) {
-	for i := range dof {
-		for j := range dof {
-			z := m[j*dof+i]
-			if dst[i*dof+j] = complex(real(z), -imag(z)); i/Vectors != j/Vectors {
-				dst[i*dof+j] *= -1
-			}
-		}
-	}
 }

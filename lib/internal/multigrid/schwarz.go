@@ -6,45 +6,36 @@ import (
 	"quarkpipe/lib/internal/simd"
 )
 
-// schwarz is the multiplicative Schwarz smoother. It solves on the blocks of one colour, with the
-// field around them held fixed, and then on those of the other. A block is solved by a few
-// even-odd Gauss-Seidel sweeps, of which only the first has to fetch it from memory.
-type schwarz struct {
-	// tables is indexed [colour][block][parity].
-	tables [2][][2]simd.Table
-}
+// overRelaxation gains a tenth of the iterations. From about 1.25 on, the sweeps amplify some modes of a rough field.
+const overRelaxation = 1.15
 
-func newSchwarz(board *dirac.Board, p partition) *schwarz {
-	var s schwarz
-	for colour := range s.tables {
-		s.tables[colour] = make([][2]simd.Table, p.coarse.Volume()/2)
-		parallel.For(len(s.tables[colour]), func(i int) {
-			var byParity [2][]simd.Site
-			sites, _ := p.sites(p.block(colour, i))
-			for _, c := range sites {
-				byParity[c.Parity()] = append(byParity[c.Parity()], board.Neighbours(c.Parity(), p.index(c)))
-			}
-			s.tables[colour][i] = [2]simd.Table{simd.NewTable(byParity[0]), simd.NewTable(byParity[1])}
+// schwarz is the multiplicative Schwarz smoother. It relaxes the blocks of one colour, with the field around them
+// held fixed, and then those of the other. A block gets one symmetric Gauss-Seidel sweep in natural order, which carries
+// a change right across it (Fischer et al., hep-lat/9602019). With right-hand sides in the lanes, any order is as fast.
+type schwarz [2][]simd.Domain
+
+func newSchwarz(board *dirac.Board) (s schwarz) {
+	p := board.Blocks
+	for colour := range s {
+		edges := make([][4]int, p.Count()/2)
+		for i := range edges {
+			edges[i] = p.Edges(p.Block(colour, i))
+		}
+		s[colour] = simd.NewDomains(edges)
+		parallel.For(len(edges), func(i int) {
+			sites := p.Sites(p.Block(colour, i))
+			s[colour][i].Fill(func(n int) (simd.Site, int) { return board.Neighbours(sites[n]), sites[n].Parity() })
 		})
 	}
-	return &s
+	return s
 }
 
-// smooth brings x nearer to M^-1 r. A nil r is zero.
-func (s *schwarz) smooth(m *dirac.Schur[complex64], x, r []complex64, sweeps int) {
-	const cycles = 2
-	stencils := [2]*simd.Stencil[complex64]{m.HopStencil(dirac.Even, x, r, 1, m.Odd), m.HopStencil(dirac.Odd, m.Odd, nil, 1, x)}
-	m.Hop(dirac.Odd, m.Odd, nil, 1, x)
+// smooth brings x nearer to M^-1 r, by that many cycles over all blocks.
+func (c *Cycle) smooth(x, r []complex64, cycles int) {
+	c.m.Hop(dirac.Odd, c.m.Odd, nil, 1, x)
+	relaxation := dirac.Relaxation(c.m, x, r, overRelaxation)
 	for turn := range 2 * cycles {
-		blocks := s.tables[turn%2]
-		halves := 2 * sweeps
-		if turn == 2*cycles-1 { // nothing reads the last odd sites
-			halves--
-		}
-		m.Space.Spread(len(blocks), func(i int) {
-			for half := range halves {
-				m.Space.Apply(stencils[half%2], blocks[i][half%2])
-			}
-		})
+		blocks := c.smoother[turn%2]
+		c.eachBlock(len(blocks), func(i int, scratch []complex64) { relaxation.Sweep(&blocks[i], scratch) })
 	}
 }

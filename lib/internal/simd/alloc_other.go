@@ -2,4 +2,4 @@
 
 package simd
 
-func adviseHugePages([]byte) {}
+func renewPages([]byte) {}

@@ -55,3 +55,25 @@ func (b *Block) apply(v *[6]complex128) {
 	}
 	*v = product
 }
+
+// firstSites is the table of the sites 0, 1, ... without neighbours.
+var firstSites = func() Table {
+	sites := make([]Site, 64)
+	for i := range sites {
+		sites[i].At = int32(i)
+	}
+	return NewTable(sites)
+}()
+
+// MulClover sets dst = add + factor clover x, site by site. A nil add is zero; dst may be x or add.
+func (k Kernels[C]) MulClover(dst, add []C, factor float64, clover, x []C) {
+	size := 12 * k.Lanes
+	for first, sites := 0, len(x)/size; first < sites; first += firstSites.Len() {
+		s := Stencil[C]{Out: dst[first*size:], In: x[first*size:], Clover: clover[first*PerSite:], Factor: factor}
+		if add != nil {
+			s.Add = add[first*size:]
+		}
+		n := min(sites-first, firstSites.Len())
+		k.Apply(&s, Table{firstSites.sites[:n], n})
+	}
+}

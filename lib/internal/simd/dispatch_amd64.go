@@ -20,13 +20,21 @@ func detect() Path {
 func assemblyFor(p Path, double bool) *assembly {
 	switch {
 	case p == AVX512 && double:
-		return &assembly{stencilAVX512F64, axpyAVX512F64, dotAVX512F64, nil, nil, gaussAVX512F64}
+		return &assembly{stencil: stencilAVX512F64, axpy: axpyAVX512F64, dot: dotAVX512F64, gauss: gaussAVX512F64}
 	case p == AVX512:
-		return &assembly{stencilAVX512F32, axpyAVX512F32, dotAVX512F32, matVecAVX512F32, matAdjVecAVX512F32, nil}
+		return &assembly{
+			stencil: stencilAVX512F32, axpy: axpyAVX512F32, dot: dotAVX512F32, relax: relaxAVX512F32,
+			matVec:      [2]matrixAssembly{matVecAVX512F32, matAdjVecAVX512F32},
+			shortMatVec: [2]matrixAssembly{shortMatVecAVX512F32, shortMatAdjVecAVX512F32},
+		}
 	case p == AVX2 && double:
-		return &assembly{stencilAVX2F64, axpyAVX2F64, dotAVX2F64, nil, nil, gaussAVX2F64}
+		return &assembly{stencil: stencilAVX2F64, axpy: axpyAVX2F64, dot: dotAVX2F64, gauss: gaussAVX2F64}
 	case p == AVX2:
-		return &assembly{stencilAVX2F32, axpyAVX2F32, dotAVX2F32, matVecAVX2F32, matAdjVecAVX2F32, nil}
+		return &assembly{
+			stencil: stencilAVX2F32, axpy: axpyAVX2F32, dot: dotAVX2F32, relax: relaxAVX2F32,
+			matVec:      [2]matrixAssembly{matVecAVX2F32, matAdjVecAVX2F32},
+			shortMatVec: [2]matrixAssembly{shortMatVecAVX2F32, shortMatAdjVecAVX2F32},
+		}
 	default:
 		return nil
 	}

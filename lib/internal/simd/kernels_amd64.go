@@ -41,16 +41,34 @@ func sumLoopsAVX512F64(w *[3][3]complex128, u *[3][3]complex128, site *[3][3]com
 func sumLoopsAVX2F64(w *[3][3]complex128, u *[3][3]complex128, site *[3][3]complex128, soon *[3][3]complex128, hops *int, factors *byte, count int)
 
 //go:noescape
-func matVecAVX512F32(out *byte, matrix *byte, in *byte, outGroups int, inGroups int, outStep int, inStep int, row int, tileOutStep int, tileInStep int, ahead int, add int)
+func matVecAVX512F32(out *byte, matrix *byte, in *byte, outAt *byte, inAt *byte, outGroups int, inGroups int, row int, tileOutStep int, tileInStep int, ahead int, add int)
 
 //go:noescape
-func matAdjVecAVX512F32(out *byte, matrix *byte, in *byte, outGroups int, inGroups int, outStep int, inStep int, row int, tileOutStep int, tileInStep int, ahead int, add int)
+func matAdjVecAVX512F32(out *byte, matrix *byte, in *byte, outAt *byte, inAt *byte, outGroups int, inGroups int, row int, tileOutStep int, tileInStep int, ahead int, add int)
 
 //go:noescape
-func matVecAVX2F32(out *byte, matrix *byte, in *byte, outGroups int, inGroups int, outStep int, inStep int, row int, tileOutStep int, tileInStep int, ahead int, add int)
+func shortMatVecAVX512F32(out *byte, matrix *byte, in *byte, outAt *byte, inAt *byte, outGroups int, inGroups int, row int, tileOutStep int, tileInStep int, ahead int, add int)
 
 //go:noescape
-func matAdjVecAVX2F32(out *byte, matrix *byte, in *byte, outGroups int, inGroups int, outStep int, inStep int, row int, tileOutStep int, tileInStep int, ahead int, add int)
+func shortMatAdjVecAVX512F32(out *byte, matrix *byte, in *byte, outAt *byte, inAt *byte, outGroups int, inGroups int, row int, tileOutStep int, tileInStep int, ahead int, add int)
+
+//go:noescape
+func matVecAVX2F32(out *byte, matrix *byte, in *byte, outAt *byte, inAt *byte, outGroups int, inGroups int, row int, tileOutStep int, tileInStep int, ahead int, add int)
+
+//go:noescape
+func matAdjVecAVX2F32(out *byte, matrix *byte, in *byte, outAt *byte, inAt *byte, outGroups int, inGroups int, row int, tileOutStep int, tileInStep int, ahead int, add int)
+
+//go:noescape
+func shortMatVecAVX2F32(out *byte, matrix *byte, in *byte, outAt *byte, inAt *byte, outGroups int, inGroups int, row int, tileOutStep int, tileInStep int, ahead int, add int)
+
+//go:noescape
+func shortMatAdjVecAVX2F32(out *byte, matrix *byte, in *byte, outAt *byte, inAt *byte, outGroups int, inGroups int, row int, tileOutStep int, tileInStep int, ahead int, add int)
+
+//go:noescape
+func relaxAVX512F32(fields *byte, sites *byte, scratch *byte, count int, stride0 int, stride1 int, stride2 int, stride3 int)
+
+//go:noescape
+func relaxAVX2F32(fields *byte, sites *byte, scratch *byte, count int, stride0 int, stride1 int, stride2 int, stride3 int)
 
 //go:noescape
 func siteProductAVX512F64(dst *byte, a *byte, b *byte, rows int, columns int, depth int, aRow int, aColumn int, bRow int, bColumn int, aSign uint64, bSign uint64)

@@ -78,8 +78,9 @@ type assembly struct {
 	stencil func(out, in, add, links, backLinks, clover, sites *byte, count, stream int, factor float64)
 	axpy    func(dst, a, x, y *byte, size int)
 	dot     func(sums, x, y *byte, size int)
-	// These two exist in single precision only.
-	matVec, matAdjVec func(out, matrix, in *byte, outGroups, inGroups, outStep, inStep, row, tileOutStep, tileInStep, ahead, add int)
+	// These exist in single precision only. The matrix kernels are for a matrix and for its adjoint.
+	matVec, shortMatVec [2]matrixAssembly
+	relax               func(fields, sites, scratch *byte, count, stride0, stride1, stride2, stride3 int)
 	// This one exists in double precision only.
 	gauss func(out, in, links, sites *byte, count int, stay, one float64)
 }
@@ -95,4 +96,12 @@ func require(ok bool, what string) {
 	if !ok {
 		panic("simd: " + what)
 	}
+}
+
+// flag is a bool as the assembly takes it.
+func flag(set bool) int {
+	if set {
+		return 1
+	}
+	return 0
 }

@@ -2,10 +2,13 @@ package simd
 
 import (
 	"fmt"
+	"math"
 	"math/cmplx"
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"quarkpipe/lib/lattice"
 )
 
 func randomField[C Complex](rng *rand.Rand, n int) []C {
@@ -38,7 +41,9 @@ func onEveryAssembly(t *testing.T, single func(*testing.T, Kernels[complex64]), 
 	}
 	for _, p := range Paths()[1:] {
 		t.Run(fmt.Sprint(p, "/fp32"), func(t *testing.T) { single(t, For[complex64](p)) })
-		t.Run(fmt.Sprint(p, "/fp64"), func(t *testing.T) { double(t, For[complex128](p)) })
+		if double != nil {
+			t.Run(fmt.Sprint(p, "/fp64"), func(t *testing.T) { double(t, For[complex128](p)) })
+		}
 	}
 }
 
@@ -158,21 +163,87 @@ func TestStencilRefusesShortField(t *testing.T) {
 
 func checkMatrix(t *testing.T, k Kernels[complex64]) {
 	t.Helper()
+	const rows, columns = 18, 24
 	rng := rand.New(rand.NewPCG(9, 10))
-	for _, chiral := range []bool{false, true} {
-		m := Matrix{Data: randomField[complex64](rng, 30*24), Rows: 18, Columns: 24, Chiral: chiral, Ahead: 1 << 20}
-		x, start := randomField[complex64](rng, 30*k.Lanes), randomField[complex64](rng, 30*k.Lanes)
-		for _, apply := range []func(k Kernels[complex64], dst []complex64){
-			func(k Kernels[complex64], dst []complex64) { m.MulVec(k, dst, x, false) },
-			func(k Kernels[complex64], dst []complex64) { m.MulVec(k, dst, x, true) },
-			func(k Kernels[complex64], dst []complex64) { m.MulAdjVec(k, dst, x) },
+	entries, shorts := randomField[complex64](rng, 2+rows*columns), AllocShorts(2+rows*columns)
+	shorts.Set(entries)
+	x, start := Vectors{randomField[complex64](rng, 30*k.Lanes), []int32{4, 0, 2, 2}}, randomField[complex64](rng, 30*k.Lanes)
+	for _, m := range []Matrix{{Data: entries}, {Shorts: shorts.From(2)}} {
+		m.Rows, m.Columns, m.Ahead = rows, columns, 1<<20
+		for _, apply := range []func(k Kernels[complex64], dst Vectors){
+			func(k Kernels[complex64], dst Vectors) { m.MulVec(k, dst, x, false) },
+			func(k Kernels[complex64], dst Vectors) { m.MulVec(k, dst, x, true) },
+			func(k Kernels[complex64], dst Vectors) { m.MulAdjVec(k, dst, x) },
 		} {
-			got, want := slices.Clone(start), slices.Clone(start)
-			apply(k, got)
-			apply(k.Twin(), want)
+			got, want, places := slices.Clone(start), slices.Clone(start), []int32{3, 1, 4, 0}
+			apply(k, Vectors{got, places})
+			apply(k.Twin(), Vectors{want, places})
 			requireClose(t, got, want, 5)
 		}
 	}
+}
+
+func TestShortsKeepSevenBitsWithoutBias(t *testing.T) {
+	const n = 10000
+	want, got, shorts := randomField[complex64](rand.New(rand.NewPCG(13, 14)), n), make([]complex64, n), AllocShorts(n)
+	shorts.Set(want)
+	shorts.Get(got)
+	var bias float64
+	for i := range want {
+		for _, ratio := range []float32{real(got[i]) / real(want[i]), imag(got[i]) / imag(want[i])} {
+			if !(math.Abs(float64(ratio-1)) < 0x1p-7) {
+				t.Fatalf("%v is read as %v", want[i], got[i])
+			}
+			bias += float64(ratio-1) / (2 * n)
+		}
+	}
+	if math.Abs(bias) > 1e-4 {
+		t.Errorf("the numbers are too large by %g on average", bias)
+	}
+}
+
+// boxDomain is a box whose sites have the even indices in their parities, among random neighbours with odd ones.
+func boxDomain(rng *rand.Rand, edges lattice.Extents) *Domain {
+	d := &NewDomains([][4]int{edges})[0]
+	d.Fill(func(n int) (Site, int) {
+		c, s := edges.Coord(n), Site{At: int32(2 * n)}
+		ahead, behind := edges.Steps(c)
+		for mu, x := range c {
+			s.Ahead[mu], s.Behind[mu] = int32(2*(n+ahead[mu])), int32(2*(n+behind[mu]))
+			if x == edges[mu]-1 {
+				s.Ahead[mu] = int32(2*rng.IntN(edges.Volume()) + 1)
+			}
+			if x == 0 {
+				s.Behind[mu] = int32(2*rng.IntN(edges.Volume()) + 1)
+			}
+		}
+		return s, c.Parity()
+	})
+	return d
+}
+
+func checkRelaxation(t *testing.T, k Kernels[complex64]) {
+	t.Helper()
+	rng := rand.New(rand.NewPCG(15, 16))
+	for _, edges := range []lattice.Extents{{3, 2, 4, 2}, {1, 3, 1, 2}} {
+		d, sites := boxDomain(rng, edges), 2*edges.Volume()
+		var got, want, links, clover [2][]complex64
+		for parity := range 2 {
+			got[parity], clover[parity] = randomField[complex64](rng, 12*sites*k.Lanes), randomField[complex64](rng, sites*PerSite)
+			want[parity], links[parity] = slices.Clone(got[parity]), randomField[complex64](rng, sites*PerSite)
+			for i := range links[parity] {
+				links[parity][i] *= 0.02 // so that the sweep does not grow
+			}
+		}
+		source, scratch := randomField[complex64](rng, 12*sites*k.Lanes), randomField[complex64](rng, 12*sites*k.Lanes)
+		NewRelaxation(k, got, links, clover, source, 1.25).Sweep(d, scratch)
+		NewRelaxation(k.Twin(), want, links, clover, source, 1.25).Sweep(d, scratch)
+		requireClose(t, slices.Concat(got[:]...), slices.Concat(want[:]...), 5)
+	}
+}
+
+func TestRelaxationMatchesTwin(t *testing.T) {
+	onEveryAssembly(t, checkRelaxation, nil)
 }
 
 func checkGauss(t *testing.T, k Kernels[complex128]) {

@@ -2,8 +2,11 @@ package simd
 
 import (
 	"math/cmplx"
+	"slices"
+	"sync"
 	"unsafe"
 
+	"quarkpipe/internal/parallel"
 	"quarkpipe/lib/gamma"
 )
 
@@ -14,6 +17,11 @@ const Absent = -1
 type Site struct {
 	At            int32
 	Ahead, Behind [4]int32
+}
+
+// extent is one more than the largest index.
+func (s *Site) extent() int {
+	return int(max(s.At, slices.Max(s.Ahead[:]), slices.Max(s.Behind[:]))) + 1
 }
 
 // lookAhead is the largest number of entries past the current one that a kernel reads to prefetch.
@@ -28,15 +36,31 @@ type Table struct {
 
 // NewTable returns the table of these sites.
 func NewTable(sites []Site) Table {
-	t := Table{sites: append(sites, make([]Site, lookAhead)...)[:len(sites)]}
-	for _, s := range sites {
-		require(s.At >= 0, "NewTable: negative site")
-		t.extent = max(t.extent, int(s.At)+1)
-		for mu := range 4 {
-			t.extent = max(t.extent, int(s.Ahead[mu])+1, int(s.Behind[mu])+1)
+	return Table{append(sites, make([]Site, lookAhead)...)[:len(sites)], extentOf(sites)}
+}
+
+// FillTable returns the table of site(0), site(1), ..., which it calls on all threads.
+func FillTable(n int, site func(i int) Site) Table {
+	t := Table{sites: make([]Site, n, n+lookAhead)}
+	var mutex sync.Mutex
+	parallel.Runs(n, func(first, end int) {
+		for i := first; i < end; i++ {
+			t.sites[i] = site(i)
 		}
-	}
+		extent := extentOf(t.sites[first:end])
+		mutex.Lock()
+		defer mutex.Unlock()
+		t.extent = max(t.extent, extent)
+	})
 	return t
+}
+
+func extentOf(sites []Site) (extent int) {
+	for i := range sites {
+		require(sites[i].At >= 0, "Table: negative site")
+		extent = max(extent, sites[i].extent())
+	}
+	return extent
 }
 
 // Len is the number of sites.
@@ -50,9 +74,6 @@ func (t Table) Part(first, end int) Table {
 	require(end <= len(t.sites), "Part: past the table")
 	return Table{t.sites[first:end], t.extent}
 }
-
-// Prefix returns the first n entries of a table whose entry i is site i, with no neighbour past it.
-func (t Table) Prefix(n int) Table { return Table{t.sites[:n:len(t.sites)], n} }
 
 // PerSite is the number of complex numbers in a site's four links, and in its packed clover term.
 const PerSite = 36
@@ -78,23 +99,22 @@ func (k Kernels[C]) Apply(s *Stencil[C], t Table) {
 	if len(t.sites) == 0 {
 		return
 	}
-	covers := func(field []C, perSite int) bool { return len(field) >= t.extent*perSite }
-	require(covers(s.Out, 12*k.Lanes) && covers(s.In, 12*k.Lanes) && (s.Add == nil || covers(s.Add, 12*k.Lanes)) &&
-		(s.Links == nil || covers(s.Links, PerSite) && covers(s.BackLinks, PerSite)) &&
-		(s.Clover == nil || covers(s.Clover, PerSite)), "Apply: a field is shorter than the table")
+	require(s.covers(t.extent, k.Lanes), "Apply: a field is shorter than the table")
 	if k.native == nil {
 		for i := range t.sites {
 			s.plainSite(&t.sites[i], k.Lanes)
 		}
 		return
 	}
-	stream := 0
-	if s.Stream {
-		require(uintptr(unsafe.Pointer(address(s.Out)))%alignment == 0, "Apply: streaming to an unaligned field")
-		stream = 1
-	}
+	require(!s.Stream || uintptr(unsafe.Pointer(address(s.Out)))%alignment == 0, "Apply: streaming to an unaligned field")
 	k.native.stencil(address(s.Out), address(s.In), address(s.Add), address(s.Links), address(s.BackLinks),
-		address(s.Clover), address(t.sites), len(t.sites), stream, s.Factor)
+		address(s.Clover), address(t.sites), len(t.sites), flag(s.Stream), s.Factor)
+}
+
+func (s *Stencil[C]) covers(sites, lanes int) bool {
+	has := func(field []C, perSite int) bool { return len(field) >= sites*perSite }
+	return has(s.Out, 12*lanes) && has(s.In, 12*lanes) && (s.Add == nil || has(s.Add, 12*lanes)) &&
+		(s.Links == nil || has(s.Links, PerSite) && has(s.BackLinks, PerSite)) && (s.Clover == nil || has(s.Clover, PerSite))
 }
 
 func (s *Stencil[C]) plainSite(site *Site, lanes int) {

@@ -182,7 +182,7 @@ func sumLoops(t target) {
 	JE(LabelRef("next"))
 	t.splat(u.entry, factor.Offset(factorWeight))
 	sum.pair(u.product, func(sum, product Op) {
-		VFMADD213PD(sum, u.entry, product)
+		t.scaleAdd(product, u.entry, sum)
 		t.move(sum, product)
 	})
 	Label("next")

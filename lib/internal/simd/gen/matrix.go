@@ -9,8 +9,10 @@ import (
 func init() {
 	families["matrix"] = func() {
 		for _, t := range []target{avx512F32, avx2F32} {
-			matVec(t, "matVec", false)
-			matVec(t, "matAdjVec", true)
+			matVec{t, false, false}.write("matVec")
+			matVec{t, true, false}.write("matAdjVec")
+			matVec{t, false, true}.write("shortMatVec")
+			matVec{t, true, true}.write("shortMatAdjVec")
 		}
 	}
 }
@@ -18,84 +20,101 @@ func init() {
 // tile is the edge of the squares into which matVec cuts a matrix.
 const tile = 6
 
-// matVec multiplies vectors by a matrix, or by its adjoint. The input and the output are groups of
-// six vectors; all steps are in bytes. Each tile prefetches as many bytes as it has, from ahead on.
-func matVec(t target, name string, adjoint bool) {
-	t.function(name, "func(out, matrix, in *byte, outGroups, inGroups, outStep, inStep, row, tileOutStep, tileInStep, ahead, add int)")
-	r := t.registers()
+// matVec multiplies vectors by a matrix, or by its adjoint. The matrix may be of simd.Shorts.
+type matVec struct {
+	target
+	adjoint, short bool
+}
+
+// column is the place in a row of a tile from which an entry is broadcast. Read two bytes early,
+// a pair of short numbers has its second in the upper halves, so neither needs converting.
+func (m matVec) column(j int) int {
+	if m.short {
+		return 8*(j/2) - 2*(j%2)
+	}
+	return j * m.complex()
+}
+
+// write makes the kernel of Matrix.multiply. The input and the output are groups of six vectors, whose places
+// are listed. Steps are in bytes. Each tile prefetches as many bytes as it has, from ahead on.
+func (m matVec) write(name string) {
+	m.function(name, "func(out, matrix, in, outAt, inAt *byte, outGroups, inGroups, row, tileOutStep, tileInStep, ahead, add int)")
+	r := m.registers()
 	// With z an entry and x the input, the sums are those of z Re x and of z Im x.
-	byReal, byImag, re, im, entry := r.take(tile), r.take(tile), r.one(), r.one(), r.take(2)
+	byReal, byImag, re, im, entry := r.take(tile), r.take(tile), r.one(), r.one(), r.one()
 	restore := flushDenormals()
-	signs := t.alignedLocal(1)
-	t.loadRealSigns(re)
-	if adjoint {
-		t.swap(re, re)
+	signs := m.alignedLocal(1)
+	m.loadRealSigns(re)
+	if m.adjoint {
+		m.swap(re, re)
 	}
-	t.move(signs, re)
-	out, first, row, outGroups := pointer("out"), loadArgument("matrix"), loadArgument("row"), loadArgument("outGroups")
-	ahead := pointer("ahead")
+	m.move(signs, re)
+	outAt, first, row, ahead := pointer("outAt"), loadArgument("matrix"), loadArgument("row"), pointer("ahead")
 	ADDQ(first, ahead.Base)
+	tileBytes := tile * m.column(tile)
 
-	Label("outGroup")
-	for i := range tile {
-		t.zero(byReal[i])
-		t.zero(byImag[i])
-	}
-	in, inGroups, upper, lower := pointer("in"), loadArgument("inGroups"), GP64(), GP64()
-	MOVQ(first, upper)
-	Label("inGroup")
-	LEAQ(Mem{Base: upper, Index: row, Scale: 2}, lower)
-	ADDQ(row, lower)
-	at := func(i, j int) Mem {
-		m := Mem{Base: []reg.Register{upper, lower}[i/3], Disp: j * t.complex()}
-		if i%3 > 0 {
-			m = m.Idx(row, uint8(i%3))
-		}
-		return m
-	}
-	for j := range tile {
-		t.splitParts(re, im, in.Offset(j*t.vector))
+	countDown("outGroups", 1, func() {
+		out := element(argument("out"), outAt, tile*m.vector)
 		for i := range tile {
-			if adjoint {
-				t.splatComplex(entry[i%2], at(j, i))
-			} else {
-				t.splatComplex(entry[i%2], at(i, j))
+			m.zero(byReal[i])
+			m.zero(byImag[i])
+			PREFETCHT0(out.Offset(i * m.vector))
+		}
+		inAt, upper, lower := pointer("inAt"), copyOf(first), GP64()
+		at := func(i, j int) Mem {
+			if m.adjoint {
+				i, j = j, i
 			}
-			t.addMul(byReal[i], entry[i%2], re)
-			t.addMul(byImag[i], entry[i%2], im)
+			place := Mem{Base: []reg.Register{upper, lower}[i/3], Disp: m.column(j)}
+			if i%3 > 0 {
+				place = place.Idx(row, uint8(i%3))
+			}
+			return place
 		}
-		if j*cacheLine < tile*tile*t.complex() {
-			PREFETCHT1(ahead.Offset(j * cacheLine))
-		}
-	}
-	ADDQ(U32(tile*tile*t.complex()), ahead.Base)
-	ADDQ(argument("inStep"), in.Base)
-	ADDQ(argument("tileInStep"), upper)
-	DECQ(inGroups)
-	JNZ(LabelRef("inGroup"))
+		countDown("inGroups", 1, func() {
+			in := element(argument("in"), inAt, tile*m.vector)
+			LEAQ(Mem{Base: upper, Index: row, Scale: 2}, lower)
+			ADDQ(row, lower)
+			for j := range tile {
+				m.splitParts(re, im, in.Offset(j*m.vector))
+				for i := range tile {
+					m.splatComplex(entry, at(i, j))
+					m.addMul(byReal[i], entry, re)
+					m.addMul(byImag[i], entry, im)
+				}
+				if j*cacheLine < tileBytes {
+					PREFETCHT1(ahead.Offset(j * cacheLine))
+				}
+			}
+			ADDQ(U32(tileBytes), ahead.Base)
+			ADDQ(U8(4), inAt.Base)
+			ADDQ(argument("tileInStep"), upper)
+		})
+		m.store(out, byReal, byImag, signs)
+		ADDQ(U8(4), outAt.Base)
+		ADDQ(argument("tileOutStep"), first)
+	})
+	restore()
+	leave()
+}
 
-	// z x = byReal + i byImag, and conj(z) x = conj(byReal) + swap(byImag).
+// store joins the sums: z x = byReal + i byImag, and conj(z) x = conj(byReal) + swap(byImag).
+func (m matVec) store(out Mem, byReal, byImag []Op, signs Op) {
 	for i := range tile {
-		t.swap(byImag[i], byImag[i])
-		if adjoint {
-			t.xor(byReal[i], byReal[i], signs)
+		m.swap(byImag[i], byImag[i])
+		if m.adjoint {
+			m.xor(byReal[i], byReal[i], signs)
 		} else {
-			t.xor(byImag[i], byImag[i], signs)
+			m.xor(byImag[i], byImag[i], signs)
 		}
-		t.add(byReal[i], byReal[i], byImag[i])
+		m.add(byReal[i], byReal[i], byImag[i])
 	}
 	jumpIfZero("add", "store")
 	for i := range tile {
-		t.add(byReal[i], byReal[i], out.Offset(i*t.vector))
+		m.add(byReal[i], byReal[i], out.Offset(i*m.vector))
 	}
 	Label("store")
 	for i := range tile {
-		t.move(out.Offset(i*t.vector), byReal[i])
+		m.move(out.Offset(i*m.vector), byReal[i])
 	}
-	ADDQ(argument("outStep"), out.Base)
-	ADDQ(argument("tileOutStep"), first)
-	DECQ(outGroups)
-	JNZ(LabelRef("outGroup"))
-	restore()
-	leave()
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"math"
 
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
@@ -91,6 +92,9 @@ func (t target) splat(dst, a Op)  { t.pick(VBROADCASTSS, VBROADCASTSD, a, dst) }
 func (t target) addMul(dst, a, b Op) { t.pick(VFMADD231PS, VFMADD231PD, b, a, dst) }
 func (t target) subMul(dst, a, b Op) { t.pick(VFNMADD231PS, VFNMADD231PD, b, a, dst) }
 
+// scaleAdd is dst = dst a + b.
+func (t target) scaleAdd(dst, a, b Op) { t.pick(VFMADD213PS, VFMADD213PD, b, a, dst) }
+
 // swap exchanges real and imaginary parts.
 func (t target) swap(dst, a Op) {
 	if t.real == 4 {
@@ -140,11 +144,19 @@ func (t target) splitParts(re, im, a Op) {
 }
 
 // loadRealSigns fills dst with the sign bit of every real part.
-func (t target) loadRealSigns(dst Op) {
+func (t target) loadRealSigns(dst Op) { t.loadConstant(dst, math.Copysign(0, -1), 0) }
+
+// loadConstant fills dst with one complex number.
+func (t target) loadConstant(dst Op, re, im float64) {
+	words := []uint64{math.Float64bits(re), math.Float64bits(im)}
+	if t.real == 4 {
+		words = []uint64{uint64(math.Float32bits(float32(re))) | uint64(math.Float32bits(float32(im)))<<32}
+	}
 	slot, bits := AllocLocal(16), GP64()
-	MOVQ(U64(1)<<(8*t.real-1), bits)
-	MOVQ(bits, slot)
-	MOVQ(U32(0), slot.Offset(8))
+	for i, word := range words {
+		MOVQ(U64(word), bits)
+		MOVQ(bits, slot.Offset(8*i))
+	}
 	t.splatComplex(dst, slot)
 }
 
