@@ -7,6 +7,7 @@ import (
 
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/cmd/internal/gaugeflag"
+	"quarkpipe/cmd/internal/linksflag"
 	"quarkpipe/cmd/internal/memory"
 	"quarkpipe/cmd/internal/modesflag"
 	"quarkpipe/formats/qfile"
@@ -23,6 +24,7 @@ type matrixCommand struct {
 	Propagators []string `arg:"" sep:"none" name:"propagator" help:"Propagators and perambulators that hold the solves of the study's plan, under any names and in any order."`
 	gaugeflag.Flags
 	modesflag.Flag
+	linksflag.Folder
 	costFlag
 	Memory memory.Size `placeholder:"SIZE" help:"Refuse to start if more than this is needed (default: the limit of Slurm, the cgroup or the machine)."`
 	Output string      `short:"o" placeholder:"PATH" help:"Write here instead of standard output."`
@@ -101,7 +103,7 @@ func (c *matrixCommand) readGauge(s *study.Study, recorded gauge.Ref, propagator
 		return ref, nil
 	}
 	if smears {
-		propagators[0].Field = field
+		propagators[0].Field, propagators[0].Links = field, c.Store(ref)
 	}
 	debug.FreeOSMemory()
 	return ref, err

@@ -25,6 +25,7 @@ import (
 const (
 	resultName = "corr.h5"
 	setupName  = "setup.h5"
+	linksName  = "ape-links"
 	// outdatedName is that of an earlier result, from the start of a rerun until its success.
 	outdatedName = "corr.outdated.h5"
 )
@@ -183,7 +184,7 @@ func scheduleIn(dir string, p *study.Plan) (study.Schedule, modesFile, error) {
 	var others []string
 	for _, entry := range entries {
 		name := entry.Name()
-		if strings.HasPrefix(name, ".") || strings.HasSuffix(name, ".tmp") || name == resultName || name == setupName {
+		if strings.HasPrefix(name, ".") || strings.HasSuffix(name, ".tmp") || name == resultName || name == setupName || name == linksName {
 			continue // these are being written, or will be
 		}
 		if h, err := headerOf(filepath.Join(dir, name)); err == nil {

@@ -2,7 +2,9 @@ package main
 
 import (
 	"fmt"
+	"slices"
 
+	"quarkpipe/cmd/internal/linksflag"
 	"quarkpipe/cmd/internal/memory"
 	"quarkpipe/cmd/internal/modesflag"
 	"quarkpipe/lib/contract"
@@ -16,7 +18,7 @@ import (
 const (
 	spinorBytes = 192
 	linkBytes   = 576
-	setupBytes  = 1152
+	setupBytes  = 2304
 )
 
 // programBytes is the memory of a command beside its fields.
@@ -40,6 +42,7 @@ func resourcesOf(p *study.Plan) resources {
 	contraction := contractionMemory(p, contract.Memory(p))
 	r := resources{Contraction: contraction, LeastMemory: max(least, contraction), Memory: max(best, contraction)}
 	r.KeptDisk = int64(len(setupNames(p)))*setupBytes*int64(e.Volume()) + modesflag.AllBytes(e, p.Study.Smearing.Modes)
+	r.KeptDisk += int64(apeLinkSets(p)) * linksflag.Bytes * int64(e.Volume())
 	for _, step := range p.Schedule(nil).Steps {
 		var solutions, sources, largestSource int64
 		for _, f := range step {
@@ -48,17 +51,42 @@ func resourcesOf(p *study.Plan) resources {
 			solutions += storedBytes(p, f.Needs)
 			r.Solves += len(f.Header.Vectors)
 		}
-		// A pipe is spooled at both ends, and qinvert holds its finished batches twice until it ends.
-		r.PeakDisk = max(r.PeakDisk, r.KeptDisk+sources+max(largestSource, 2*solutions))
+		// A pipe is spooled at both ends.
+		r.PeakDisk = max(r.PeakDisk, r.KeptDisk+sources+max(largestSource, solutions))
 		r.KeptDisk += solutions
 	}
 	return r
 }
 
+// gaussians lists the study's Gaussian smearings that are not cut to modes.
+func gaussians(p *study.Plan) (all []smear.Params) {
+	for _, label := range append(p.Study.Labels(), "") {
+		if s := p.Study.SmearingOf(label); s.Active() && s.Modes == 0 {
+			all = append(all, s)
+		}
+	}
+	return all
+}
+
+// apeLinkSets counts the different APE links of those.
+func apeLinkSets(p *study.Plan) int {
+	sets := map[smear.Params]bool{}
+	for _, s := range gaussians(p) {
+		if s.APESteps > 0 {
+			sets[smear.Params{APESteps: s.APESteps, APEAlpha: s.APEAlpha}] = true
+		}
+	}
+	return len(sets)
+}
+
 // solverMemory covers the eigensolver too, and the modes that qinvert holds.
 func solverMemory(p *study.Plan) (least, best int64) {
 	e, modes := p.Gauge.Extents, p.Study.Smearing.Modes
-	if least, best = solver.Memory(e); modes == 0 {
+	least, best = solver.Memory(e)
+	if slices.ContainsFunc(gaussians(p), func(s smear.Params) bool { return s.APESteps == 0 }) { // whose links are not kept in files
+		least, best = least+linksflag.Bytes*int64(e.Volume()), best+linksflag.Bytes*int64(e.Volume())
+	}
+	if modes == 0 {
 		return least, best
 	}
 	held := modesflag.Bytes(e, modes, modesflag.KeptBytes) + modesflag.SourceBytes*int64(e.Volume())

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"quarkpipe/cmd/internal/cli"
+	"quarkpipe/cmd/internal/linksflag"
 	"quarkpipe/internal/action"
 	"quarkpipe/internal/identity"
 	"quarkpipe/lib/quark"
@@ -76,6 +77,9 @@ func (s *script) preamble(schedule study.Schedule) {
 	}
 	if self, err := os.Executable(); err == nil {
 		s.line(`PATH=$PATH:%s`, cli.Quote(filepath.Dir(self)))
+	}
+	if apeLinkSets(s.plan) > 0 {
+		s.line("export QUARKPIPE_LINKS=%s # the steps share their APE links", inScratch(linksName)[0])
 	}
 	s.line(`export TMPDIR="${TMPDIR:-$scratch}" # pipes are spooled here` + "\n")
 	s.line("# A pipeline reports only its last stage, so an earlier one that fails signals this shell.")
@@ -283,6 +287,8 @@ func (s *script) main(steps int, files []string) {
 		}
 		own = append(own, setupNames(s.plan)...)
 		s.continued(append([]string{"rm -f"}, inScratch(own...)...)...)
+		s.line("    rm -f %s/%s", inScratch(linksName)[0], linksflag.Pattern)
+		s.line("    rmdir %s 2>/dev/null || :", inScratch(linksName)[0])
 	}
 	s.line("}\n")
 	s.line("main </dev/null")

@@ -70,7 +70,7 @@ func (f readFlags) describe(in *input, measure bool) (*facts, error) {
 	add, known := map[qfile.Kind]func(path string) error{
 		qfile.KindSource: found.addQuark, qfile.KindPropagator: found.addQuark,
 		qfile.KindModeSource: found.addQuark, qfile.KindPerambulator: found.addQuark, qfile.KindModes: found.addModes,
-		qfile.KindCorrelator: found.addCorrelators, qfile.KindSetup: found.addSetup,
+		qfile.KindCorrelator: found.addCorrelators, qfile.KindSetup: found.addSetup, qfile.KindLinks: found.addLinks,
 	}[in.kind]
 	if !known {
 		return nil, fmt.Errorf("%s is of the unknown kind %q; use a newer release of quarkpipe", in.Name, in.kind)
@@ -254,6 +254,19 @@ func (f *facts) addSetup(path string) error {
 		err = r.ReadSlice(i/times, i%times, slice)
 	}
 	return cmp.Or(err, r.Close())
+}
+
+func (f *facts) addLinks(path string) error {
+	l, _, err := qfile.ReadLinks(path)
+	if err != nil {
+		return err
+	}
+	f.addRef(l.Gauge, 64, gaugefile.ChecksumOK)
+	f.add("ape_steps", l.APESteps)
+	f.add("ape_alpha", l.APEAlpha)
+	f.add("time", l.Time)
+	f.add("history", l.History)
+	return nil
 }
 
 func (f *facts) addModes(path string) error {

@@ -158,6 +158,15 @@ func (v vector) given() *quark.Vector { return &v.source.Header.Vectors[v.index]
 // result is the vector's entry in the propagator's header.
 func (v vector) result() *quark.Vector { return &v.writer.Header.Vectors[v.index] }
 
+// write stores a timeslice of the batch's vector i.
+func (v vector) write(i, t int, numbers []complex128, k keeper) error {
+	first, end, err := v.writer.WriteNumbersAt(v.index, t, numbers)
+	if err == nil {
+		k.note(i, t, numbers, first, end)
+	}
+	return err
+}
+
 // readSources reads a batch, a timeslice of one job's vectors at a time, since those share their modes.
 func readSources(batch []vector) ([]solver.Source, error) {
 	sources := make([]solver.Source, len(batch))

@@ -7,6 +7,7 @@ import (
 
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/cmd/internal/gaugeflag"
+	"quarkpipe/cmd/internal/linksflag"
 	"quarkpipe/cmd/internal/memory"
 	"quarkpipe/cmd/internal/modesflag"
 	"quarkpipe/lib/quark"
@@ -19,6 +20,7 @@ type command struct {
 	SliceTol float64  `placeholder:"T" help:"Bound on |b - D x| / |x| on each stored timeslice, which a heavy quark needs; inf sets none (default: 1000 times --tol, and at most its root)."`
 	gaugeflag.Flags
 	modesflag.Flag
+	linksflag.Folder
 	actionFlags
 
 	Output         []string `short:"o" sep:"none" group:"Output" placeholder:"PATH" help:"Write here instead of standard output; give one for each source."`
@@ -76,6 +78,10 @@ func (c *command) Run() error {
 	if err := r.start(options); err != nil {
 		return err
 	}
+	debug.FreeOSMemory() // that of the gauge field
+	if least, _ := solver.Memory(jobs[0].source.Header.Gauge.Extents); least > 2<<30 {
+		debug.SetGCPercent(1)
+	}
 	return r.solveAll()
 }
 
@@ -96,12 +102,13 @@ func (c *command) options(action quark.Action, jobs []*job, count int) (solver.O
 		}
 	}
 	allowed, origin := c.Memory.Allowed()
-	taken, err := c.openModes(jobs, allowed)
+	modes, err := c.openModes(jobs, allowed)
 	if err != nil {
 		return o, err
 	}
-	if o.Memory = allowed; allowed > 0 && taken > 0 {
-		o.Memory, origin = max(1, allowed-taken), origin+", after the modes"
+	o.Memory = allowed
+	if taken := modes + c.heldLinks(jobs); allowed > 0 && taken > 0 {
+		o.Memory, origin = max(1, allowed-taken), origin+", after the smearing"
 	}
 	if err := solver.Check(ref.Extents, o); err != nil {
 		return o, fmt.Errorf("%w by %s", err, origin)

@@ -1,8 +1,8 @@
 package main
 
 import (
-	"crypto/rand"
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"maps"
 	"os"
@@ -15,8 +15,8 @@ import (
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/formats/qfile"
 	"quarkpipe/internal/identity"
+	"quarkpipe/internal/parallel"
 	"quarkpipe/lib/gauge"
-	"quarkpipe/lib/quark"
 	"quarkpipe/lib/solver"
 )
 
@@ -26,8 +26,15 @@ const worthKeeping = 20 * time.Millisecond
 // batchVersion opens the digest of a batch. It does not follow the release, so that a kept batch serves later ones.
 const batchVersion = "0.1.0"
 
-// resumer keeps each finished batch as a propagator file in a folder beside the first output, until the run
-// succeeds. A file's name is a digest of all that its numbers depend on, so a stale one is never taken.
+// The files of a resumer's folder.
+const (
+	batchPattern               = "batch-*"
+	receiptsSuffix, copySuffix = ".receipts", ".h5"
+	outputPattern              = "unfinished-*.h5"
+)
+
+// resumer keeps each finished batch in a folder beside the first output, until the run succeeds. A batch's name is
+// a digest of all that its numbers depend on, so a stale one is never taken.
 // It is only an aid: whatever fails here costs a solve, and is no error.
 type resumer struct {
 	// folder is empty if nothing is to be kept.
@@ -36,6 +43,10 @@ type resumer struct {
 	warned   atomic.Bool
 	// earlier says that the folder was there at the start.
 	earlier bool
+	// links has the names of this run's outputs in the folder, or none for one that cannot be there.
+	links map[*job]string
+	// needed lists, by the receipts that were there at the start, the outputs of earlier runs that they name.
+	needed map[string][]string
 }
 
 func newResumer(c *command, ref gauge.Ref, o solver.Options) *resumer {
@@ -50,11 +61,21 @@ func newResumer(c *command, ref gauge.Ref, o solver.Options) *resumer {
 	}
 	r.folder = c.Output[0] + ".resume"
 	_, err := os.Stat(r.folder)
-	r.earlier = err == nil
+	r.earlier, r.links, r.needed = err == nil, map[*job]string{}, map[string][]string{}
+	for _, name := range r.list(batchPattern + receiptsSuffix) {
+		kept, err := readReceipts(filepath.Join(r.folder, name))
+		for i := 0; err == nil && i < len(kept.Vectors); i++ {
+			r.needed[name] = append(r.needed[name], kept.Vectors[i].File)
+		}
+	}
 	return r
 }
 
-func (r *resumer) path(batch []vector, sources []solver.Source) string {
+// stem is the path of a batch, but for its suffix.
+func (r *resumer) stem(batch []vector, sources []solver.Source) string {
+	if r.folder == "" {
+		return ""
+	}
 	digest := sha256.New()
 	for i, v := range batch {
 		h := &v.writer.Header
@@ -68,15 +89,56 @@ func (r *resumer) path(batch []vector, sources []solver.Source) string {
 			digest.Write(unsafe.Slice((*byte)(unsafe.Pointer(&slice[0])), len(slice)*int(unsafe.Sizeof(slice[0]))))
 		}
 	}
-	return filepath.Join(r.folder, fmt.Sprintf("batch-%x.h5", digest.Sum(nil)[:16]))
+	return filepath.Join(r.folder, fmt.Sprintf("batch-%x", digest.Sum(nil)[:16]))
 }
 
 // restore copies a batch that an earlier run finished, and says whether that succeeded.
-func (r *resumer) restore(batch []vector, sources []solver.Source) bool {
-	if !r.earlier {
+func (r *resumer) restore(batch []vector, stem string) bool {
+	return r.earlier && (r.restoreFromOutputs(batch, stem) || restoreCopy(batch, stem+copySuffix))
+}
+
+// restoreFromOutputs gives the batch new receipts, so that the earlier outputs can go.
+func (r *resumer) restoreFromOutputs(batch []vector, stem string) bool {
+	kept, err := readReceipts(stem + receiptsSuffix)
+	if err != nil || !slices.EqualFunc(kept.Vectors, batch, func(a receiptedVector, b vector) bool { return len(a.Slices) == len(b.result().Times) }) {
 		return false
 	}
-	kept, err := qfile.OpenQuark(r.path(batch, sources), qfile.KindPropagator, qfile.KindPerambulator)
+	var again keeper = forgetful{}
+	if !slices.ContainsFunc(batch, func(v vector) bool { return !r.link(v.job) }) {
+		again = r.keeperOf(batch, stem)
+	}
+	if parallel.Try(len(batch), func(i int) error { return r.copyKept(batch[i], i, kept.Vectors[i], again) }) != nil {
+		return false
+	}
+	for i, v := range batch {
+		from, to := &kept.Vectors[i], v.result()
+		to.Residual, to.SliceResidual, to.Iterations, to.Seconds = from.Residual, from.SliceResidual, from.Iterations, from.Seconds
+	}
+	again.finish()
+	return true
+}
+
+// copyKept copies the batch's vector i from an earlier output.
+func (r *resumer) copyKept(v vector, i int, kept receiptedVector, again keeper) error {
+	file, err := os.Open(filepath.Join(r.folder, kept.File))
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	numbers := make([]complex128, v.writer.Header.SliceNumbers())
+	for n, t := range v.result().Times {
+		if !kept.Slices[n].read(file, v.writer.Header.Precision, numbers) {
+			return errors.New("the output is damaged")
+		}
+		if err := v.write(i, t, numbers, again); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func restoreCopy(batch []vector, path string) bool {
+	kept, err := qfile.OpenQuark(path, qfile.KindPropagator, qfile.KindPerambulator)
 	if err != nil {
 		return false
 	}
@@ -96,15 +158,37 @@ func (r *resumer) restore(batch []vector, sources []solver.Source) bool {
 	return true
 }
 
+// supersede removes the outputs of earlier runs that only these receipts named, which have been written anew.
+func (r *resumer) supersede(name string) {
+	outputs := r.needed[name]
+	delete(r.needed, name)
+	still := slices.Concat(slices.Collect(maps.Values(r.needed))...)
+	for _, output := range outputs {
+		if !slices.Contains(still, output) {
+			_ = os.Remove(filepath.Join(r.folder, output))
+		}
+	}
+}
+
+// list returns the names in the folder that match a pattern.
+func (r *resumer) list(pattern string) (names []string) {
+	entries, _ := os.ReadDir(r.folder)
+	for _, entry := range entries {
+		if matches(pattern, entry.Name()) {
+			names = append(names, entry.Name())
+		}
+	}
+	return names
+}
+
 // forget removes what was kept, and nothing else that the folder may hold.
 func (r *resumer) forget() {
 	if r.folder == "" {
 		return
 	}
-	entries, _ := os.ReadDir(r.folder)
-	for _, entry := range entries {
-		if ours, _ := filepath.Match("batch-*.h5*", entry.Name()); ours {
-			_ = os.Remove(filepath.Join(r.folder, entry.Name()))
+	for _, pattern := range []string{batchPattern + receiptsSuffix, batchPattern + copySuffix, outputPattern} {
+		for _, name := range r.list(pattern + "*") {
+			_ = os.Remove(filepath.Join(r.folder, name))
 		}
 	}
 	_ = os.Remove(r.folder)
@@ -115,53 +199,4 @@ func (r *resumer) check(err error) bool {
 		cli.Warnf("an interrupted run could not resume from here: %v", err)
 	}
 	return err == nil
-}
-
-// part is the file of one batch while it is written. A nil part keeps nothing.
-type part struct {
-	*resumer
-	writer           *qfile.QuarkWriter
-	temporary, final string
-}
-
-func (r *resumer) begin(batch []vector, sources []solver.Source, solving time.Duration) *part {
-	if r.folder == "" || solving < worthKeeping || r.warned.Load() || !r.check(os.MkdirAll(r.folder, 0o777)) {
-		return nil
-	}
-	header := batch[0].writer.Header
-	if slices.ContainsFunc(batch, func(v vector) bool {
-		return v.writer.Header.Kind != header.Kind || v.writer.Header.SliceNumbers() != header.SliceNumbers()
-	}) {
-		return nil // one file holds one kind
-	}
-	header.Vectors = make([]quark.Vector, len(batch))
-	for i, v := range batch {
-		header.Vectors[i] = *v.result()
-	}
-	p := &part{resumer: r, final: r.path(batch, sources)}
-	p.temporary = p.final + "." + rand.Text() + ".tmp"
-	var err error
-	if p.writer, err = qfile.CreateQuark(p.temporary, header); !r.check(err) {
-		_ = os.Remove(p.temporary)
-		return nil
-	}
-	return p
-}
-
-func (p *part) write(i, t int, slice []complex128) {
-	if p != nil && !p.warned.Load() {
-		p.check(p.writer.WriteNumbers(i, t, slice))
-	}
-}
-
-func (p *part) finish(batch []vector) {
-	if p == nil {
-		return
-	}
-	for i, v := range batch {
-		p.writer.Header.Vectors[i] = *v.result()
-	}
-	if !p.check(p.writer.Close()) || !p.check(os.Rename(p.temporary, p.final)) {
-		_ = os.Remove(p.temporary)
-	}
 }

@@ -60,7 +60,8 @@ func (r *run) solve(batch []vector) error {
 	if err != nil {
 		return err
 	}
-	if r.resume.restore(batch, sources) {
+	stem := r.resume.stem(batch, sources)
+	if r.resume.restore(batch, stem) {
 		r.verbosef("%s: kept from an earlier run", label)
 		return nil
 	}
@@ -77,11 +78,11 @@ func (r *run) solve(batch []vector) error {
 		return fmt.Errorf("%s: %w", label, err)
 	}
 	solving := time.Since(began)
-	var part *part
-	if last := r.progress.done+len(batch) == len(r.vectors); !last {
-		part = r.resume.begin(batch, sources, solving)
+	var keeper keeper = forgetful{}
+	if last := r.progress.done+len(batch) == len(r.vectors); !last && solving >= worthKeeping {
+		keeper = r.resume.keeperOf(batch, stem)
 	}
-	if err := r.store(batch, solutions, part); err != nil {
+	if err := r.store(batch, solutions, keeper); err != nil {
 		return err
 	}
 	var iterations int
@@ -92,14 +93,14 @@ func (r *run) solve(batch []vector) error {
 		result.Seconds += time.Since(began).Seconds() / float64(len(batch))
 		iterations, residual = max(iterations, result.Iterations), max(residual, result.Residual)
 	}
-	part.finish(batch)
+	keeper.finish()
 	r.verbosef("%s: %d iterations, residual %.2g, solved in %.2f s, smeared and stored in %.2f s",
 		label, iterations, residual, solving.Seconds(), (time.Since(began) - solving).Seconds())
 	return nil
 }
 
 // store writes the kept timeslices. A task is one timeslice of the vectors that have one sink.
-func (r *run) store(batch []vector, solutions []solver.Solution, part *part) error {
+func (r *run) store(batch []vector, solutions []solver.Solution, keeper keeper) error {
 	e := batch[0].source.Header.Gauge.Extents
 	tasks := bySlice(batch, vector.result, func(a, b vector) bool { return a.sink == b.sink })
 	return parallel.TryOn(len(r.buffers), len(tasks), func(worker, n int) error {
@@ -116,10 +117,9 @@ func (r *run) store(batch []vector, solutions []solver.Solution, part *part) err
 			return err
 		}
 		for k, i := range members {
-			if err := cmp.Or(r.checkStorable(t, numbers[k]), batch[i].writer.WriteNumbers(batch[i].index, t, numbers[k])); err != nil {
+			if err := cmp.Or(r.checkStorable(t, numbers[k]), batch[i].write(i, t, numbers[k], keeper)); err != nil {
 				return err
 			}
-			part.write(i, t, numbers[k])
 		}
 		return nil
 	})

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 
+	"quarkpipe/cmd/internal/linksflag"
 	"quarkpipe/cmd/internal/modesflag"
 	"quarkpipe/lib/gauge"
 	"quarkpipe/lib/lattice"
@@ -66,6 +67,18 @@ func (c *command) openModes(jobs []*job, allowed int64) (bytes int64, err error)
 	return bytes, nil
 }
 
+// heldLinks is the memory of the links of the sinks' Gaussian smearings. Those in a folder take none.
+func (c *command) heldLinks(jobs []*job) (bytes int64) {
+	held := map[smear.Params]bool{}
+	for _, j := range jobs {
+		h := &j.source.Header
+		if p := h.Smearing; p.Active() && p.Modes == 0 && !c.NoSinkSmearing && (c.Links == "" || p.APESteps == 0) && !held[p] {
+			held[p], bytes = true, bytes+linksflag.Bytes*int64(h.Gauge.Extents.Volume())
+		}
+	}
+	return bytes
+}
+
 func interlacedBytes(e lattice.Extents) int64 { return modesflag.SourceBytes * int64(e.Volume()) }
 
 func (r *run) prepareSinks(field *gauge.Field) (err error) {
@@ -86,7 +99,7 @@ func (r *run) prepareSinks(field *gauge.Field) (err error) {
 		case k.modes != nil:
 			smearers[k], err = smear.NewCut(k.modes, k.Params)
 		default:
-			smearers[k], err = smear.New(field, k.Params)
+			smearers[k], err = smear.NewKeeping(field, k.Params, r.Store(j.writer.Header.Gauge))
 		}
 		if err != nil {
 			return err

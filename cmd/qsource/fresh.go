@@ -7,6 +7,7 @@ import (
 
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/cmd/internal/gaugeflag"
+	"quarkpipe/cmd/internal/linksflag"
 	"quarkpipe/cmd/internal/modesflag"
 	"quarkpipe/lib/gauge"
 	"quarkpipe/lib/lattice"
@@ -56,6 +57,7 @@ func (f smearFlags) cutTo(path string, h *quark.Header) (*smear.Smearer, error) 
 // freshFlags are those of the sources that start a quark line.
 type freshFlags struct {
 	gaugeflag.Flags
+	linksflag.Folder
 	outputFlag
 	smearFlags
 	Modes string `group:"Smearing" placeholder:"FILE" help:"Cut the smearing to these modes, from qsource modes. They bring their APE steps."`
@@ -99,7 +101,7 @@ func (f *freshFlags) write(list func(lattice.Extents) ([]quark.Origin, error)) e
 // smearer also enters the modes in the header.
 func (f *freshFlags) smearer(field *gauge.Field, h *quark.Header) (*smear.Smearer, error) {
 	if f.Modes == "" && f.ModeCount == 0 {
-		return smear.New(field, h.Smearing)
+		return smear.NewKeeping(field, h.Smearing, f.Store(h.Gauge))
 	}
 	return f.cutTo(f.Modes, h)
 }

@@ -6,6 +6,7 @@ import (
 
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/cmd/internal/gaugeflag"
+	"quarkpipe/cmd/internal/linksflag"
 	"quarkpipe/cmd/internal/modesflag"
 	"quarkpipe/formats/qfile"
 	"quarkpipe/lib/gamma"
@@ -23,6 +24,7 @@ type sequentialCommand struct {
 	Momentum   cli.Momentum `placeholder:"PX,PY,PZ" help:"Multiply the vertex by exp(+i p.x), with p in units of 2 pi / L."`
 	gaugeflag.Flags
 	modesflag.Flag
+	linksflag.Folder
 	smearFlags
 	Local bool `group:"Smearing" help:"Leave the vertex unsmeared."`
 	outputFlag
@@ -118,7 +120,7 @@ func (c *sequentialCommand) smearer(h *quark.Header) (*smear.Smearer, error) {
 	case c.resmears() && (c.ModeCount > 0 || c.Modes != ""):
 		return c.cutTo(c.Modes, h)
 	case h.Smearing.Modes == 0:
-		return smear.New(field, h.Smearing)
+		return smear.NewKeeping(field, h.Smearing, c.Store(h.Gauge))
 	}
 	r, err := c.OpenFor(h, modesflag.KeptBytes)
 	if err != nil {

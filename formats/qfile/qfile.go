@@ -25,6 +25,7 @@ const (
 	KindPropagator   Kind = "propagator"
 	KindCorrelator   Kind = "correlator"
 	KindSetup        Kind = "setup"
+	KindLinks        Kind = "links"
 	KindModes        Kind = "modes"
 	KindModeSource   Kind = "mode-source"
 	KindPerambulator Kind = "perambulator"
@@ -39,6 +40,8 @@ func (k Kind) withArticle() string {
 		return "a gauge field"
 	case KindSetup:
 		return "a multigrid set-up"
+	case KindLinks:
+		return "a file of APE links"
 	case KindModes:
 		return "a file of Laplacian modes"
 	case KindModeSource:

@@ -197,23 +197,36 @@ func (w *QuarkWriter) WriteSlice(vector, t int, slice []lattice.Spinor) error {
 
 // WriteNumbers is WriteSlice for every kind, with the header's SliceNumbers.
 func (w *QuarkWriter) WriteNumbers(vector, t int, values []complex128) error {
-	h := &w.Header
-	if err := checkSlice(h, vector, t, values); err != nil {
-		return w.file.wrap(err)
+	_, _, err := w.WriteNumbersAt(vector, t, values)
+	return err
+}
+
+// WriteNumbersAt is WriteNumbers that also says among which bytes of the file the numbers lie, in its precision,
+// if the timeslice was not written before. They are there even if the file is never closed.
+func (w *QuarkWriter) WriteNumbersAt(vector, t int, values []complex128) (first, end int64, err error) {
+	if err := w.check(vector, t, values); err != nil {
+		return 0, 0, w.file.wrap(err)
 	}
-	if !h.Vectors[vector].Has(t) {
-		return w.file.wrap(fmt.Errorf("the header does not list timeslice %d of vector %d", t, vector))
-	}
-	if i := firstUnstorable(values, h.Precision); i >= 0 {
-		return w.file.wrap(fmt.Errorf("timeslice %d of vector %d holds %v, which is no finite number of %d bits",
-			t, vector, values[i], h.Precision))
-	}
-	if err := w.spinors.Write([]int{vector, t}, values); err != nil {
-		return w.file.wrap(err)
+	if first, end, err = w.spinors.WriteAt([]int{vector, t}, values); err != nil {
+		return 0, 0, w.file.wrap(err)
 	}
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
-	w.written[vector*h.Gauge.Extents[lattice.T]+t] = true
+	w.written[vector*w.Header.Gauge.Extents[lattice.T]+t] = true
+	return first, end, nil
+}
+
+func (w *QuarkWriter) check(vector, t int, values []complex128) error {
+	h := &w.Header
+	if err := checkSlice(h, vector, t, values); err != nil {
+		return err
+	}
+	if !h.Vectors[vector].Has(t) {
+		return fmt.Errorf("the header does not list timeslice %d of vector %d", t, vector)
+	}
+	if i := firstUnstorable(values, h.Precision); i >= 0 {
+		return fmt.Errorf("timeslice %d of vector %d holds %v, which is no finite number of %d bits", t, vector, values[i], h.Precision)
+	}
 	return nil
 }
 

@@ -29,6 +29,8 @@ type Propagator struct {
 	Modes       *smear.Modes
 	// For a study with several smearings, one propagator brings the gauge field, and one the Modes if there are any.
 	Field *gauge.Field
+	// Links, unless nil, keeps the APE links of Field.
+	Links smear.LinkStore
 	// OwnAction lets a Meson take two propagators whose actions differ by more than kappa.
 	OwnAction bool
 }
@@ -152,6 +154,9 @@ func evaluatorFor(p *study.Plan, propagators []Propagator) (_ *evaluator, withVa
 			return nil, false, fmt.Errorf("%s: %w", propagator.Name, err)
 		}
 		inputs, ev.modes, ev.field = append(inputs, propagator.Input), cmp.Or(ev.modes, propagator.Modes), cmp.Or(ev.field, propagator.Field)
+		if propagator.Links != nil {
+			ev.links = propagator.Links
+		}
 	}
 	ev.plan, withVacuum = p, true
 	if ev.modes != nil {

@@ -26,6 +26,7 @@ type evaluator struct {
 	coarsePoints int
 	// field gives the smearings of a study with several.
 	field *gauge.Field
+	links smear.LinkStore
 
 	source, sink, point int
 	// err is the first failure to read. Values mean nothing after it.

@@ -40,7 +40,7 @@ func (ev *evaluator) smearer(label string, t int) (s *smear.Smearer, err error) 
 		return s, cmp.Or(unread, err)
 	case p.Modes == 0 && ev.field != nil:
 		s = remember(&ev.memo, wholeRun, smearerKey{label}, func() *smear.Smearer {
-			s, err = smear.New(ev.field, p)
+			s, err = smear.NewKeeping(ev.field, p, ev.links)
 			return s
 		})
 		return s, err

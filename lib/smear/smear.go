@@ -4,12 +4,14 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 
 	"quarkpipe/internal/parallel"
 	"quarkpipe/lib/gauge"
 	"quarkpipe/lib/internal/simd"
 	"quarkpipe/lib/lattice"
+	"quarkpipe/lib/su3"
 )
 
 // Smearer applies S to timeslices of quark fields. It is safe from several goroutines.
@@ -19,13 +21,24 @@ type Smearer struct {
 	table   simd.Table
 	// links[t] gives the links of timeslice t, and computes them on its first call.
 	links   []func() (gaussLinks, error)
+	store   LinkStore
 	scratch sync.Pool
 	// modes stand in for the links of a smearing that is cut.
 	modes *Modes
 }
 
 // New prepares smearing on f, which must not change while the Smearer is in use.
-func New(f *gauge.Field, p Params) (*Smearer, error) {
+func New(f *gauge.Field, p Params) (*Smearer, error) { return NewKeeping(f, p, nil) }
+
+// LinkStore keeps the APE links of one gauge field between runs, by timeslice. It is used from several goroutines.
+type LinkStore interface {
+	// Load returns the links after these APE steps, or nil.
+	Load(p Params, t int) [][3]su3.Matrix
+	Save(p Params, t int, links [][3]su3.Matrix) error
+}
+
+// NewKeeping is New that takes the APE links from a store, unless that is nil, and adds those that it lacks.
+func NewKeeping(f *gauge.Field, p Params, store LinkStore) (*Smearer, error) {
 	if err := p.Check(); err != nil {
 		return nil, err
 	}
@@ -34,17 +47,35 @@ func New(f *gauge.Field, p Params) (*Smearer, error) {
 	}
 	e := f.Extents
 	s := &Smearer{extents: e, params: p, table: neighbours(e)}
+	if p.APESteps > 0 {
+		s.store = store
+	}
 	s.scratch.New = func() any { return new(simd.Alloc[complex128](2 * 12 * perPack(simd.Best()) * e.SliceVolume())) }
 	for t := range e[lattice.T] {
 		s.links = append(s.links, sync.OnceValues(func() (gaussLinks, error) {
+			if links, err := s.load(t); err == nil {
+				return links, nil
+			}
 			links, err := apeLinks(e, f.Slice(t), p)
 			if err != nil {
 				return nil, fmt.Errorf("smearing timeslice %d: %w", t, err)
 			}
-			return newGaussLinks(links, p.GaussKappa), nil
+			if s.store != nil {
+				err = s.store.Save(p, t, links)
+			}
+			return newGaussLinks(links, p.GaussKappa), err
 		}))
 	}
 	return s, nil
+}
+
+func (s *Smearer) load(t int) (gaussLinks, error) {
+	if s.store != nil {
+		if links := s.store.Load(s.params, t); len(links) == s.extents.SliceVolume() {
+			return newGaussLinks(links, s.params.GaussKappa), nil
+		}
+	}
+	return nil, fmt.Errorf("smearing: the APE links that were kept of timeslice %d are gone", t)
 }
 
 func checkSlices(e lattice.Extents, t int, slices [][]lattice.Spinor) error {
@@ -70,7 +101,7 @@ func (s *Smearer) linksOf(t int) (func() (gaussLinks, error), error) {
 }
 
 // Restrict prepares these timeslices and gives up the others, and with them the gauge field.
-// It must not run beside Apply.
+// Links that a store has are read again at each use. It must not run beside Apply.
 func (s *Smearer) Restrict(times []int) error {
 	if s.modes != nil {
 		return nil
@@ -83,9 +114,13 @@ func (s *Smearer) Restrict(times []int) error {
 		}
 		kept[t] = compute
 	}
-	s.links = kept
+	s.links, times = kept, slices.Compact(slices.Sorted(slices.Values(times)))
 	return parallel.Try(len(times), func(i int) error {
-		_, err := kept[times[i]]()
+		t := times[i]
+		_, err := kept[t]()
+		if s.store != nil {
+			kept[t] = func() (gaussLinks, error) { return s.load(t) }
+		}
 		return err
 	})
 }

@@ -11,8 +11,8 @@ import (
 // Measured costs, in BiCGStab iterations on a full batch. The choice rests on these
 // and on no clock, so that it is the same in every run.
 const (
-	multigridCostPerDigit = 6
-	setupCost             = 110
+	multigridCostPerDigit = 4
+	setupCost             = 70
 	// A set-up that is kept in a file is shared with other runs, and costs as if it served so many batches.
 	batchesOfKeptSetup = 6
 	roughDigits        = 3

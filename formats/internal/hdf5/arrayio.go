@@ -11,32 +11,35 @@ import (
 
 // Write stores the chunk whose leading indices are at. Values are rounded to the array's precision.
 func (a *Array) Write(at []int, values []complex128) error {
-	return a.WriteInTurn(at, values, func() {})
+	_, _, err := a.WriteAt(at, values)
+	return err
 }
 
-// WriteInTurn is Write that calls awaitTurn between encoding the chunk and storing it.
-// Goroutines can so encode side by side, and still lay the file out in a fixed order.
-func (a *Array) WriteInTurn(at []int, values []complex128, awaitTurn func()) error {
+// WriteAt is Write that also gives the file's size before and after. A new chunk lies between the two.
+// Goroutines encode their chunks side by side.
+func (a *Array) WriteAt(at []int, values []complex128) (first, end int64, err error) {
 	plain, compressed := borrowScratch(), borrowScratch()
 	defer plain.release()
 	defer compressed.release()
 	chunk := plain.sized(len(values) * a.Precision / 4)
 	pack(chunk, values)
-	var err error
 	if a.Zstd {
 		chunk, err = appendCompressed(compressed.sized(len(chunk))[:0], chunk)
 	}
 	chunk = appendChecksum(chunk)
-	awaitTurn()
-	return a.describe(at, a.file.write(func(c *call) {
+	var before, after C.hsize_t
+	err = a.describe(at, a.file.write(func(c *call) {
 		c.fail(err)
 		if c.fail(a.checkBlock(at, values)); c.err == nil && !a.isChunk(at) {
 			c.fail(fmt.Errorf("want %d indices", a.ChunkIndices))
 		}
 		if c.err == nil {
-			c.check(C.H5Dwrite_chunk(a.id, C.H5P_DEFAULT, 0, a.origin(at), C.size_t(len(chunk)), pointerTo(chunk)))
+			_ = c.check(C.H5Fget_filesize(a.file.id, &before)) &&
+				c.check(C.H5Dwrite_chunk(a.id, C.H5P_DEFAULT, 0, a.origin(at), C.size_t(len(chunk)), pointerTo(chunk))) &&
+				c.check(C.H5Fget_filesize(a.file.id, &after))
 		}
 	}))
+	return int64(before), int64(after), err
 }
 
 // Read fills values with the block whose leading indices are at, and verifies its checksum.

@@ -61,10 +61,12 @@ static void close_list(hid_t list) {
 
 // The 1.10 format has a checksum on every piece of metadata but the heaps of large objects.
 // Attributes are therefore kept in the object header, however many there are.
+// Without a block for small data, even the smallest chunk goes to the end of the file.
 hid_t qp_create_file(const char *path) {
     hid_t creation = H5Pcreate(H5P_FILE_CREATE), access = H5Pcreate(H5P_FILE_ACCESS), file = -1;
     if (H5Pset_obj_track_times(creation, 0) >= 0 &&
         H5Pset_attr_phase_change(creation, 65535, 0) >= 0 &&
+        H5Pset_small_data_block_size(access, 0) >= 0 &&
         H5Pset_libver_bounds(access, H5F_LIBVER_V110, H5F_LIBVER_V110) >= 0)
         file = H5Fcreate(path, H5F_ACC_TRUNC, creation, access);
     close_list(creation);

@@ -51,7 +51,7 @@ func Open(path string) (*File, error) {
 }
 
 // Close closes the file and its arrays; closing again does nothing.
-// If any write failed, it returns that error and leaves the file empty.
+// If any write failed, it returns that error and leaves the file empty or unreadable.
 func (f *File) Close() error {
 	return withLibrary(func(c *call) {
 		if f.closed {
@@ -70,12 +70,15 @@ func (f *File) Close() error {
 	})
 }
 
-// abandon gives the disk space back and leaves the library's handles open for good,
+// abandon gives the disk space back, unless a second link keeps the chunks. It leaves the library's handles open for good,
 // because a close that cannot write corrupts the library's state.
 func (f *File) abandon() {
 	var handle unsafe.Pointer
 	if C.H5Fget_vfd_handle(f.id, C.H5P_DEFAULT, &handle) >= 0 && handle != nil { //nolint:gocritic // it objects to the pointer check that cgo adds
-		_ = syscall.Ftruncate(int(*(*C.int)(handle)), 0) // the write error is the one to report
+		var stat syscall.Stat_t
+		if descriptor := int(*(*C.int)(handle)); syscall.Fstat(descriptor, &stat) != nil || stat.Nlink < 2 {
+			_ = syscall.Ftruncate(descriptor, 0) // the write error is the one to report
+		}
 	}
 }
 
