@@ -39,7 +39,7 @@ func perPack(path simd.Path) int { return simd.For[complex128](path).Lanes / 2 }
 func (s *Smearer) gauss(links gaussLinks, pack [][]lattice.Spinor) {
 	path := simd.Best()
 	if len(pack) < perPack(path) {
-		path = simd.AVX2 // whose arithmetic is the same
+		path = simd.Narrow // whose arithmetic is the same
 	}
 	columns := 4 * len(pack)
 	size := 3 * columns * len(links)

@@ -26,7 +26,7 @@ type layout struct {
 // pathFor returns the kernels for a batch. Half the lanes of AVX-512 are AVX2, in little over half the time.
 func (l layout) pathFor(sources int) simd.Path {
 	if sources <= simd.For[complex64](simd.Plain).Lanes {
-		return min(l.path, simd.AVX2)
+		return min(l.path, simd.Narrow)
 	}
 	return l.path
 }
@@ -81,7 +81,7 @@ func layouts(widest simd.Path, o *Options) (all []layout) {
 		if withMultigrid && (o.Method == BiCGStab || o.Method == CG) || !withMultigrid && o.Method == Multigrid {
 			continue
 		}
-		for _, path := range []simd.Path{widest, min(widest, simd.AVX2)} {
+		for _, path := range []simd.Path{widest, min(widest, simd.Narrow)} {
 			all = append(all, layout{path: path, batch: simd.For[complex64](path).Lanes, multigrid: withMultigrid})
 		}
 	}
@@ -134,6 +134,6 @@ func Check(e lattice.Extents, o Options) error {
 
 // Memory returns the bytes that a process needs to solve on a lattice at all, and at full speed.
 func Memory(e lattice.Extents) (least, best int64) {
-	choices := layouts(simd.AVX512, &Options{})
+	choices := layouts(simd.Wide, &Options{})
 	return choices[len(choices)-1].bytes(e), choices[0].bytes(e) + int64(mostReaders(e)-1)*readerBytes(e)
 }

@@ -155,8 +155,8 @@ func (m Matrix) addTiles(path simd.Path, a, b Matrix) {
 		path.AddDense(simd.Dense(m.Part(0, 0, rows, columns)), simd.Dense(a.Part(0, 0, rows, a.Columns)), simd.Dense(b.Part(0, 0, b.Rows, columns)))
 	}
 	edge := Matrix.addPadded
-	if path == simd.AVX512 {
-		edge = func(m Matrix, _ simd.Path, a, b Matrix) { m.addTiles(simd.AVX2, a, b) }
+	if path == simd.Wide {
+		edge = func(m Matrix, _ simd.Path, a, b Matrix) { m.addTiles(simd.Narrow, a, b) }
 	}
 	if rest := m.Columns - columns; rest > 0 && rows > 0 {
 		edge(m.Part(0, columns, rows, rest), path, a.Part(0, 0, rows, a.Columns), b.Part(0, columns, b.Rows, rest))

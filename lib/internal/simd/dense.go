@@ -16,7 +16,7 @@ type denseAssembly func(dst, a, b *byte, rows, columns, depth, dstRow, aRow, aCo
 
 // Tile is the shape of which the destination of AddDense is a multiple.
 func (p Path) Tile() (rows, columns int) {
-	if p == AVX512 {
+	if p == Wide {
 		return 4, 8
 	}
 	return 2, 4
@@ -28,9 +28,9 @@ func (p Path) AddDense(dst, a, b Dense) {
 	rows, columns := p.Tile()
 	require(dst.whole() && a.whole() && b.whole() && a.Rows == dst.Rows && b.Columns == dst.Columns && a.Columns == b.Rows, "AddDense: lengths")
 	require(dst.Rows%rows == 0 && dst.Columns%columns == 0 && dst.Column == 1 && b.Column == 1 && !dst.Conjugate && !b.Conjugate, "AddDense: shape")
-	if native := denseAssemblyFor(p); native != nil {
+	if kernel := native[p].dense; kernel != nil {
 		const size = 16
-		native(address(dst.Data), address(a.Data), address(b.Data), dst.Rows, dst.Columns, a.Columns,
+		kernel(address(dst.Data), address(a.Data), address(b.Data), dst.Rows, dst.Columns, a.Columns,
 			dst.Row*size, a.Row*size, a.Column*size, b.Row*size, Strided{Conjugate: a.Conjugate}.imaginarySign())
 		return
 	}

@@ -5,112 +5,112 @@
 package simd
 
 //go:noescape
-func axpyAVX512F32(dst *byte, a *byte, x *byte, y *byte, size int)
+func axpyWideF32(dst *byte, a *byte, x *byte, y *byte, size int)
 
 //go:noescape
-func dotAVX512F32(sums *byte, x *byte, y *byte, size int)
+func dotWideF32(sums *byte, x *byte, y *byte, size int)
 
 //go:noescape
-func axpyAVX512F64(dst *byte, a *byte, x *byte, y *byte, size int)
+func axpyWideF64(dst *byte, a *byte, x *byte, y *byte, size int)
 
 //go:noescape
-func dotAVX512F64(sums *byte, x *byte, y *byte, size int)
+func dotWideF64(sums *byte, x *byte, y *byte, size int)
 
 //go:noescape
-func axpyAVX2F32(dst *byte, a *byte, x *byte, y *byte, size int)
+func axpyNarrowF32(dst *byte, a *byte, x *byte, y *byte, size int)
 
 //go:noescape
-func dotAVX2F32(sums *byte, x *byte, y *byte, size int)
+func dotNarrowF32(sums *byte, x *byte, y *byte, size int)
 
 //go:noescape
-func axpyAVX2F64(dst *byte, a *byte, x *byte, y *byte, size int)
+func axpyNarrowF64(dst *byte, a *byte, x *byte, y *byte, size int)
 
 //go:noescape
-func dotAVX2F64(sums *byte, x *byte, y *byte, size int)
+func dotNarrowF64(sums *byte, x *byte, y *byte, size int)
 
 //go:noescape
-func denseProductAVX512F64(dst *byte, a *byte, b *byte, rows int, columns int, depth int, dstRow int, aRow int, aColumn int, bRow int, aSign uint64)
+func denseProductWideF64(dst *byte, a *byte, b *byte, rows int, columns int, depth int, dstRow int, aRow int, aColumn int, bRow int, aSign uint64)
 
 //go:noescape
-func denseProductAVX2F64(dst *byte, a *byte, b *byte, rows int, columns int, depth int, dstRow int, aRow int, aColumn int, bRow int, aSign uint64)
+func denseProductNarrowF64(dst *byte, a *byte, b *byte, rows int, columns int, depth int, dstRow int, aRow int, aColumn int, bRow int, aSign uint64)
 
 //go:noescape
-func sumLoopsAVX512F64(w *[3][3]complex128, u *[3][3]complex128, site *[3][3]complex128, soon *[3][3]complex128, hops *int, factors *byte, count int)
+func sumLoopsWideF64(w *[3][3]complex128, u *[3][3]complex128, site *[3][3]complex128, soon *[3][3]complex128, hops *int, factors *byte, count int)
 
 //go:noescape
-func sumLoopsAVX2F64(w *[3][3]complex128, u *[3][3]complex128, site *[3][3]complex128, soon *[3][3]complex128, hops *int, factors *byte, count int)
+func sumLoopsNarrowF64(w *[3][3]complex128, u *[3][3]complex128, site *[3][3]complex128, soon *[3][3]complex128, hops *int, factors *byte, count int)
 
 //go:noescape
-func matVecAVX512F32(out *byte, matrix *byte, in *byte, outAt *byte, inAt *byte, outGroups int, inGroups int, row int, tileOutStep int, tileInStep int, ahead int, add int)
+func matVecWideF32(out *byte, matrix *byte, in *byte, outAt *byte, inAt *byte, outGroups int, inGroups int, row int, tileOutStep int, tileInStep int, ahead int, add int)
 
 //go:noescape
-func matAdjVecAVX512F32(out *byte, matrix *byte, in *byte, outAt *byte, inAt *byte, outGroups int, inGroups int, row int, tileOutStep int, tileInStep int, ahead int, add int)
+func matAdjVecWideF32(out *byte, matrix *byte, in *byte, outAt *byte, inAt *byte, outGroups int, inGroups int, row int, tileOutStep int, tileInStep int, ahead int, add int)
 
 //go:noescape
-func shortMatVecAVX512F32(out *byte, matrix *byte, in *byte, outAt *byte, inAt *byte, outGroups int, inGroups int, row int, tileOutStep int, tileInStep int, ahead int, add int)
+func shortMatVecWideF32(out *byte, matrix *byte, in *byte, outAt *byte, inAt *byte, outGroups int, inGroups int, row int, tileOutStep int, tileInStep int, ahead int, add int)
 
 //go:noescape
-func shortMatAdjVecAVX512F32(out *byte, matrix *byte, in *byte, outAt *byte, inAt *byte, outGroups int, inGroups int, row int, tileOutStep int, tileInStep int, ahead int, add int)
+func shortMatAdjVecWideF32(out *byte, matrix *byte, in *byte, outAt *byte, inAt *byte, outGroups int, inGroups int, row int, tileOutStep int, tileInStep int, ahead int, add int)
 
 //go:noescape
-func matVecAVX2F32(out *byte, matrix *byte, in *byte, outAt *byte, inAt *byte, outGroups int, inGroups int, row int, tileOutStep int, tileInStep int, ahead int, add int)
+func matVecNarrowF32(out *byte, matrix *byte, in *byte, outAt *byte, inAt *byte, outGroups int, inGroups int, row int, tileOutStep int, tileInStep int, ahead int, add int)
 
 //go:noescape
-func matAdjVecAVX2F32(out *byte, matrix *byte, in *byte, outAt *byte, inAt *byte, outGroups int, inGroups int, row int, tileOutStep int, tileInStep int, ahead int, add int)
+func matAdjVecNarrowF32(out *byte, matrix *byte, in *byte, outAt *byte, inAt *byte, outGroups int, inGroups int, row int, tileOutStep int, tileInStep int, ahead int, add int)
 
 //go:noescape
-func shortMatVecAVX2F32(out *byte, matrix *byte, in *byte, outAt *byte, inAt *byte, outGroups int, inGroups int, row int, tileOutStep int, tileInStep int, ahead int, add int)
+func shortMatVecNarrowF32(out *byte, matrix *byte, in *byte, outAt *byte, inAt *byte, outGroups int, inGroups int, row int, tileOutStep int, tileInStep int, ahead int, add int)
 
 //go:noescape
-func shortMatAdjVecAVX2F32(out *byte, matrix *byte, in *byte, outAt *byte, inAt *byte, outGroups int, inGroups int, row int, tileOutStep int, tileInStep int, ahead int, add int)
+func shortMatAdjVecNarrowF32(out *byte, matrix *byte, in *byte, outAt *byte, inAt *byte, outGroups int, inGroups int, row int, tileOutStep int, tileInStep int, ahead int, add int)
 
 //go:noescape
-func relaxAVX512F32(fields *byte, sites *byte, scratch *byte, count int, stride0 int, stride1 int, stride2 int, stride3 int)
+func relaxWideF32(fields *byte, sites *byte, scratch *byte, count int, stride0 int, stride1 int, stride2 int, stride3 int)
 
 //go:noescape
-func relaxAVX2F32(fields *byte, sites *byte, scratch *byte, count int, stride0 int, stride1 int, stride2 int, stride3 int)
+func relaxNarrowF32(fields *byte, sites *byte, scratch *byte, count int, stride0 int, stride1 int, stride2 int, stride3 int)
 
 //go:noescape
-func siteProductAVX512F64(dst *byte, a *byte, b *byte, rows int, columns int, depth int, aRow int, aColumn int, bRow int, bColumn int, aSign uint64, bSign uint64)
+func siteProductWideF64(dst *byte, a *byte, b *byte, rows int, columns int, depth int, aRow int, aColumn int, bRow int, bColumn int, aSign uint64, bSign uint64)
 
 //go:noescape
-func siteSparseAVX512F64(dst *byte, a *byte, b *byte, terms *byte, count int, rows int, dstRow int, aRow int, bRow int, aSign uint64, bSign uint64)
+func siteSparseWideF64(dst *byte, a *byte, b *byte, terms *byte, count int, rows int, dstRow int, aRow int, bRow int, aSign uint64, bSign uint64)
 
 //go:noescape
-func siteProductAVX2F64(dst *byte, a *byte, b *byte, rows int, columns int, depth int, aRow int, aColumn int, bRow int, bColumn int, aSign uint64, bSign uint64)
+func siteProductNarrowF64(dst *byte, a *byte, b *byte, rows int, columns int, depth int, aRow int, aColumn int, bRow int, bColumn int, aSign uint64, bSign uint64)
 
 //go:noescape
-func siteSparseAVX2F64(dst *byte, a *byte, b *byte, terms *byte, count int, rows int, dstRow int, aRow int, bRow int, aSign uint64, bSign uint64)
+func siteSparseNarrowF64(dst *byte, a *byte, b *byte, terms *byte, count int, rows int, dstRow int, aRow int, bRow int, aSign uint64, bSign uint64)
 
 //go:noescape
-func gaussAVX512F64(out *byte, in *byte, links *byte, sites *byte, count int, stay float64, one float64)
+func gaussWideF64(out *byte, in *byte, links *byte, sites *byte, count int, stay float64, one float64)
 
 //go:noescape
-func gaussAVX2F64(out *byte, in *byte, links *byte, sites *byte, count int, stay float64, one float64)
+func gaussNarrowF64(out *byte, in *byte, links *byte, sites *byte, count int, stay float64, one float64)
 
 //go:noescape
-func stencilAVX512F32(out *byte, in *byte, add *byte, links *byte, backLinks *byte, clover *byte, sites *byte, count int, stream int, factor float64)
+func stencilWideF32(out *byte, in *byte, add *byte, links *byte, backLinks *byte, clover *byte, sites *byte, count int, stream int, factor float64)
 
 //go:noescape
-func stencilAVX512F64(out *byte, in *byte, add *byte, links *byte, backLinks *byte, clover *byte, sites *byte, count int, stream int, factor float64)
+func stencilWideF64(out *byte, in *byte, add *byte, links *byte, backLinks *byte, clover *byte, sites *byte, count int, stream int, factor float64)
 
 //go:noescape
-func stencilAVX2F32(out *byte, in *byte, add *byte, links *byte, backLinks *byte, clover *byte, sites *byte, count int, stream int, factor float64)
+func stencilNarrowF32(out *byte, in *byte, add *byte, links *byte, backLinks *byte, clover *byte, sites *byte, count int, stream int, factor float64)
 
 //go:noescape
-func stencilAVX2F64(out *byte, in *byte, add *byte, links *byte, backLinks *byte, clover *byte, sites *byte, count int, stream int, factor float64)
+func stencilNarrowF64(out *byte, in *byte, add *byte, links *byte, backLinks *byte, clover *byte, sites *byte, count int, stream int, factor float64)
 
 //go:noescape
-func su3MulAVX2F64(dst *[3][3]complex128, a *[3][3]complex128, b *[3][3]complex128)
+func su3MulNarrowF64(dst *[3][3]complex128, a *[3][3]complex128, b *[3][3]complex128)
 
 //go:noescape
-func su3MulAdjAVX2F64(dst *[3][3]complex128, a *[3][3]complex128, b *[3][3]complex128)
+func su3MulAdjNarrowF64(dst *[3][3]complex128, a *[3][3]complex128, b *[3][3]complex128)
 
 //go:noescape
-func su3AdjMulAVX2F64(dst *[3][3]complex128, a *[3][3]complex128, b *[3][3]complex128)
+func su3AdjMulNarrowF64(dst *[3][3]complex128, a *[3][3]complex128, b *[3][3]complex128)
 
 //go:noescape
-func su2RotateAVX2F64(u0 *[3]complex128, u1 *[3]complex128, w0 *[3]complex128, w1 *[3]complex128, r *[2]complex128)
+func su2RotateNarrowF64(u0 *[3]complex128, u1 *[3]complex128, w0 *[3]complex128, w1 *[3]complex128, r *[2]complex128)
 
 //go:noescape
-func overrelaxAVX2F64(us **[3][3]complex128, ws *[3][3]complex128, count int, smallestNorm float64, one float64)
+func overrelaxNarrowF64(us **[3][3]complex128, ws *[3][3]complex128, count int, smallestNorm float64, one float64)

@@ -4,9 +4,9 @@
 
 #include "textflag.h"
 
-// func axpyAVX512F32(dst *byte, a *byte, x *byte, y *byte, size int)
+// func axpyWideF32(dst *byte, a *byte, x *byte, y *byte, size int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·axpyAVX512F32(SB), NOSPLIT, $24-40
+TEXT ·axpyWideF32(SB), NOSPLIT, $24-40
 	VSTMXCSR     (SP)
 	MOVL         (SP), AX
 	ORL          $0x00008040, AX
@@ -111,9 +111,9 @@ scaleLoop:
 	VZEROUPPER
 	RET
 
-// func dotAVX512F32(sums *byte, x *byte, y *byte, size int)
+// func dotWideF32(sums *byte, x *byte, y *byte, size int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·dotAVX512F32(SB), NOSPLIT, $8-32
+TEXT ·dotWideF32(SB), NOSPLIT, $8-32
 	VSTMXCSR (SP)
 	MOVL     (SP), AX
 	ORL      $0x00008040, AX
@@ -186,9 +186,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func axpyAVX512F64(dst *byte, a *byte, x *byte, y *byte, size int)
+// func axpyWideF64(dst *byte, a *byte, x *byte, y *byte, size int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·axpyAVX512F64(SB), NOSPLIT, $24-40
+TEXT ·axpyWideF64(SB), NOSPLIT, $24-40
 	VSTMXCSR        (SP)
 	MOVL            (SP), AX
 	ORL             $0x00008040, AX
@@ -295,9 +295,9 @@ scaleLoop:
 	VZEROUPPER
 	RET
 
-// func dotAVX512F64(sums *byte, x *byte, y *byte, size int)
+// func dotWideF64(sums *byte, x *byte, y *byte, size int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·dotAVX512F64(SB), NOSPLIT, $8-32
+TEXT ·dotWideF64(SB), NOSPLIT, $8-32
 	VSTMXCSR (SP)
 	MOVL     (SP), AX
 	ORL      $0x00008040, AX
@@ -370,9 +370,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func axpyAVX2F32(dst *byte, a *byte, x *byte, y *byte, size int)
+// func axpyNarrowF32(dst *byte, a *byte, x *byte, y *byte, size int)
 // Requires: AVX, FMA3
-TEXT ·axpyAVX2F32(SB), NOSPLIT, $24-40
+TEXT ·axpyNarrowF32(SB), NOSPLIT, $24-40
 	VSTMXCSR     (SP)
 	MOVL         (SP), AX
 	ORL          $0x00008040, AX
@@ -477,9 +477,9 @@ scaleLoop:
 	VZEROUPPER
 	RET
 
-// func dotAVX2F32(sums *byte, x *byte, y *byte, size int)
+// func dotNarrowF32(sums *byte, x *byte, y *byte, size int)
 // Requires: AVX, FMA3
-TEXT ·dotAVX2F32(SB), NOSPLIT, $8-32
+TEXT ·dotNarrowF32(SB), NOSPLIT, $8-32
 	VSTMXCSR (SP)
 	MOVL     (SP), AX
 	ORL      $0x00008040, AX
@@ -552,9 +552,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func axpyAVX2F64(dst *byte, a *byte, x *byte, y *byte, size int)
+// func axpyNarrowF64(dst *byte, a *byte, x *byte, y *byte, size int)
 // Requires: AVX, FMA3
-TEXT ·axpyAVX2F64(SB), NOSPLIT, $24-40
+TEXT ·axpyNarrowF64(SB), NOSPLIT, $24-40
 	VSTMXCSR       (SP)
 	MOVL           (SP), AX
 	ORL            $0x00008040, AX
@@ -661,9 +661,9 @@ scaleLoop:
 	VZEROUPPER
 	RET
 
-// func dotAVX2F64(sums *byte, x *byte, y *byte, size int)
+// func dotNarrowF64(sums *byte, x *byte, y *byte, size int)
 // Requires: AVX, FMA3
-TEXT ·dotAVX2F64(SB), NOSPLIT, $8-32
+TEXT ·dotNarrowF64(SB), NOSPLIT, $8-32
 	VSTMXCSR (SP)
 	MOVL     (SP), AX
 	ORL      $0x00008040, AX
@@ -736,9 +736,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func denseProductAVX512F64(dst *byte, a *byte, b *byte, rows int, columns int, depth int, dstRow int, aRow int, aColumn int, bRow int, aSign uint64)
+// func denseProductWideF64(dst *byte, a *byte, b *byte, rows int, columns int, depth int, dstRow int, aRow int, aColumn int, bRow int, aSign uint64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·denseProductAVX512F64(SB), NOSPLIT, $16-88
+TEXT ·denseProductWideF64(SB), NOSPLIT, $16-88
 	MOVQ            $0x8000000000000000, AX
 	MOVQ            AX, (SP)
 	MOVQ            $0x0000000000000000, AX
@@ -866,9 +866,9 @@ depthLoop:
 	VZEROUPPER
 	RET
 
-// func denseProductAVX2F64(dst *byte, a *byte, b *byte, rows int, columns int, depth int, dstRow int, aRow int, aColumn int, bRow int, aSign uint64)
+// func denseProductNarrowF64(dst *byte, a *byte, b *byte, rows int, columns int, depth int, dstRow int, aRow int, aColumn int, bRow int, aSign uint64)
 // Requires: AVX, FMA3
-TEXT ·denseProductAVX2F64(SB), NOSPLIT, $16-88
+TEXT ·denseProductNarrowF64(SB), NOSPLIT, $16-88
 	MOVQ           $0x8000000000000000, AX
 	MOVQ           AX, (SP)
 	MOVQ           $0x0000000000000000, AX
@@ -952,9 +952,9 @@ depthLoop:
 	VZEROUPPER
 	RET
 
-// func sumLoopsAVX512F64(w *[3][3]complex128, u *[3][3]complex128, site *[3][3]complex128, soon *[3][3]complex128, hops *int, factors *byte, count int)
+// func sumLoopsWideF64(w *[3][3]complex128, u *[3][3]complex128, site *[3][3]complex128, soon *[3][3]complex128, hops *int, factors *byte, count int)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·sumLoopsAVX512F64(SB), NOSPLIT, $16-56
+TEXT ·sumLoopsWideF64(SB), NOSPLIT, $16-56
 	MOVQ            $0x8000000000000000, AX
 	MOVQ            AX, (SP)
 	MOVQ            $0x0000000000000000, AX
@@ -1178,9 +1178,9 @@ next:
 	VZEROUPPER
 	RET
 
-// func sumLoopsAVX2F64(w *[3][3]complex128, u *[3][3]complex128, site *[3][3]complex128, soon *[3][3]complex128, hops *int, factors *byte, count int)
+// func sumLoopsNarrowF64(w *[3][3]complex128, u *[3][3]complex128, site *[3][3]complex128, soon *[3][3]complex128, hops *int, factors *byte, count int)
 // Requires: AVX, FMA3, MMX+
-TEXT ·sumLoopsAVX2F64(SB), NOSPLIT, $272-56
+TEXT ·sumLoopsNarrowF64(SB), NOSPLIT, $272-56
 	MOVQ           $0x8000000000000000, AX
 	MOVQ           AX, (SP)
 	MOVQ           $0x0000000000000000, AX
@@ -1491,9 +1491,9 @@ next:
 	VZEROUPPER
 	RET
 
-// func matVecAVX512F32(out *byte, matrix *byte, in *byte, outAt *byte, inAt *byte, outGroups int, inGroups int, row int, tileOutStep int, tileInStep int, ahead int, add int)
+// func matVecWideF32(out *byte, matrix *byte, in *byte, outAt *byte, inAt *byte, outGroups int, inGroups int, row int, tileOutStep int, tileInStep int, ahead int, add int)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·matVecAVX512F32(SB), NOSPLIT, $152-96
+TEXT ·matVecWideF32(SB), NOSPLIT, $152-96
 	VSTMXCSR     (SP)
 	MOVL         (SP), AX
 	ORL          $0x00008040, AX
@@ -1716,9 +1716,9 @@ store:
 	VZEROUPPER
 	RET
 
-// func matAdjVecAVX512F32(out *byte, matrix *byte, in *byte, outAt *byte, inAt *byte, outGroups int, inGroups int, row int, tileOutStep int, tileInStep int, ahead int, add int)
+// func matAdjVecWideF32(out *byte, matrix *byte, in *byte, outAt *byte, inAt *byte, outGroups int, inGroups int, row int, tileOutStep int, tileInStep int, ahead int, add int)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·matAdjVecAVX512F32(SB), NOSPLIT, $152-96
+TEXT ·matAdjVecWideF32(SB), NOSPLIT, $152-96
 	VSTMXCSR     (SP)
 	MOVL         (SP), AX
 	ORL          $0x00008040, AX
@@ -1942,9 +1942,9 @@ store:
 	VZEROUPPER
 	RET
 
-// func shortMatVecAVX512F32(out *byte, matrix *byte, in *byte, outAt *byte, inAt *byte, outGroups int, inGroups int, row int, tileOutStep int, tileInStep int, ahead int, add int)
+// func shortMatVecWideF32(out *byte, matrix *byte, in *byte, outAt *byte, inAt *byte, outGroups int, inGroups int, row int, tileOutStep int, tileInStep int, ahead int, add int)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·shortMatVecAVX512F32(SB), NOSPLIT, $152-96
+TEXT ·shortMatVecWideF32(SB), NOSPLIT, $152-96
 	VSTMXCSR     (SP)
 	MOVL         (SP), AX
 	ORL          $0x00008040, AX
@@ -2165,9 +2165,9 @@ store:
 	VZEROUPPER
 	RET
 
-// func shortMatAdjVecAVX512F32(out *byte, matrix *byte, in *byte, outAt *byte, inAt *byte, outGroups int, inGroups int, row int, tileOutStep int, tileInStep int, ahead int, add int)
+// func shortMatAdjVecWideF32(out *byte, matrix *byte, in *byte, outAt *byte, inAt *byte, outGroups int, inGroups int, row int, tileOutStep int, tileInStep int, ahead int, add int)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·shortMatAdjVecAVX512F32(SB), NOSPLIT, $152-96
+TEXT ·shortMatAdjVecWideF32(SB), NOSPLIT, $152-96
 	VSTMXCSR     (SP)
 	MOVL         (SP), AX
 	ORL          $0x00008040, AX
@@ -2389,9 +2389,9 @@ store:
 	VZEROUPPER
 	RET
 
-// func matVecAVX2F32(out *byte, matrix *byte, in *byte, outAt *byte, inAt *byte, outGroups int, inGroups int, row int, tileOutStep int, tileInStep int, ahead int, add int)
+// func matVecNarrowF32(out *byte, matrix *byte, in *byte, outAt *byte, inAt *byte, outGroups int, inGroups int, row int, tileOutStep int, tileInStep int, ahead int, add int)
 // Requires: AVX, FMA3, MMX+
-TEXT ·matVecAVX2F32(SB), NOSPLIT, $120-96
+TEXT ·matVecNarrowF32(SB), NOSPLIT, $120-96
 	VSTMXCSR     (SP)
 	MOVL         (SP), AX
 	ORL          $0x00008040, AX
@@ -2614,9 +2614,9 @@ store:
 	VZEROUPPER
 	RET
 
-// func matAdjVecAVX2F32(out *byte, matrix *byte, in *byte, outAt *byte, inAt *byte, outGroups int, inGroups int, row int, tileOutStep int, tileInStep int, ahead int, add int)
+// func matAdjVecNarrowF32(out *byte, matrix *byte, in *byte, outAt *byte, inAt *byte, outGroups int, inGroups int, row int, tileOutStep int, tileInStep int, ahead int, add int)
 // Requires: AVX, FMA3, MMX+
-TEXT ·matAdjVecAVX2F32(SB), NOSPLIT, $120-96
+TEXT ·matAdjVecNarrowF32(SB), NOSPLIT, $120-96
 	VSTMXCSR     (SP)
 	MOVL         (SP), AX
 	ORL          $0x00008040, AX
@@ -2840,9 +2840,9 @@ store:
 	VZEROUPPER
 	RET
 
-// func shortMatVecAVX2F32(out *byte, matrix *byte, in *byte, outAt *byte, inAt *byte, outGroups int, inGroups int, row int, tileOutStep int, tileInStep int, ahead int, add int)
+// func shortMatVecNarrowF32(out *byte, matrix *byte, in *byte, outAt *byte, inAt *byte, outGroups int, inGroups int, row int, tileOutStep int, tileInStep int, ahead int, add int)
 // Requires: AVX, FMA3, MMX+
-TEXT ·shortMatVecAVX2F32(SB), NOSPLIT, $120-96
+TEXT ·shortMatVecNarrowF32(SB), NOSPLIT, $120-96
 	VSTMXCSR     (SP)
 	MOVL         (SP), AX
 	ORL          $0x00008040, AX
@@ -3063,9 +3063,9 @@ store:
 	VZEROUPPER
 	RET
 
-// func shortMatAdjVecAVX2F32(out *byte, matrix *byte, in *byte, outAt *byte, inAt *byte, outGroups int, inGroups int, row int, tileOutStep int, tileInStep int, ahead int, add int)
+// func shortMatAdjVecNarrowF32(out *byte, matrix *byte, in *byte, outAt *byte, inAt *byte, outGroups int, inGroups int, row int, tileOutStep int, tileInStep int, ahead int, add int)
 // Requires: AVX, FMA3, MMX+
-TEXT ·shortMatAdjVecAVX2F32(SB), NOSPLIT, $120-96
+TEXT ·shortMatAdjVecNarrowF32(SB), NOSPLIT, $120-96
 	VSTMXCSR     (SP)
 	MOVL         (SP), AX
 	ORL          $0x00008040, AX
@@ -3287,9 +3287,9 @@ store:
 	VZEROUPPER
 	RET
 
-// func relaxAVX512F32(fields *byte, sites *byte, scratch *byte, count int, stride0 int, stride1 int, stride2 int, stride3 int)
+// func relaxWideF32(fields *byte, sites *byte, scratch *byte, count int, stride0 int, stride1 int, stride2 int, stride3 int)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·relaxAVX512F32(SB), NOSPLIT, $24-64
+TEXT ·relaxWideF32(SB), NOSPLIT, $24-64
 	MOVQ         $0x3f800000bf800000, AX
 	MOVQ         AX, (SP)
 	VBROADCASTSD (SP), Z14
@@ -5376,9 +5376,9 @@ outside3:
 	VZEROUPPER
 	RET
 
-// func relaxAVX2F32(fields *byte, sites *byte, scratch *byte, count int, stride0 int, stride1 int, stride2 int, stride3 int)
+// func relaxNarrowF32(fields *byte, sites *byte, scratch *byte, count int, stride0 int, stride1 int, stride2 int, stride3 int)
 // Requires: AVX, FMA3, MMX+
-TEXT ·relaxAVX2F32(SB), NOSPLIT, $664-64
+TEXT ·relaxNarrowF32(SB), NOSPLIT, $664-64
 	LEAQ         63(SP), AX
 	ANDQ         $-64, AX
 	MOVQ         $0x3f800000bf800000, CX
@@ -7635,9 +7635,9 @@ outside3:
 	VZEROUPPER
 	RET
 
-// func siteProductAVX512F64(dst *byte, a *byte, b *byte, rows int, columns int, depth int, aRow int, aColumn int, bRow int, bColumn int, aSign uint64, bSign uint64)
+// func siteProductWideF64(dst *byte, a *byte, b *byte, rows int, columns int, depth int, aRow int, aColumn int, bRow int, bColumn int, aSign uint64, bSign uint64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·siteProductAVX512F64(SB), NOSPLIT, $0-96
+TEXT ·siteProductWideF64(SB), NOSPLIT, $0-96
 	VBROADCASTSD aSign+80(FP), Z0
 	VBROADCASTSD bSign+88(FP), Z1
 	MOVQ         dst+0(FP), AX
@@ -7713,9 +7713,9 @@ depthLoop:
 	VZEROUPPER
 	RET
 
-// func siteSparseAVX512F64(dst *byte, a *byte, b *byte, terms *byte, count int, rows int, dstRow int, aRow int, bRow int, aSign uint64, bSign uint64)
+// func siteSparseWideF64(dst *byte, a *byte, b *byte, terms *byte, count int, rows int, dstRow int, aRow int, bRow int, aSign uint64, bSign uint64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·siteSparseAVX512F64(SB), NOSPLIT, $0-88
+TEXT ·siteSparseWideF64(SB), NOSPLIT, $0-88
 	VBROADCASTSD aSign+72(FP), Z0
 	VBROADCASTSD bSign+80(FP), Z1
 	MOVQ         dst+0(FP), AX
@@ -7763,9 +7763,9 @@ countLoop:
 	VZEROUPPER
 	RET
 
-// func siteProductAVX2F64(dst *byte, a *byte, b *byte, rows int, columns int, depth int, aRow int, aColumn int, bRow int, bColumn int, aSign uint64, bSign uint64)
+// func siteProductNarrowF64(dst *byte, a *byte, b *byte, rows int, columns int, depth int, aRow int, aColumn int, bRow int, bColumn int, aSign uint64, bSign uint64)
 // Requires: AVX, FMA3
-TEXT ·siteProductAVX2F64(SB), NOSPLIT, $0-96
+TEXT ·siteProductNarrowF64(SB), NOSPLIT, $0-96
 	VBROADCASTSD aSign+80(FP), Y0
 	VBROADCASTSD bSign+88(FP), Y1
 	MOVQ         dst+0(FP), AX
@@ -7841,9 +7841,9 @@ depthLoop:
 	VZEROUPPER
 	RET
 
-// func siteSparseAVX2F64(dst *byte, a *byte, b *byte, terms *byte, count int, rows int, dstRow int, aRow int, bRow int, aSign uint64, bSign uint64)
+// func siteSparseNarrowF64(dst *byte, a *byte, b *byte, terms *byte, count int, rows int, dstRow int, aRow int, bRow int, aSign uint64, bSign uint64)
 // Requires: AVX, FMA3
-TEXT ·siteSparseAVX2F64(SB), NOSPLIT, $0-88
+TEXT ·siteSparseNarrowF64(SB), NOSPLIT, $0-88
 	VBROADCASTSD aSign+72(FP), Y0
 	VBROADCASTSD bSign+80(FP), Y1
 	MOVQ         dst+0(FP), AX
@@ -7891,9 +7891,9 @@ countLoop:
 	VZEROUPPER
 	RET
 
-// func gaussAVX512F64(out *byte, in *byte, links *byte, sites *byte, count int, stay float64, one float64)
+// func gaussWideF64(out *byte, in *byte, links *byte, sites *byte, count int, stay float64, one float64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·gaussAVX512F64(SB), NOSPLIT, $8-56
+TEXT ·gaussWideF64(SB), NOSPLIT, $8-56
 	VSTMXCSR (SP)
 	MOVL     (SP), AX
 	ORL      $0x00008040, AX
@@ -8338,9 +8338,9 @@ site:
 	VZEROUPPER
 	RET
 
-// func gaussAVX2F64(out *byte, in *byte, links *byte, sites *byte, count int, stay float64, one float64)
+// func gaussNarrowF64(out *byte, in *byte, links *byte, sites *byte, count int, stay float64, one float64)
 // Requires: AVX, FMA3
-TEXT ·gaussAVX2F64(SB), NOSPLIT, $8-56
+TEXT ·gaussNarrowF64(SB), NOSPLIT, $8-56
 	VSTMXCSR (SP)
 	MOVL     (SP), AX
 	ORL      $0x00008040, AX
@@ -8785,9 +8785,9 @@ site:
 	VZEROUPPER
 	RET
 
-// func stencilAVX512F32(out *byte, in *byte, add *byte, links *byte, backLinks *byte, clover *byte, sites *byte, count int, stream int, factor float64)
+// func stencilWideF32(out *byte, in *byte, add *byte, links *byte, backLinks *byte, clover *byte, sites *byte, count int, stream int, factor float64)
 // Requires: AVX, AVX512DQ, AVX512F, CMOV, MMX+
-TEXT ·stencilAVX512F32(SB), NOSPLIT, $32-80
+TEXT ·stencilWideF32(SB), NOSPLIT, $32-80
 	MOVQ         $0x3f800000bf800000, AX
 	MOVQ         AX, (SP)
 	VBROADCASTSD (SP), Z14
@@ -10206,9 +10206,9 @@ absent3_true:
 	VXORPS Z11, Z11, Z11
 	JMP    done3_true
 
-// func stencilAVX512F64(out *byte, in *byte, add *byte, links *byte, backLinks *byte, clover *byte, sites *byte, count int, stream int, factor float64)
+// func stencilWideF64(out *byte, in *byte, add *byte, links *byte, backLinks *byte, clover *byte, sites *byte, count int, stream int, factor float64)
 // Requires: AVX, AVX512DQ, AVX512F, CMOV, MMX+
-TEXT ·stencilAVX512F64(SB), NOSPLIT, $24-80
+TEXT ·stencilWideF64(SB), NOSPLIT, $24-80
 	MOVQ            $0xbff0000000000000, AX
 	MOVQ            AX, (SP)
 	MOVQ            $0x3ff0000000000000, AX
@@ -11639,9 +11639,9 @@ absent3_true:
 	VXORPS Z11, Z11, Z11
 	JMP    done3_true
 
-// func stencilAVX2F32(out *byte, in *byte, add *byte, links *byte, backLinks *byte, clover *byte, sites *byte, count int, stream int, factor float64)
+// func stencilNarrowF32(out *byte, in *byte, add *byte, links *byte, backLinks *byte, clover *byte, sites *byte, count int, stream int, factor float64)
 // Requires: AVX, CMOV, FMA3, MMX+
-TEXT ·stencilAVX2F32(SB), NOSPLIT, $672-80
+TEXT ·stencilNarrowF32(SB), NOSPLIT, $672-80
 	LEAQ         63(SP), AX
 	ANDQ         $-64, AX
 	MOVQ         $0x3f800000bf800000, CX
@@ -13140,9 +13140,9 @@ absent3_true:
 	VXORPS Y11, Y11, Y11
 	JMP    done3_true
 
-// func stencilAVX2F64(out *byte, in *byte, add *byte, links *byte, backLinks *byte, clover *byte, sites *byte, count int, stream int, factor float64)
+// func stencilNarrowF64(out *byte, in *byte, add *byte, links *byte, backLinks *byte, clover *byte, sites *byte, count int, stream int, factor float64)
 // Requires: AVX, CMOV, FMA3, MMX+
-TEXT ·stencilAVX2F64(SB), NOSPLIT, $664-80
+TEXT ·stencilNarrowF64(SB), NOSPLIT, $664-80
 	LEAQ           63(SP), AX
 	ANDQ           $-64, AX
 	MOVQ           $0xbff0000000000000, CX
@@ -14653,9 +14653,9 @@ absent3_true:
 	VXORPS Y11, Y11, Y11
 	JMP    done3_true
 
-// func su3MulAVX2F64(dst *[3][3]complex128, a *[3][3]complex128, b *[3][3]complex128)
+// func su3MulNarrowF64(dst *[3][3]complex128, a *[3][3]complex128, b *[3][3]complex128)
 // Requires: AVX, FMA3
-TEXT ·su3MulAVX2F64(SB), NOSPLIT, $0-24
+TEXT ·su3MulNarrowF64(SB), NOSPLIT, $0-24
 	MOVQ           a+8(FP), AX
 	MOVQ           b+16(FP), CX
 	VMOVUPS        (CX), X0
@@ -14737,9 +14737,9 @@ TEXT ·su3MulAVX2F64(SB), NOSPLIT, $0-24
 	VZEROUPPER
 	RET
 
-// func su3MulAdjAVX2F64(dst *[3][3]complex128, a *[3][3]complex128, b *[3][3]complex128)
+// func su3MulAdjNarrowF64(dst *[3][3]complex128, a *[3][3]complex128, b *[3][3]complex128)
 // Requires: AVX, AVX2, FMA3
-TEXT ·su3MulAdjAVX2F64(SB), NOSPLIT, $0-24
+TEXT ·su3MulAdjNarrowF64(SB), NOSPLIT, $0-24
 	MOVQ           a+8(FP), AX
 	MOVQ           b+16(FP), CX
 	VPCMPEQD       Y14, Y14, Y14
@@ -14830,9 +14830,9 @@ TEXT ·su3MulAdjAVX2F64(SB), NOSPLIT, $0-24
 	VZEROUPPER
 	RET
 
-// func su3AdjMulAVX2F64(dst *[3][3]complex128, a *[3][3]complex128, b *[3][3]complex128)
+// func su3AdjMulNarrowF64(dst *[3][3]complex128, a *[3][3]complex128, b *[3][3]complex128)
 // Requires: AVX, FMA3
-TEXT ·su3AdjMulAVX2F64(SB), NOSPLIT, $0-24
+TEXT ·su3AdjMulNarrowF64(SB), NOSPLIT, $0-24
 	MOVQ           a+8(FP), AX
 	MOVQ           b+16(FP), CX
 	VMOVUPS        (CX), X0
@@ -14914,9 +14914,9 @@ TEXT ·su3AdjMulAVX2F64(SB), NOSPLIT, $0-24
 	VZEROUPPER
 	RET
 
-// func su2RotateAVX2F64(u0 *[3]complex128, u1 *[3]complex128, w0 *[3]complex128, w1 *[3]complex128, r *[2]complex128)
+// func su2RotateNarrowF64(u0 *[3]complex128, u1 *[3]complex128, w0 *[3]complex128, w1 *[3]complex128, r *[2]complex128)
 // Requires: AVX, FMA3
-TEXT ·su2RotateAVX2F64(SB), NOSPLIT, $0-40
+TEXT ·su2RotateNarrowF64(SB), NOSPLIT, $0-40
 	MOVQ           r+32(FP), AX
 	VBROADCASTSD   (AX), Y0
 	VBROADCASTSD   8(AX), Y1
@@ -14985,9 +14985,9 @@ TEXT ·su2RotateAVX2F64(SB), NOSPLIT, $0-40
 	VZEROUPPER
 	RET
 
-// func overrelaxAVX2F64(us **[3][3]complex128, ws *[3][3]complex128, count int, smallestNorm float64, one float64)
+// func overrelaxNarrowF64(us **[3][3]complex128, ws *[3][3]complex128, count int, smallestNorm float64, one float64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·overrelaxAVX2F64(SB), NOSPLIT, $0-40
+TEXT ·overrelaxNarrowF64(SB), NOSPLIT, $0-40
 	VBROADCASTSD smallestNorm+24(FP), Y8
 	VBROADCASTSD one+32(FP), Y9
 	VPCMPEQD     Y10, Y10, Y10

@@ -1,4 +1,4 @@
-// Package simd holds the vector kernels: generated AVX-512 and AVX2 assembly,
+// Package simd holds the vector kernels: generated AVX-512, AVX2 and NEON assembly,
 // and for each kernel a plain Go twin that defines it and serves other processors.
 //
 // The solver's kernels put right-hand sides in the lanes. A "vector" is Lanes complex numbers,
@@ -25,11 +25,13 @@ type Path int
 // The paths, slowest first. A processor that runs one also runs those before it.
 const (
 	Plain Path = iota
-	AVX2
-	AVX512
+	// Narrow has vectors of 32 bytes: AVX2, or pairs of NEON registers.
+	Narrow
+	// Wide has the 64 bytes of AVX-512.
+	Wide
 )
 
-var pathNames = [...]string{"go", "avx2", "avx512"}
+var pathNames = [...]string{"go", narrowName, "avx512"}
 
 func (p Path) String() string { return pathNames[p] }
 
@@ -47,11 +49,11 @@ func ParsePath(name string) (Path, error) {
 func Best() Path { return best }
 
 // Paths lists the paths of this processor, slowest first.
-func Paths() []Path { return []Path{Plain, AVX2, AVX512}[:best+1] }
+func Paths() []Path { return []Path{Plain, Narrow, Wide}[:best+1] }
 
-// vectorBytes is the size of a vector. The plain path keeps the layout of AVX2.
+// vectorBytes is the size of a vector. The plain path keeps the narrow layout.
 func (p Path) vectorBytes() int {
-	if p == AVX512 {
+	if p == Wide {
 		return 64
 	}
 	return 32
@@ -67,11 +69,22 @@ type Kernels[C Complex] struct {
 
 // For returns the kernels of a path.
 func For[C Complex](p Path) Kernels[C] {
-	return Kernels[C]{Lanes: p.vectorBytes() / SizeOf[C](), native: assemblyFor(p, SizeOf[C]() == 16)}
+	k := Kernels[C]{Lanes: p.vectorBytes() / SizeOf[C](), native: native[p].single}
+	if SizeOf[C]() == 16 {
+		k.native = native[p].double
+	}
+	return k
 }
 
 // Twin returns the plain Go kernels with the layout of k.
 func (k Kernels[C]) Twin() Kernels[C] { return Kernels[C]{Lanes: k.Lanes} }
+
+// kernelSet holds the generated functions of one path. That of the plain path is empty.
+type kernelSet struct {
+	single, double *assembly
+	sites          siteAssembly
+	dense          denseAssembly
+}
 
 // assembly holds the generated functions of one path and precision.
 type assembly struct {

@@ -68,9 +68,9 @@ func (s Strided) imaginarySign() uint64 {
 func (p Path) AddProduct(dst []SiteBlock, a, b Strided, rows, columns, depth int) {
 	require(rows > 0 && columns > 0 && depth > 0 && rows%2 == 0 && columns%2 == 0, "AddProduct: shape")
 	require(len(dst) >= rows*columns && a.holds(rows, depth) && b.holds(columns, depth), "AddProduct: lengths")
-	if native := siteAssemblyFor(p); native.product != nil {
+	if kernels := native[p].sites; kernels.product != nil {
 		for offset := 0; offset < siteBlockBytes/2; offset += p.vectorBytes() {
-			native.product(shifted(dst, offset), shifted(a.Blocks, offset), shifted(b.Blocks, offset), rows, columns, depth,
+			kernels.product(shifted(dst, offset), shifted(a.Blocks, offset), shifted(b.Blocks, offset), rows, columns, depth,
 				a.Row*siteBlockBytes, a.Column*siteBlockBytes, b.Row*siteBlockBytes, b.Column*siteBlockBytes,
 				a.imaginarySign(), b.imaginarySign())
 		}
@@ -118,9 +118,9 @@ func (p Path) AddSparse(dst, a, b Strided, s *Sparse, rows int) {
 	}
 	require(rows > 0 && dst.Column == 1 && a.Column == 1 && b.Column == 1 && !dst.Conjugate, "AddSparse: shape")
 	require(dst.holds(rows, s.columns[0]) && a.holds(rows, s.columns[1]) && b.holds(rows, s.columns[2]), "AddSparse: lengths")
-	if native := siteAssemblyFor(p); native.sparse != nil {
+	if kernels := native[p].sites; kernels.sparse != nil {
 		for offset := 0; offset < siteBlockBytes/2; offset += p.vectorBytes() {
-			native.sparse(shifted(dst.Blocks, offset), shifted(a.Blocks, offset), shifted(b.Blocks, offset),
+			kernels.sparse(shifted(dst.Blocks, offset), shifted(a.Blocks, offset), shifted(b.Blocks, offset),
 				address(s.terms), len(s.terms), rows, dst.Row*siteBlockBytes, a.Row*siteBlockBytes, b.Row*siteBlockBytes,
 				a.imaginarySign(), b.imaginarySign())
 		}

@@ -3,12 +3,19 @@
 package main
 
 import (
+	"errors"
 	"flag"
 	"log"
 	"maps"
+	"os"
 	"slices"
+	"strings"
 
 	. "github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/ir"
+	"github.com/mmcloughlin/avo/pass"
+
+	"quarkpipe/lib/internal/simd/gen/neon"
 )
 
 // families holds one generator for each family of kernels; the file of a family registers it.
@@ -24,5 +31,12 @@ func main() {
 	for _, name := range slices.Sorted(maps.Keys(families)) {
 		families[name]()
 	}
+	pass.Compile = pass.Concat(pass.Compile, pass.Func(writeNEON))
 	Generate()
+}
+
+func writeNEON(file *ir.File) error {
+	kernels := slices.DeleteFunc(file.Functions(), func(f *ir.Function) bool { return !strings.Contains(f.Name, narrow) })
+	assembly, stubs := neon.Translate("simd", kernels)
+	return errors.Join(os.WriteFile("../kernels_arm64.s", []byte(assembly), 0o666), os.WriteFile("../kernels_arm64.go", []byte(stubs), 0o666))
 }

@@ -3,7 +3,6 @@ package main
 import (
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/reg"
 )
 
 func init() {
@@ -20,7 +19,6 @@ func matrixProduct(name string, adjointA, adjointB bool) {
 	t := avx2F64
 	t.function(name, "func(dst, a, b *[3][3]complex128)")
 	r := t.registers()
-	narrow := func(op Op) Op { return op.(reg.VecPhysical).AsX() }
 	headB, tailB, head, tail, entry, signs := r.take(3), r.take(3), r.take(3), r.take(3), r.take(2), r.one()
 	a, b := pointer("a"), pointer("b")
 	at := func(m Mem, i, j int, transpose bool) Mem {
@@ -36,9 +34,9 @@ func matrixProduct(name string, adjointA, adjointB bool) {
 		VPSLLDQ(U8(8), signs, signs)
 	}
 	for k := range 3 {
-		t.move(narrow(headB[k]), at(b, k, 0, adjointB))
+		t.move(asXMM(headB[k]), at(b, k, 0, adjointB))
 		VINSERTF128(U8(1), at(b, k, 1, adjointB), headB[k], headB[k])
-		t.move(narrow(tailB[k]), at(b, k, 2, adjointB))
+		t.move(asXMM(tailB[k]), at(b, k, 2, adjointB))
 		if adjointB {
 			t.xor(headB[k], headB[k], signs)
 			t.xor(tailB[k], tailB[k], signs)
@@ -58,7 +56,7 @@ func matrixProduct(name string, adjointA, adjointB bool) {
 	dst := pointer("dst")
 	for i := range 3 {
 		t.move(at(dst, i, 0, false), head[i])
-		t.move(at(dst, i, 2, false), narrow(tail[i]))
+		t.move(at(dst, i, 2, false), asXMM(tail[i]))
 	}
 	leave()
 }

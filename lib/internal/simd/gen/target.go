@@ -7,29 +7,34 @@ import (
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
+
+	"quarkpipe/lib/internal/simd/gen/neon"
 )
 
 const cacheLine = 64
 
+// The paths, as package simd names them. The narrow kernels are written for AVX2, and package neon translates them.
+const narrow, wide = "Narrow", "Wide"
+
 // target is an instruction set and a precision. A vector register holds
 // complex numbers side by side, each as real then imaginary part.
 type target struct {
-	isa string
+	path string
 	// vector and real are sizes in bytes.
 	vector, real int
 }
 
 var (
-	avx512F32 = target{"AVX512", 64, 4}
-	avx512F64 = target{"AVX512", 64, 8}
-	avx2F32   = target{"AVX2", 32, 4}
-	avx2F64   = target{"AVX2", 32, 8}
+	avx512F32 = target{wide, 64, 4}
+	avx512F64 = target{wide, 64, 8}
+	avx2F32   = target{narrow, 32, 4}
+	avx2F64   = target{narrow, 32, 8}
 	targets   = []target{avx512F32, avx512F64, avx2F32, avx2F64}
 )
 
-// function opens the kernel stemISAFbits.
+// function opens the kernel stemPathFbits.
 func (t target) function(stem, signature string) {
-	TEXT(fmt.Sprintf("%s%sF%d", stem, t.isa, 8*t.real), NOSPLIT, signature)
+	TEXT(fmt.Sprintf("%s%sF%d", stem, t.path, 8*t.real), NOSPLIT, signature)
 	Pragma("noescape")
 }
 
@@ -171,11 +176,10 @@ func (t target) alignedLocal(n int) Mem {
 // flushDenormals treats denormal numbers as zero until the returned function is called.
 // The far tail of a point source's solution is full of them, and many processors crawl on them.
 func flushDenormals() (restore func()) {
-	const flushToZero, denormalsAreZero = 1 << 15, 1 << 6
 	saved, mode := AllocLocal(8), GP32()
 	VSTMXCSR(saved)
 	MOVL(saved, mode)
-	ORL(U32(flushToZero|denormalsAreZero), mode)
+	ORL(U32(neon.FlushBitsOfAMD64), mode)
 	MOVL(mode, saved.Offset(4))
 	VLDMXCSR(saved.Offset(4))
 	return func() { VLDMXCSR(saved) }
