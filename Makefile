@@ -19,7 +19,7 @@ export PKG_CONFIG_PATH := $(CURDIR)/build/pkgconfig$(if $(PKG_CONFIG_PATH),:$(PK
 GIVEN_CPPFLAGS := $(filter-out -DQUARKPIPE_HDF5=%,$(CGO_CPPFLAGS))
 export CGO_CPPFLAGS = $(strip $(GIVEN_CPPFLAGS) -DQUARKPIPE_HDF5=$(firstword $(shell grep -hs '^[CL]' build/pkgconfig/hdf5.pc | cksum)))
 
-.PHONY: all deps demo test test-portable lint bench generate commands-page check-generated check-api install uninstall dist clean
+.PHONY: all deps demo test test-portable test-arm lint bench generate commands-page check-generated check-api install uninstall dist clean
 .NOTPARALLEL:
 
 all: deps
@@ -37,10 +37,20 @@ test: deps
 	@scripts/deps.sh test || echo "The tests that need these are skipped."
 	go test $(TESTFLAGS) ./...
 
-# The plain Go kernels, which serve processors without AVX2.
+# The plain Go kernels, which serve processors without AVX2 or NEON.
 test-portable:
 	go test $(TESTFLAGS) -tags purego ./lib/internal/simd ./lib/smear ./lib/solver
-	GOARCH=arm64 CGO_ENABLED=0 go build ./lib/...
+
+# The NEON kernels, emulated. Without cgo they need no ARM build of HDF5.
+test-arm: export GOARCH := arm64
+test-arm: export CGO_ENABLED := 0
+test-arm:
+	@scripts/deps.sh arm
+	go vet ./lib/internal/simd
+	go build ./lib/...
+	go test $(TESTFLAGS) -exec qemu-aarch64 ./lib/internal/simd ./lib/internal/dense
+	go test $(TESTFLAGS) -exec qemu-aarch64 -run 'TestPrimitivesMatch|TestAPEPlaquette|TestPlaneWave' ./lib/contract ./lib/smear
+	go test $(TESTFLAGS) -exec qemu-aarch64 -run 'TestEveryMethodOnEveryPath/neon/(multigrid|bicgstab)' ./lib/solver
 
 lint: deps
 	@scripts/lint.sh

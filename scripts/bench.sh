@@ -24,7 +24,7 @@ benchmark() {
 }
 
 kernels() {
-	benchmark . ./lib/internal/dirac ./lib/internal/dense ./lib/smear
+	benchmark . ./lib/internal/dirac ./lib/internal/multigrid ./lib/internal/dense ./lib/smear
 }
 
 analysis() {

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Usage: scripts/deps.sh build|test|manual|lint|slurm ...
+# Usage: scripts/deps.sh build|test|manual|lint|slurm|arm ...
 # Installs the system packages that these jobs lack, or else says what to install.
 # With QUARKPIPE_INSTALL=no it only says.
 set -eu
@@ -73,6 +73,7 @@ packages_for() {
 	apt-get:h5dump) echo hdf5-tools ;;
 	*:groff) echo groff-base ;;
 	apt-get:slurm) echo slurmctld slurmd slurm-client munge ;;
+	*:qemu-aarch64) echo qemu-user ;;
 	dnf:hdf5) echo hdf5-devel ;;
 	dnf:shellcheck) echo ShellCheck ;;
 	*:cc) echo gcc ;;
@@ -119,7 +120,8 @@ for job; do
 	manual) needs="$needs groff zsh fish" ;;
 	lint) needs="$needs shellcheck" ;;
 	slurm) needs="$needs slurm" ;;
-	*) echo "deps.sh: unknown job $job: want build, test, manual, lint or slurm" >&2 && exit 2 ;;
+	arm) needs="$needs qemu-aarch64" ;;
+	*) echo "deps.sh: unknown job $job: want build, test, manual, lint, slurm or arm" >&2 && exit 2 ;;
 	esac
 done
 has go || { echo "quarkpipe needs Go: install it, or load its module (module avail go)." >&2 && exit 1; }

@@ -7,6 +7,7 @@ import (
 
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/cmd/internal/gaugeflag"
+	"quarkpipe/cmd/internal/kernels"
 	"quarkpipe/cmd/internal/linksflag"
 	"quarkpipe/cmd/internal/memory"
 	"quarkpipe/cmd/internal/modesflag"
@@ -73,6 +74,7 @@ func (c *matrixCommand) Run() error {
 	for _, t := range p.SourceTimes {
 		steps += len(p.SeparationsFrom(t))
 	}
+	kernels.NoteIfPlain("")
 	progress := cli.StartProgress("contracting", steps)
 	sample, err := contract.Sample(p, propagators, func() { progress.Add(1) })
 	progress.Done()

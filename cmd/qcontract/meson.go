@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"quarkpipe/cmd/internal/cli"
+	"quarkpipe/cmd/internal/kernels"
 	"quarkpipe/formats/qfile"
 	"quarkpipe/internal/action"
 	"quarkpipe/lib/contract"
@@ -85,6 +86,7 @@ func (c *mesonCommand) Run() error {
 		return err
 	}
 	propagators[0].OwnAction = c.acceptsActions(propagators[0].Header.Action, propagators[len(propagators)-1].Header.Action)
+	kernels.NoteIfPlain("")
 	var progress *cli.Progress
 	sample, err := contract.Meson(propagators[0], propagators[len(propagators)-1], channels, func(steps int) func() {
 		progress = cli.StartProgress("contracting", steps)

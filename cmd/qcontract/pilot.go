@@ -13,6 +13,7 @@ import (
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/cmd/internal/ensemble"
 	"quarkpipe/cmd/internal/gaugeflag"
+	"quarkpipe/cmd/internal/kernels"
 	"quarkpipe/cmd/internal/modesflag"
 	"quarkpipe/formats/qfile"
 	"quarkpipe/formats/table"
@@ -89,6 +90,7 @@ func (c *pilotCommand) Run() error {
 	if p.Configs, err = readPilot(complete, paper); err != nil {
 		return err
 	}
+	kernels.NoteIfPlain("")
 	p.Progress = func(c pilot.Choice) {
 		cli.Logf("contracting %d modes; lines: %s; loops: %s", c.Modes, pilot.Describe(c.Lines), pilot.Describe(c.Loops))
 	}

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"quarkpipe/cmd/internal/cli"
+	"quarkpipe/cmd/internal/kernels"
 	"quarkpipe/cmd/internal/linksflag"
 	"quarkpipe/internal/action"
 	"quarkpipe/internal/identity"
@@ -85,6 +86,8 @@ func (s *script) preamble(schedule study.Schedule) {
 	s.line("# A pipeline reports only its last stage, so an earlier one that fails signals this shell.")
 	s.line("trap 'exit 1' USR2")
 	s.line("fail() { kill -s USR2 $$; }\n")
+	s.line("# Only the first step says that the kernels are slow, if they are.")
+	s.line("said() { export %s=yes; }\n", kernels.SaidVariable)
 }
 
 func solvesOf(steps ...study.Step) (solves int) {
@@ -134,6 +137,7 @@ func (s *script) findModes() {
 	s.line(`    qcontract check %s%s %s "$modes" && return`, s.gaugeFlags(), s.threads, s.modes.step)
 	s.line(`    qsource modes %s --count %d --ape-steps %d --ape-alpha %v --tol %v%s -o "$modes"`,
 		s.gaugeFlags(), p.Modes, p.APESteps, p.APEAlpha, s.modes.tolerance, s.threads)
+	s.line("    said")
 	s.line("}\n")
 }
 
@@ -155,6 +159,7 @@ func (s *script) solve(number int, step study.Step) {
 		setup = `"$setup"`
 	}
 	s.line("    {")
+	s.line("        said")
 	for i, f := range step {
 		joint := " &&"
 		if i == len(step)-1 {
@@ -182,6 +187,7 @@ func (s *script) solve(number int, step study.Step) {
 		invert = append(invert, fmt.Sprintf("--keep %s -o %s", keep, inScratch(f.Name)[0]))
 	}
 	s.continued(invert...)
+	s.line("    said")
 	s.line("}\n")
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/alecthomas/kong"
 
 	"quarkpipe/cmd/internal/cli"
+	"quarkpipe/cmd/internal/kernels"
 	"quarkpipe/formats/gaugefile"
 	"quarkpipe/lib/gauge"
 	"quarkpipe/lib/heatbath"
@@ -113,6 +114,7 @@ func (c *command) Run() error {
 	if err := names.checkExisting(first, c.Count, from.path); err != nil {
 		return err
 	}
+	kernels.NoteIfPlain("")
 	progress := cli.StartProgress("updating", updates+(c.Count-1)*c.Separation)
 	defer progress.Done()
 	for n := first; n < first+c.Count; n++ {

@@ -7,6 +7,7 @@ import (
 
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/cmd/internal/gaugeflag"
+	"quarkpipe/cmd/internal/kernels"
 	"quarkpipe/cmd/internal/linksflag"
 	"quarkpipe/cmd/internal/memory"
 	"quarkpipe/cmd/internal/modesflag"
@@ -33,7 +34,7 @@ type command struct {
 	Setup         string      `group:"Solver" placeholder:"PATH" help:"File of the gauge field's multigrid set-up: read if it is there, written if one is made. It serves every mass."`
 	Batch         int         `group:"Solver" placeholder:"N" help:"Solve at most this many vectors at once (default: as many as the kernels have lanes)."`
 	Memory        memory.Size `group:"Solver" placeholder:"SIZE" help:"Use at most this much, such as 20G (default: the limit of Slurm, the cgroup or the machine)."`
-	Kernels       string      `env:"QUARKPIPE_KERNELS" group:"Solver" placeholder:"NAME" help:"avx512, avx2 or go (default: the fastest that runs here)."`
+	Kernels       string      `env:"QUARKPIPE_KERNELS" group:"Solver" placeholder:"NAME" help:"avx512, avx2, neon or go (default: the fastest that runs here)."`
 	MaxIterations int         `default:"100000" group:"Solver" placeholder:"N" help:"Give up on a solve after this many iterations (default: ${default})."`
 	Verbose       bool        `short:"v" env:"QUARKPIPE_VERBOSE" group:"Solver" help:"Report the choice of solver, and each batch."`
 }
@@ -78,6 +79,7 @@ func (c *command) Run() error {
 	if err := r.start(options); err != nil {
 		return err
 	}
+	kernels.NoteIfPlain(c.Kernels)
 	debug.FreeOSMemory() // that of the gauge field
 	if least, _ := solver.Memory(jobs[0].source.Header.Gauge.Extents); least > 2<<30 {
 		debug.SetGCPercent(1)

@@ -9,6 +9,7 @@ import (
 
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/cmd/internal/gaugeflag"
+	"quarkpipe/cmd/internal/kernels"
 	"quarkpipe/cmd/internal/memory"
 	"quarkpipe/formats/qfile"
 	"quarkpipe/lib/lattice"
@@ -55,6 +56,7 @@ func (c *modesCommand) Run() error {
 	if limit, origin := memory.Limit(); limit > 0 && smear.ModesMemory(e, c.Count) > limit {
 		return fmt.Errorf("%d modes on lattice %v need %d MB of memory, and are given %d MB by %s", c.Count, e, smear.ModesMemory(e, c.Count)/1e6, limit/1e6, origin)
 	}
+	kernels.NoteIfPlain("")
 	progress := cli.StartProgress("finding modes", e[lattice.T])
 	defer progress.Done()
 	var mutex sync.Mutex

@@ -6,6 +6,7 @@ import (
 	"unsafe"
 
 	"quarkpipe/cmd/internal/cli"
+	"quarkpipe/cmd/internal/kernels"
 	"quarkpipe/formats/qfile"
 	"quarkpipe/internal/parallel"
 	"quarkpipe/lib/lattice"
@@ -37,6 +38,9 @@ func writeSources(out *cli.Output, header quark.Header, r recipe) error {
 	writer, err := qfile.CreateQuark(out.Path, header)
 	if err != nil {
 		return err
+	}
+	if header.Smearing.Active() {
+		kernels.NoteIfPlain("")
 	}
 	progress := cli.StartProgress("making sources", len(header.Vectors))
 	defer progress.Done()

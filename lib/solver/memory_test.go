@@ -4,6 +4,7 @@ import (
 	"runtime"
 	"testing"
 
+	"quarkpipe/lib/internal/simd"
 	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/quark"
 )
@@ -24,5 +25,13 @@ func TestLayoutDoesNotDependOnThreads(t *testing.T) {
 		if chosen[0] != chosen[1] {
 			t.Fatalf("in %d bytes, one thread has %+v and 64 have %+v", memory, chosen[0], chosen[1])
 		}
+	}
+}
+
+func TestTheLargestLatticeOfThePaperFits14GB(t *testing.T) {
+	e := lattice.Extents{32, 32, 32, 64}
+	l, err := planLayout(e, &Options{Action: quark.Action{Kappa: 0.1}, Tolerance: 1e-10, Memory: 14e9})
+	if fastest := layouts(simd.Best(), &Options{})[0]; err != nil || l != fastest {
+		t.Errorf("14 GB give %+v, and %d bytes %+v: %v", l, fastest.bytes(e), fastest, err)
 	}
 }

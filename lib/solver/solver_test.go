@@ -1,6 +1,7 @@
 package solver
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"math/cmplx"
@@ -12,6 +13,8 @@ import (
 
 	"quarkpipe/lib/gamma"
 	"quarkpipe/lib/gauge"
+	"quarkpipe/lib/internal/dense"
+	"quarkpipe/lib/internal/dirac"
 	"quarkpipe/lib/internal/simd"
 	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/quark"
@@ -278,5 +281,63 @@ func TestRefusals(t *testing.T) {
 		if _, err := trySolve(c.f, o, c.b); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("got the error %v; want one with %q", err, c.want)
 		}
+	}
+}
+
+// On one odd site an eigenvalue of the clover term is 1e-4, where refining an inverse in single precision would gain too little.
+func TestNearlySingularCloverTerm(t *testing.T) {
+	e := lattice.Extents{2, 2, 2, 4}
+	f, sources := randomGauge(e, 0.3), someSources(e, 2)
+	d := dirac.New(f, dirac.Params{Action: quark.Action{Kappa: 0.1, Csw: 1}, TimeSign: -1}, simd.For[complex128](simd.Best()))
+	lowest := 1.0
+	for i := range d.Half {
+		_, clover := d.Site(dirac.Odd, i)
+		for _, block := range simd.UnpackClover(clover) {
+			m := dense.New(6, 6)
+			for row := range block {
+				copy(m.RowOf(row), block[row][:])
+			}
+			values, _ := dense.Eigen(m)
+			lowest = min(lowest, values[5])
+		}
+	}
+	o := Options{Action: quark.Action{Kappa: 0.1, Csw: (1 - 1e-4) / (1 - lowest)}, Tolerance: 1e-11}
+	requireSolved(t, f, o, sources, mustSolve(t, f, o, sources...))
+}
+
+type memoryStore struct {
+	vectors [][][]lattice.Spinor
+	e       lattice.Extents
+	saves   int
+}
+
+func (s *memoryStore) Load(count int, use func(TestVectors) error) bool {
+	return count <= len(s.vectors) && use(func(vector, t int, dst []lattice.Spinor) error {
+		copy(dst, s.vectors[vector][t])
+		return nil
+	}) == nil
+}
+
+func (s *memoryStore) Save(count int, vectors TestVectors) (err error) {
+	s.vectors, s.saves = make([][][]lattice.Spinor, count), s.saves+1
+	for vector := range count {
+		for t := range s.e[lattice.T] {
+			s.vectors[vector] = append(s.vectors[vector], make([]lattice.Spinor, s.e.SliceVolume()/2))
+			err = cmp.Or(err, vectors(vector, t, s.vectors[vector][t]))
+		}
+	}
+	return err
+}
+
+func TestKeptSetupGivesTheSameBitsAndOneGenerationServes(t *testing.T) {
+	f, sources, store := randomGauge(small, 0.3), someSources(small, 2), &memoryStore{e: small}
+	o := Options{Action: action, Tolerance: 1e-10, Method: Multigrid, Setup: store}
+	if made, read := mustSolve(t, f, o, sources...), mustSolve(t, f, o, sources...); !slices.Equal(made.x[1], read.x[1]) {
+		t.Error("a set-up that was read gives other bits than when it was made")
+	}
+	store.vectors = store.vectors[:24]
+	out := mustSolve(t, f, o, sources...)
+	if requireSolved(t, f, o, sources, out); out.fellBack() || store.saves != 1 {
+		t.Errorf("the set-up was made %d times: %q", store.saves, out.messages)
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
@@ -147,11 +148,12 @@ func (r *Resampling) split(row []float64) (values, remainders []float64) {
 
 // binned returns the mean, and each bin's weighted sum of deviations from it.
 func (r *Resampling) binned(values []float64) (mean float64, excess []float64) {
-	var shifted float64 // equal values give their mean exactly
+	// So equal values give their mean exactly, and the order of the configurations does not reach its last digit.
+	least, shifted := slices.Min(values), make([]float64, len(values))
 	for c, x := range values {
-		shifted += r.weight(c) * (x - values[0])
+		shifted[c] = r.weight(c) * (x - least)
 	}
-	mean, excess = values[0]+shifted/float64(len(values)), make([]float64, r.Bins())
+	mean, excess = least+floats.SumCompensated(shifted)/float64(len(values)), make([]float64, r.Bins())
 	for b := range excess {
 		for c := r.edges[b]; c < r.edges[b+1]; c++ {
 			excess[b] += r.weight(c) * (values[c] - mean)
