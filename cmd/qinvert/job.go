@@ -8,6 +8,7 @@ import (
 
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/formats/qfile"
+	"quarkpipe/internal/parallel"
 	"quarkpipe/lib/gauge"
 	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/quark"
@@ -175,24 +176,21 @@ func readSources(batch []vector) ([]solver.Source, error) {
 	}
 	for _, group := range bySlice(batch, vector.given, func(a, b vector) bool { return a.job == b.job }) {
 		j := batch[group.members[0]].job
-		var spinors [][]lattice.Spinor
-		var coefficients [][]complex128
-		for _, i := range group.members {
-			slice := make([]lattice.Spinor, j.source.Header.Gauge.Extents.SliceVolume())
-			sources[i][group.t], spinors = slice, append(spinors, slice)
-			into := numbersOf(slice)
-			if j.source.Header.Kind == quark.ModeSource {
-				into = make([]complex128, j.source.Header.SliceNumbers())
-				coefficients = append(coefficients, into)
+		inModes := j.source.Header.Kind == quark.ModeSource
+		spinors, numbers := make([][]lattice.Spinor, len(group.members)), make([][]complex128, len(group.members))
+		err := parallel.Try(len(group.members), func(n int) error {
+			spinors[n] = make([]lattice.Spinor, j.source.Header.Gauge.Extents.SliceVolume())
+			sources[group.members[n]][group.t], numbers[n] = spinors[n], numbersOf(spinors[n])
+			if inModes {
+				numbers[n] = make([]complex128, j.source.Header.SliceNumbers())
 			}
-			if err := j.source.ReadNumbers(batch[i].index, group.t, into); err != nil {
-				return nil, err
-			}
+			return j.source.ReadNumbers(batch[group.members[n]].index, group.t, numbers[n])
+		})
+		if err == nil && inModes {
+			err = j.modes.Expand(group.t, numbers, spinors...)
 		}
-		if coefficients != nil {
-			if err := j.modes.Expand(group.t, coefficients, spinors...); err != nil {
-				return nil, err
-			}
+		if err != nil {
+			return nil, err
 		}
 	}
 	return sources, nil

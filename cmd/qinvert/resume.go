@@ -94,7 +94,7 @@ func (r *resumer) stem(batch []vector, sources []solver.Source) string {
 
 // restore copies a batch that an earlier run finished, and says whether that succeeded.
 func (r *resumer) restore(batch []vector, stem string) bool {
-	return r.earlier && (r.restoreFromOutputs(batch, stem) || restoreCopy(batch, stem+copySuffix))
+	return r.restoreFromOutputs(batch, stem) || restoreCopy(batch, stem+copySuffix)
 }
 
 // restoreFromOutputs gives the batch new receipts, so that the earlier outputs can go.

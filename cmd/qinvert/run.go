@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 	"time"
 
 	"quarkpipe/cmd/internal/modesflag"
@@ -60,14 +61,15 @@ func (r *run) solve(batch []vector) error {
 	if err != nil {
 		return err
 	}
-	stem := r.resume.stem(batch, sources)
-	if r.resume.restore(batch, stem) {
+	stem := sync.OnceValue(func() string { return r.resume.stem(batch, sources) })
+	if r.resume.earlier && r.resume.restore(batch, stem()) {
 		r.verbosef("%s: kept from an earlier run", label)
 		return nil
 	}
 	if err := r.solver.Prepare(); err != nil {
 		return err
 	}
+	go stem() // beside the solve
 	began := time.Now()
 	kept := make([][]int, len(batch))
 	for i, v := range batch {
@@ -77,10 +79,10 @@ func (r *run) solve(batch []vector) error {
 	if err != nil {
 		return fmt.Errorf("%s: %w", label, err)
 	}
-	solving := time.Since(began)
+	solving, path := time.Since(began), stem()
 	var keeper keeper = forgetful{}
 	if last := r.progress.done+len(batch) == len(r.vectors); !last && solving >= worthKeeping {
-		keeper = r.resume.keeperOf(batch, stem)
+		keeper = r.resume.keeperOf(batch, path)
 	}
 	if err := r.store(batch, solutions, keeper); err != nil {
 		return err

@@ -1,6 +1,7 @@
 package smear
 
 import (
+	"quarkpipe/internal/parallel"
 	"quarkpipe/lib/internal/simd"
 	"quarkpipe/lib/lattice"
 )
@@ -35,8 +36,10 @@ func neighbours(e lattice.Extents) simd.Table {
 // perPack is the number of timeslices whose spins fill the columns of a kernel.
 func perPack(path simd.Path) int { return simd.For[complex128](path).Lanes / 2 }
 
-// gauss applies all steps psi' = (psi + kappa H psi) / (1 + 6 kappa) to a pack of timeslices.
-func (s *Smearer) gauss(links gaussLinks, pack [][]lattice.Spinor) {
+// gauss applies all steps psi' = (psi + kappa H psi) / (1 + 6 kappa) to a pack of timeslices, on up to that many threads.
+func (s *Smearer) gauss(links gaussLinks, pack [][]lattice.Spinor, threads int) {
+	const leastSites = 1024
+	parts := max(1, min(threads, len(links)/leastSites))
 	path := simd.Best()
 	if len(pack) < perPack(path) {
 		path = simd.Narrow // whose arithmetic is the same
@@ -58,7 +61,10 @@ func (s *Smearer) gauss(links gaussLinks, pack [][]lattice.Spinor) {
 	}
 	exchange(func(own, packed *complex128) { *packed = *own })
 	for range s.params.GaussSteps {
-		simd.Gauss(simd.For[complex128](path), to, from, links, 1/(1+6*s.params.GaussKappa), s.table)
+		parallel.For(parts, func(part int) {
+			sites := s.table.Part(part*len(links)/parts, (part+1)*len(links)/parts)
+			simd.Gauss(simd.For[complex128](path), to, from, links, 1/(1+6*s.params.GaussKappa), sites)
+		})
 		from, to = to, from
 	}
 	exchange(func(own, packed *complex128) { *own = *packed })

@@ -142,6 +142,7 @@ func (s *Smearer) Apply(t int, slices ...[]lattice.Spinor) error {
 		return err
 	}
 	n := perPack(simd.Best())
-	parallel.For((len(slices)+n-1)/n, func(i int) { s.gauss(links, slices[i*n:min((i+1)*n, len(slices))]) })
+	packs := (len(slices) + n - 1) / n
+	parallel.For(packs, func(i int) { s.gauss(links, slices[i*n:min((i+1)*n, len(slices))], parallel.Workers()/packs) })
 	return nil
 }

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"quarkpipe/internal/parallel"
 	"quarkpipe/lib/internal/dirac"
 	"quarkpipe/lib/internal/krylov"
 	"quarkpipe/lib/internal/lanes"
@@ -49,18 +50,22 @@ func (s *Solver) newBatch(sources []Source, kept [][]int) (*batch, error) {
 	b.d = s.d.With(simd.For[complex128](b.path))
 	fields := s.pool.Fields(s.m.With(simd.For[complex64](b.path)).Space, batchFields)
 	b.odd, b.fields = dirac.NewOddSolver(b.d, s.m), fields[:workFields]
-	for i, source := range sources {
-		e, action := b.d.Extents, s.options.Action
-		source = maps.Clone(source)
-		maps.DeleteFunc(source, func(t int, _ []lattice.Spinor) bool { return action.VanishesOn(e, t) })
+	b.solves = make([]solve, len(sources))
+	err := parallel.Try(len(sources), func(i int) error {
+		e, source := b.d.Extents, maps.Clone(sources[i])
+		maps.DeleteFunc(source, func(t int, _ []lattice.Spinor) bool { return s.options.Action.VanishesOn(e, t) })
 		one, err := newSolve(source, e)
 		if err != nil {
-			return nil, fmt.Errorf("source %d of the batch: %w", i, err)
+			return fmt.Errorf("source %d of the batch: %w", i, err)
 		}
 		if one.slices.kept = s.reached(source); kept != nil && kept[i] != nil {
 			one.slices.kept = slices.DeleteFunc(one.slices.kept, func(t int) bool { return !slices.Contains(kept[i], t) })
 		}
-		b.solves = append(b.solves, one)
+		b.solves[i] = one
+		return nil
+	})
+	if err != nil {
+		return nil, err
 	}
 	for pack := 0; pack*b.d.Space.Lanes < len(sources); pack++ {
 		b.packs = append(b.packs, dirac.Field[complex128]{simd.AsDouble(fields[workFields+pack]), simd.AsDouble(fields[workFields-1-pack])})

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 
 	"quarkpipe/lib/internal/dirac"
+	"quarkpipe/lib/internal/lanes"
 	"quarkpipe/lib/internal/simd"
 )
 
@@ -57,12 +58,15 @@ func (s *Solver) choose() {
 func (s *Solver) iterationsPerDigit() float64 {
 	const settling, measuring = 12, 4
 	m := s.m.With(simd.For[complex64](s.layout.pathFor(1)))
-	x, rng := s.pool.Fields(m.Space, 1)[0], rand.NewPCG(1, 1)
-	clear(x)
-	for i := 0; i < len(x); i += m.Space.Lanes {
-		bits := rng.Uint64()
-		x[i] = complex(float32(bits&2)-1, float32(bits>>1&2)-1)
-	}
+	x := s.pool.Fields(s.m.Space, 1)[0][:len(m.Odd)]
+	m.Space.Each(func(c *lanes.Chunk[complex64]) {
+		c.Clear(x)
+		rng := rand.NewPCG(1, uint64(c.First))
+		for i := c.First; i < c.End; i += m.Space.Lanes {
+			bits := rng.Uint64()
+			x[i] = complex(float32(bits&2)-1, float32(bits>>1&2)-1)
+		}
+	})
 	power := func(steps int) float64 {
 		for range steps {
 			m.Hop(dirac.Odd, m.Odd, nil, 1, x)

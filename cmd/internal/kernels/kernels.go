@@ -8,7 +8,7 @@ import (
 	"quarkpipe/lib/solver"
 )
 
-// SaidVariable, if set, says that an earlier step of the same script has told the user.
+// SaidVariable is set once an earlier step of the same script has told the user.
 const SaidVariable = "QUARKPIPE_KERNELS_SAID"
 
 // NoteIfPlain says so if the kernels are plain Go. chosen names those that the user asked for, or is empty.
