@@ -1,7 +1,7 @@
 #!/bin/sh
-# Usage: scripts/bench.sh [kernels] [solves] [actions] [analysis] [study] [large] [precision]
+# Usage: scripts/bench.sh [kernels] [solves] [actions] [analysis] [pairs] [volume] [study] [large] [precision]
 # Measures what docs/performance.md quotes, in build/bench; by default the first two. Use an idle machine.
-# The last three need GNU time.
+# The last four need GNU time. For pairs, OTHER names the folder of the commands to compare with.
 set -eu
 root=$(cd "$(dirname "$0")/.." && pwd)
 PATH=$root/bin:$PATH
@@ -47,6 +47,52 @@ solves() {
 		solve "48 solves" $kappa point --at 0,0,0,0 --at 0,0,0,1 --at 0,0,0,2 --at 0,0,0,3
 	done
 	solve "3 solves" 0.1335 noise --time 0 --count 1 --seed 1 --dilution colour
+}
+
+# pair NAME SOURCE FLAG... times the other qinvert and ours in turn, three times, and gives the median ratio.
+pair() {
+	name=$1
+	shift
+	for _ in 1 2 3; do
+		for program in "$OTHER/qinvert" qinvert; do
+			began=$(now)
+			"$program" "$@" --csw 1.769 -o propagator.h5 2>pairs.log
+			printf '%s ' "$(since "$began")"
+			rm propagator.h5
+		done
+		echo
+	done | awk '{ print $1 / $2, $0 }' | sort -n |
+		awk -v name="$name" '{ all = all " " $2 "/" $3 } NR == 2 { ratio = $1 } END { printf "%s:%s s, median ratio %.2f\n", name, all, ratio }'
+}
+
+pairs() {
+	: "${OTHER:?must name the folder of the other commands}"
+	field
+	[ -e 12x24.h5 ] || qgauge --lattice 12x12x12x24 --beta 6.0 --seed 1 -o 12x24.h5
+	qsource point --gauge 16x32.h5 --at 0,0,0,0 --at 0,0,0,1 --at 0,0,0,2 --at 0,0,0,3 -o points.h5
+	qsource noise --gauge 12x24.h5 --time 0 --count 480 --seed 1 -o noise.h5
+	for kappa in 0.1335 0.1348; do
+		pair "48 solves, kappa $kappa" points.h5 --kappa $kappa --tol 1e-10
+		pair "480 solves, kappa $kappa" noise.h5 --kappa $kappa --tol 1e-6 --keep source
+	done
+}
+
+large_field() {
+	field
+	[ -e 32x64.h5 ] || qgauge --start 16x32.h5 --lattice 32x32x32x64 --beta 6.0 --seed 2 --thermalise 10 -o 32x64.h5
+}
+
+# volume solves a batch of light quarks on both fields in turn. The first turn makes the set-ups.
+volume() {
+	large_field
+	for _ in 1 2 3; do
+		for lattice in 16x32 32x64; do
+			qsource noise --gauge $lattice.h5 --time 0 --count 8 --seed 1 -o noise.h5
+			env time -f 'peak memory: %M KiB' qinvert noise.h5 --kappa 0.1348 --csw 1.769 --keep source --setup setup-$lattice.h5 \
+				--verbose -o propagator.h5 2>&1 | sed -En "/set up in|solved in|peak memory/s/^/$lattice: /p"
+		done
+	done
+	rm setup-*.h5
 }
 
 # iteration NAME FLAG... notes the milliseconds of an iteration with an action, by the solver in $solver.
@@ -104,8 +150,7 @@ study() {
 }
 
 large() {
-	field
-	[ -e 32x64.h5 ] || qgauge --start 16x32.h5 --lattice 32x32x32x64 --beta 6.0 --seed 2 --thermalise 10 -o 32x64.h5
+	large_field
 	paper 32x64.h5 1 1
 }
 
@@ -123,9 +168,11 @@ for part; do
 	solves) solves ;;
 	actions) actions ;;
 	analysis) analysis ;;
+	pairs) pairs ;;
+	volume) volume ;;
 	study) study ;;
 	large) large ;;
 	precision) precision ;;
-	*) echo "unknown part $part: want kernels, solves, actions, analysis, study, large or precision" >&2 && exit 2 ;;
+	*) echo "unknown part $part: want kernels, solves, actions, analysis, pairs, volume, study, large or precision" >&2 && exit 2 ;;
 	esac
 done

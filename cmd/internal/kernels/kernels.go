@@ -13,7 +13,7 @@ const SaidVariable = "QUARKPIPE_KERNELS_SAID"
 
 // NoteIfPlain says so if the kernels are plain Go. chosen names those that the user asked for, or is empty.
 func NoteIfPlain(chosen string) {
-	const slower = "using plain Go kernels, which are 10 to 40 times slower than vector ones"
+	const slower = "using plain Go kernels, which are some 20 to 40 times slower than vector ones"
 	switch available := solver.Kernels(); {
 	case os.Getenv(SaidVariable) != "":
 	case len(available) == 1:
