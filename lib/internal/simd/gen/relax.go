@@ -82,12 +82,13 @@ func (k *relaxKernel) forward() {
 	k.hop(func(mu int, behind bool) {
 		index, links := neighbourOf(k.site, mu, behind), ownLinks
 		k.prefetch(k.spinor(soonFields.Offset(fieldOther), neighbourOf(soon, mu, behind)), 12*k.vector)
-		if behind {
+		switch {
+		case behind:
 			links = k.perSite(fields.Offset(fieldBackLinks), index)
 			k.prefetch(k.perSite(soonFields.Offset(fieldBackLinks), neighbourOf(soon, mu, true)).Offset(9*mu*k.complex()), 9*k.complex())
-		} else if mu == 1 {
+		case mu == 1:
 			k.prefetch(k.perSite(soonFields.Offset(fieldLinks), soon), 36*k.complex())
-		} else if mu == 2 {
+		case mu == 2:
 			k.prefetch(k.perSite(soonFields.Offset(fieldClover), soon), 36*k.complex())
 		}
 		k.transport(mu, behind, k.spinor(fields.Offset(fieldOther), index), links)

@@ -47,7 +47,7 @@ func (w *writer) node() {
 	w.next++
 	switch node := node.(type) {
 	case ir.Label:
-		fmt.Fprintf(w, "\n%s:\n", node)
+		w.WriteString("\n" + string(node) + ":\n")
 	case *ir.Instruction:
 		w.now = node
 		if !w.scalar() && !w.vector() {
@@ -61,7 +61,7 @@ func (w *writer) emit(opcode string, operands ...any) {
 	for i, op := range operands {
 		texts[i] = fmt.Sprint(op)
 	}
-	fmt.Fprintln(w, strings.TrimRight("\t"+opcode+" "+strings.Join(texts, ", "), " "))
+	w.WriteString(strings.TrimRight("\t"+opcode+" "+strings.Join(texts, ", "), " ") + "\n")
 }
 
 func (w *writer) refuse(reason string) {
