@@ -30,7 +30,7 @@ func (r *resumer) keeperOf(batch []vector, stem string) keeper {
 	if r.folder == "" || r.warned.Load() || !r.check(os.MkdirAll(r.folder, 0o777)) {
 		return forgetful{}
 	}
-	if slices.ContainsFunc(batch, func(v vector) bool { return !r.link(v.job) }) {
+	if !r.linkAll(batch) {
 		return r.newCopier(batch, stem+copySuffix)
 	}
 	c := &clerk{resumer: r, batch: batch, path: stem + receiptsSuffix, receipts: receipts{Version: receiptsVersion}}
@@ -40,15 +40,23 @@ func (r *resumer) keeperOf(batch []vector, stem string) keeper {
 	return c
 }
 
-// link gives a job's output a second name, under which it outlasts the run. That ends in .tmp until it has receipts.
-func (r *resumer) link(j *job) bool {
-	if _, tried := r.links[j]; !tried {
-		name := strings.Replace(outputPattern, "*", rand.Text(), 1)
-		if r.links[j] = name; os.Link(j.out.Path, filepath.Join(r.folder, name+".tmp")) != nil {
-			r.links[j] = ""
+// linkAll gives each output of a batch a second name, under which it outlasts the run, and says whether all have one.
+// The name ends in .tmp until the output has receipts.
+func (r *resumer) linkAll(batch []vector) bool {
+	for _, v := range batch {
+		name, tried := r.links[v.job]
+		if !tried {
+			name = strings.Replace(outputPattern, "*", rand.Text(), 1)
+			if err := os.Link(v.out.Path, filepath.Join(r.folder, name+".tmp")); err != nil {
+				name = ""
+			}
+			r.links[v.job] = name
+		}
+		if name == "" {
+			return false
 		}
 	}
-	return r.links[j] != ""
+	return true
 }
 
 // clerk writes the receipts of a batch.

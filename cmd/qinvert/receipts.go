@@ -44,13 +44,17 @@ const mostSlack = 64 << 20
 // asStored returns the bytes of numbers in a file of that precision.
 func asStored(numbers []complex128, precision int) []byte {
 	if precision == 64 {
-		return unsafe.Slice((*byte)(unsafe.Pointer(&numbers[0])), 16*len(numbers))
+		return bytesOf(numbers)
 	}
 	narrow := make([]complex64, len(numbers))
 	for i, z := range numbers {
 		narrow[i] = complex64(z)
 	}
-	return unsafe.Slice((*byte)(unsafe.Pointer(&narrow[0])), 8*len(narrow))
+	return bytesOf(narrow)
+}
+
+func bytesOf[T any](values []T) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(&values[0])), len(values)*int(unsafe.Sizeof(values[0])))
 }
 
 func receiptFor(numbers []complex128, precision int, first, end int64) receipt {
@@ -72,11 +76,11 @@ func (r receipt) read(file io.ReaderAt, precision int, dst []complex128) bool {
 			continue
 		}
 		if precision == 64 {
-			copy(asStored(dst, 64), rest)
+			copy(bytesOf(dst), rest)
 			return true
 		}
 		narrow := make([]complex64, len(dst))
-		copy(unsafe.Slice((*byte)(unsafe.Pointer(&narrow[0])), size), rest)
+		copy(bytesOf(narrow), rest)
 		for i, z := range narrow {
 			dst[i] = complex128(z)
 		}

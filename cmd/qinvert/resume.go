@@ -10,7 +10,6 @@ import (
 	"slices"
 	"sync/atomic"
 	"time"
-	"unsafe"
 
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/formats/qfile"
@@ -85,8 +84,7 @@ func (r *resumer) stem(batch []vector, sources []solver.Source) string {
 			digest.Write([]byte(identity.Line(string(h.Kind), h.Modes.Fingerprint)))
 		}
 		for _, t := range slices.Sorted(maps.Keys(sources[i])) {
-			slice := sources[i][t]
-			digest.Write(unsafe.Slice((*byte)(unsafe.Pointer(&slice[0])), len(slice)*int(unsafe.Sizeof(slice[0]))))
+			digest.Write(bytesOf(sources[i][t]))
 		}
 	}
 	return filepath.Join(r.folder, fmt.Sprintf("batch-%x", digest.Sum(nil)[:16]))
@@ -104,7 +102,7 @@ func (r *resumer) restoreFromOutputs(batch []vector, stem string) bool {
 		return false
 	}
 	var again keeper = forgetful{}
-	if !slices.ContainsFunc(batch, func(v vector) bool { return !r.link(v.job) }) {
+	if r.linkAll(batch) {
 		again = r.keeperOf(batch, stem)
 	}
 	if parallel.Try(len(batch), func(i int) error { return r.copyKept(batch[i], i, kept.Vectors[i], again) }) != nil {

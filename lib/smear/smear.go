@@ -53,7 +53,7 @@ func NewKeeping(f *gauge.Field, p Params, store LinkStore) (*Smearer, error) {
 	s.scratch.New = func() any { return new(simd.Alloc[complex128](2 * 12 * perPack(simd.Best()) * e.SliceVolume())) }
 	for t := range e[lattice.T] {
 		s.links = append(s.links, sync.OnceValues(func() (gaussLinks, error) {
-			if links, err := s.load(t); err == nil {
+			if links := s.stored(t); links != nil {
 				return links, nil
 			}
 			links, err := apeLinks(e, f.Slice(t), p)
@@ -69,13 +69,16 @@ func NewKeeping(f *gauge.Field, p Params, store LinkStore) (*Smearer, error) {
 	return s, nil
 }
 
-func (s *Smearer) load(t int) (gaussLinks, error) {
-	if s.store != nil {
-		if links := s.store.Load(s.params, t); len(links) == s.extents.SliceVolume() {
-			return newGaussLinks(links, s.params.GaussKappa), nil
-		}
+// stored returns the links of a timeslice that the store has, or nil.
+func (s *Smearer) stored(t int) gaussLinks {
+	if s.store == nil {
+		return nil
 	}
-	return nil, fmt.Errorf("smearing: the APE links that were kept of timeslice %d are gone", t)
+	links := s.store.Load(s.params, t)
+	if len(links) != s.extents.SliceVolume() {
+		return nil
+	}
+	return newGaussLinks(links, s.params.GaussKappa)
 }
 
 func checkSlices(e lattice.Extents, t int, slices [][]lattice.Spinor) error {
@@ -119,7 +122,12 @@ func (s *Smearer) Restrict(times []int) error {
 		t := times[i]
 		_, err := kept[t]()
 		if s.store != nil {
-			kept[t] = func() (gaussLinks, error) { return s.load(t) }
+			kept[t] = func() (gaussLinks, error) {
+				if links := s.stored(t); links != nil {
+					return links, nil
+				}
+				return nil, fmt.Errorf("smearing: the APE links that were kept of timeslice %d are gone", t)
+			}
 		}
 		return err
 	})

@@ -90,7 +90,7 @@ func TestThirdLevelIsTheProjectionOfTheSecond(t *testing.T) {
 	})
 	for block, sum := range sums {
 		colour := d.blocks.Colour(block)
-		for i, z := range product(readSquare(next.inverse(colour, block/2), 0), sum).Data {
+		for i, z := range dense.Product(readSquare(next.inverse(colour, block/2), 0), sum).Data {
 			next.site(next.field[colour], block/2).Field[i*k.Lanes] = complex64(z)
 		}
 	}

@@ -17,7 +17,7 @@ func (b *builder) span(p *patch, block int, vectors [][]complex64) {
 		gram := p.gram(generations, sign, sites)
 		weights := basisWeights(gram)
 		if b.restricted != nil {
-			writeSquare(squareOf(*b.restricted, block), sign*Vectors, 0, product(weights.Adjoint(), gram))
+			writeSquare(squareOf(*b.restricted, block), sign*Vectors, 0, dense.Product(weights.Adjoint(), gram))
 		}
 		small, basis := p.small[:Vectors*k.Lanes], p.basis[:sites*chiralSize]
 		for first := 0; first < Vectors; first += k.Lanes {
@@ -85,14 +85,7 @@ func basisWeights(gram dense.Matrix) dense.Matrix {
 		return inverseCholesky(gram)
 	}
 	largest := largestSubspace(gram)
-	return product(largest, inverseCholesky(product(largest.Adjoint(), product(gram, largest))))
-}
-
-// product is dense.Product on one thread.
-func product(a, b dense.Matrix) dense.Matrix {
-	m := dense.New(a.Rows, b.Columns)
-	m.Add(a, b)
-	return m
+	return dense.Product(largest, inverseCholesky(dense.Product(largest.Adjoint(), dense.Product(gram, largest))))
 }
 
 // largestSubspace returns Vectors columns that span, nearly, the eigenvectors of a Gram matrix with the largest eigenvalues.
@@ -100,14 +93,14 @@ func largestSubspace(gram dense.Matrix) dense.Matrix {
 	const iterations = 4
 	w := orthonormal(gram.Part(0, 0, gram.Rows, Vectors))
 	for range iterations {
-		w = orthonormal(product(gram, w))
+		w = orthonormal(dense.Product(gram, w))
 	}
 	return w
 }
 
 func orthonormal(w dense.Matrix) dense.Matrix {
-	t, _ := dense.Orthonormaliser(product(w.Adjoint(), w), dense.Rounding, 0)
-	return product(w, t)
+	t, _ := dense.Orthonormaliser(dense.Product(w.Adjoint(), w), dense.Rounding, 0)
+	return dense.Product(w, t)
 }
 
 // inverseCholesky returns R^-1 for gram = R^+ R, with a column of zeros for a vector that single precision

@@ -14,14 +14,14 @@ type Shorts struct {
 }
 
 // AllocShorts is Spread for an even number of Shorts.
-func AllocShorts(n int) Shorts { return AsShorts(Spread[complex64](n/2 + ShortsMargin)) }
+func AllocShorts(n int) Shorts { return AsShorts(Spread[complex64](n/2 + shortsMargin)) }
 
-// ShortsMargin is the number of complex64 that AsShorts leaves before the first number: one cache line.
-const ShortsMargin = alignment / 8
+// shortsMargin is the number of complex64 that AsShorts leaves before the first number: one cache line.
+const shortsMargin = alignment / 8
 
 // AsShorts returns the memory of x as an array of Shorts.
 func AsShorts(x []complex64) Shorts {
-	pairs := unsafe.Slice((*uint64)(unsafe.Pointer(address(x))), len(x))[ShortsMargin-1:]
+	pairs := unsafe.Slice((*uint64)(unsafe.Pointer(address(x))), len(x))[shortsMargin-1:]
 	pairs[0] = 0
 	return Shorts{pairs}
 }

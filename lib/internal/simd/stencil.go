@@ -66,9 +66,6 @@ func extentOf(sites []Site) (extent int) {
 // Len is the number of sites.
 func (t Table) Len() int { return len(t.sites) }
 
-// At is the output site of entry i.
-func (t Table) At(i int) int { return int(t.sites[i].At) }
-
 // Part returns the entries from first up to end.
 func (t Table) Part(first, end int) Table {
 	require(end <= len(t.sites), "Part: past the table")
