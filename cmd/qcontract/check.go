@@ -12,6 +12,7 @@ import (
 	"quarkpipe/formats/qfile"
 	"quarkpipe/internal/parallel"
 	"quarkpipe/lib/gauge"
+	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/quark"
 	"quarkpipe/lib/study"
 )
@@ -34,7 +35,7 @@ Example:
 func (c *checkCommand) Run(ctx *kong.Context) error {
 	ref, finished := c.contents()
 	if finished && c.Gauge != "" {
-		_, current, err := c.Load()
+		current, err := c.Identify(lattice.Extents{})
 		if err != nil {
 			return err
 		}

@@ -91,10 +91,10 @@ func (c *matrixCommand) Run() error {
 	return out.Commit()
 }
 
-// readGauge reads the field if --gauge names it or several smearings need it, and keeps it only for those.
+// readGauge checks the field if --gauge names it or several smearings need it, and hands it on only for those.
 func (c *matrixCommand) readGauge(s *study.Study, recorded gauge.Ref, propagators []contract.Propagator) (ref gauge.Ref, err error) {
 	smears := slices.ContainsFunc(s.Labels(), func(label string) bool { return s.SmearingOf(label).Active() && s.SmearingOf(label).Modes == 0 })
-	var field *gauge.Field
+	var field gauge.Timeslices
 	switch ref = recorded; {
 	case c.Gauge != "":
 		field, ref, err = c.Load()
@@ -104,10 +104,9 @@ func (c *matrixCommand) readGauge(s *study.Study, recorded gauge.Ref, propagator
 		ref.Config = cmp.Or(c.Config, ref.Config)
 		return ref, nil
 	}
-	if smears {
+	if smears && err == nil {
 		propagators[0].Field, propagators[0].Links = field, c.Store(ref)
 	}
-	debug.FreeOSMemory()
 	return ref, err
 }
 

@@ -18,6 +18,7 @@ import (
 	"quarkpipe/cmd/internal/gaugeflag"
 	"quarkpipe/cmd/internal/memory"
 	"quarkpipe/lib/gauge"
+	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/study"
 )
 
@@ -157,7 +158,7 @@ func (c *planCommand) gauge() (gauge.Ref, error) {
 	if c.Explain && c.Gauge == "" && c.Lattice.Volume() > 0 {
 		return gauge.Ref{Extents: c.Lattice}, nil
 	}
-	_, ref, err := c.Load()
+	ref, err := c.Identify(lattice.Extents{})
 	if err == nil && ref.Path == "" && !c.Explain {
 		err = errors.New("every step of a plan reads the gauge field, so --gauge must name a file, not a pipe")
 	}

@@ -10,6 +10,7 @@ import (
 	"quarkpipe/formats/gaugefile"
 	"quarkpipe/formats/propfile"
 	"quarkpipe/formats/qfile"
+	"quarkpipe/internal/ranks"
 	"quarkpipe/lib/gauge"
 	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/quark"
@@ -114,7 +115,7 @@ func (c *convertCommand) exportPropagator(r *qfile.QuarkReader, path, compressio
 		Format: propfile.Format(c.format()), Normalisation: propfile.Normalisation(c.Normalisation), Precision: c.Precision,
 		Compression: compression, Command: cli.History(), Progress: bar.set,
 		Gauge: func() (*gauge.Field, error) {
-			field, _, err := c.gaugeFlags().LoadFor(r.Header.Gauge)
+			field, _, err := c.gaugeFlags().HoldFor(r.Header.Gauge, ranks.Split{})
 			return field, err
 		},
 	}

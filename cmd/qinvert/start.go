@@ -2,12 +2,13 @@ package main
 
 import (
 	"quarkpipe/cmd/internal/cli"
+	"quarkpipe/internal/ranks"
 	"quarkpipe/lib/solver"
 )
 
 // start reads the gauge field and makes all that depends on it. The field itself is not kept.
 func (r *run) start(options solver.Options) error {
-	field, ref, err := r.LoadFor(r.jobs[0].source.Header.Gauge)
+	field, ref, err := r.HoldFor(r.jobs[0].source.Header.Gauge, ranks.Split{})
 	if err != nil {
 		return err
 	}

@@ -93,13 +93,14 @@ func (f *freshFlags) write(list func(lattice.Extents) ([]quark.Origin, error)) e
 		return err
 	}
 	return writeSources(out, header, recipe{
-		start:  func(vector int, dst []lattice.Spinor) error { return source.Fill(dst, ref, origins[vector]) },
-		finish: smearer.Apply,
+		start:   func(vector int, dst []lattice.Spinor) error { return source.Fill(dst, ref, origins[vector]) },
+		finish:  smearer.Apply,
+		smearer: smearer,
 	})
 }
 
 // smearer also enters the modes in the header.
-func (f *freshFlags) smearer(field *gauge.Field, h *quark.Header) (*smear.Smearer, error) {
+func (f *freshFlags) smearer(field gauge.Timeslices, h *quark.Header) (*smear.Smearer, error) {
 	if f.Modes == "" && f.ModeCount == 0 {
 		return smear.NewKeeping(field, h.Smearing, f.Store(h.Gauge))
 	}

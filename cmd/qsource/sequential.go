@@ -83,6 +83,7 @@ func (c *sequentialCommand) Run() error {
 		finish: func(t int, slices ...[]lattice.Spinor) error {
 			return source.Continue(propagator, smearer, quark.Step{Time: t, Gamma: c.Gamma, Momentum: c.Momentum}, slices...)
 		},
+		smearer: smearer,
 	})
 }
 

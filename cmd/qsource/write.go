@@ -11,6 +11,7 @@ import (
 	"quarkpipe/internal/parallel"
 	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/quark"
+	"quarkpipe/lib/smear"
 )
 
 const (
@@ -30,6 +31,8 @@ type recipe struct {
 	start func(vector int, dst []lattice.Spinor) error
 	// finish transforms, in place, many vectors that live on timeslice t.
 	finish func(t int, slices ...[]lattice.Spinor) error
+	// smearer is that of finish, or nil.
+	smearer *smear.Smearer
 }
 
 // writeSources makes and stores the header's vectors batch by batch, and commits the output.
@@ -45,7 +48,12 @@ func writeSources(out *cli.Output, header quark.Header, r recipe) error {
 	progress := cli.StartProgress("making sources", len(header.Vectors))
 	defer progress.Done()
 	var buffers [][]lattice.Spinor
+	last := 0
 	for _, batch := range batches(&header) {
+		if t := header.Vectors[batch[0]].Times[0]; t != last && r.smearer != nil {
+			r.smearer.Forget(last)
+			last = t
+		}
 		for len(buffers) < len(batch) {
 			buffers = append(buffers, make([]lattice.Spinor, header.Gauge.Extents.SliceVolume()))
 		}

@@ -1,7 +1,7 @@
 // Package gaugefile reads and writes gauge fields in every format that the toolkit knows.
 // docs/formats.md describes them.
 //
-// Read and Write handle a field in memory. Open and Convert hold only a few timeslices at a time.
+// Read and Write handle a field in memory. Open, Check and Convert hold only a few timeslices at a time.
 // No links are handed over as sound before every check that their file allows has passed.
 package gaugefile
 
@@ -97,6 +97,8 @@ type Reader struct {
 	// misfit says that the plaquette refutes extents which the file does not state.
 	misfit   error
 	warnings []string
+	// digests are those of the timeslices as Check found them.
+	digests []gauge.SliceDigest
 }
 
 // Open reads a file's header and checks its size. The format is told from the content.

@@ -28,7 +28,9 @@ type Report struct {
 	Class                  gauge.Class
 	// Overridden lists the mismatches that Options.IgnoreChecksum let pass.
 	Overridden []string
-	// Fingerprint is set by Read. It, Plaquette, LinkTrace and Unitarity are set by a Pass with Measure.
+	// Cuts lists the timeslices whose time links are all zero.
+	Cuts []int
+	// Fingerprint is set by Read and Check. It, Plaquette, LinkTrace and Unitarity are set by a Pass with Measure.
 	Fingerprint          gauge.Fingerprint
 	Plaquette, LinkTrace float64
 	// Unitarity is the largest modulus of an entry of U U^+ - 1.
@@ -53,12 +55,13 @@ type findings struct {
 	sums                              []payload.Sum
 	tallies                           []gauge.Tally
 	digests                           []gauge.SliceDigest
+	cuts                              []bool
 	plaquettes, linkTraces, unitarity []float64
 }
 
 func newFindings(times int, fingerprint bool) *findings {
 	f := &findings{
-		sums: make([]payload.Sum, times), tallies: make([]gauge.Tally, times),
+		sums: make([]payload.Sum, times), tallies: make([]gauge.Tally, times), cuts: make([]bool, times),
 		plaquettes: make([]float64, times), linkTraces: make([]float64, times), unitarity: make([]float64, times),
 	}
 	if fingerprint {
@@ -88,7 +91,7 @@ func (f *findings) examine(t int, slice []gauge.Links, unitarity bool) {
 	for _, tally := range tallies {
 		f.tallies[t].Add(tally)
 	}
-	f.unitarity[t] = slices.Max(worst)
+	f.unitarity[t], f.cuts[t] = slices.Max(worst), gauge.CutsTime(slice)
 }
 
 func (s statements) needPlaquette() bool { return s.plaquette != nil || s.linkTrace != nil }
@@ -131,69 +134,12 @@ func (r *Reader) Scan(pass Pass) (Report, error) {
 	return r.judge(found)
 }
 
-// Timeslice reads one timeslice alone, which no checksum of the whole field can vouch for.
-func (r *Reader) Timeslice(t int) ([]gauge.Links, error) {
-	e := r.Header.Extents
-	if t < 0 || t >= e[lattice.T] {
-		return nil, r.wrap(fmt.Errorf("lattice %v has no timeslice %d", e, t))
-	}
-	if r.misfit != nil && !r.ignore {
-		return nil, r.wrap(r.misfit)
-	}
-	if err := checkMemory(e.SliceVolume()); err != nil {
-		return nil, r.wrap(err)
-	}
-	slice := allocate(e.SliceVolume())
-	_, err := r.read(t, slice)
-	return slice, r.readError(err)
-}
-
 // readError names the file, unless the error does.
 func (r *Reader) readError(err error) error {
 	if r.Header.Format == HDF5 {
 		return err
 	}
 	return r.wrap(err)
-}
-
-// Read reads and checks a whole file.
-func Read(path string, options Options) (*gauge.Field, Header, Report, error) {
-	r, err := open(path, options)
-	if err != nil {
-		return nil, Header{}, Report{}, err
-	}
-	defer func() { _ = r.Close() }() // it was only read
-	if err := checkMemory(r.Header.Extents.Volume()); err != nil {
-		return nil, Header{}, Report{}, r.wrap(err)
-	}
-	field := &gauge.Field{U: allocate(r.Header.Extents.Volume())}
-	var report Report
-	if err := r.identify(func() (err error) {
-		field.Extents = r.Header.Extents
-		report, err = r.load(field)
-		return err
-	}); err != nil {
-		return nil, Header{}, Report{}, err
-	}
-	return field, r.Header, report, nil
-}
-
-func (r *Reader) load(field *gauge.Field) (Report, error) {
-	times := field.Extents[lattice.T]
-	found := newFindings(times, true)
-	if err := parallel.Try(times, func(t int) (err error) {
-		found.sums[t], err = r.read(t, field.Slice(t))
-		found.tallies[t], found.digests[t] = gauge.TallyOf(field.Slice(t)), gauge.DigestSlice(field.Slice(t))
-		return err
-	}); err != nil {
-		return Report{}, r.readError(err)
-	}
-	if r.stated.needPlaquette() {
-		parallel.For(times, func(t int) {
-			found.plaquettes[t], found.linkTraces[t] = gauge.MeasureSlice(field.Extents, field.Slice(t), field.Slice((t+1)%times))
-		})
-	}
-	return r.judge(found)
 }
 
 // judge holds the findings against the file's statements.
@@ -205,6 +151,11 @@ func (r *Reader) judge(found *findings) (Report, error) {
 	}
 	if found.digests != nil {
 		report.Fingerprint = gauge.FingerprintOf(r.Header.Extents, found.digests)
+	}
+	for t, cut := range found.cuts {
+		if cut {
+			report.Cuts = append(report.Cuts, t)
+		}
 	}
 	var mismatches []error
 	if s.selfChecking || s.sum != nil {

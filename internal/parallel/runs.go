@@ -9,7 +9,7 @@ import "sync/atomic"
 func Runs(n int, task func(first, end int)) {
 	const runsPerWorker = 32
 	workers := min(n, Workers())
-	if workers == 1 {
+	if workers <= 1 {
 		task(0, n)
 		return
 	}

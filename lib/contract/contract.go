@@ -28,7 +28,7 @@ type Propagator struct {
 	ReadNumbers func(vector, t int, dst []complex128) error
 	Modes       *smear.Modes
 	// For a study with several smearings, one propagator brings the gauge field, and one the Modes if there are any.
-	Field *gauge.Field
+	Field gauge.Timeslices
 	// Links, unless nil, keeps the APE links of Field.
 	Links smear.LinkStore
 	// OwnAction lets a Meson take two propagators whose actions differ by more than kappa.
@@ -153,12 +153,12 @@ func evaluatorFor(p *study.Plan, propagators []Propagator) (_ *evaluator, withVa
 		if err := cmp.Or(p.Accept(propagator.Header), checkModes(propagator, propagators)); err != nil {
 			return nil, false, fmt.Errorf("%s: %w", propagator.Name, err)
 		}
-		inputs, ev.modes, ev.field = append(inputs, propagator.Input), cmp.Or(ev.modes, propagator.Modes), cmp.Or(ev.field, propagator.Field)
-		if propagator.Links != nil {
-			ev.links = propagator.Links
+		inputs, ev.modes = append(inputs, propagator.Input), cmp.Or(ev.modes, propagator.Modes)
+		if propagator.Field != nil {
+			ev.field, ev.links = propagator.Field, propagator.Links
 		}
 	}
-	ev.plan, withVacuum = p, true
+	ev.plan, ev.smearers, withVacuum = p, map[string]*smear.Smearer{}, true
 	if ev.modes != nil {
 		_, coarse := p.Grids(0)
 		ev.coarsePoints = len(coarse)

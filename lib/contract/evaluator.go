@@ -25,8 +25,10 @@ type evaluator struct {
 	grids        [coarseGrid + 1]*workshop
 	coarsePoints int
 	// field gives the smearings of a study with several.
-	field *gauge.Field
-	links smear.LinkStore
+	field gauge.Timeslices
+	// smearers has the Gaussian smearing of each label, from its first use.
+	smearers map[string]*smear.Smearer
+	links    smear.LinkStore
 
 	source, sink, point int
 	// err is the first failure to read. Values mean nothing after it.

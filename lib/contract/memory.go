@@ -52,16 +52,16 @@ func Memory(p *study.Plan) int64 {
 	return complexBytes * total
 }
 
-// smearingNumbers counts the gauge field, the links of each Gaussian smearing, the workers' scratch and the modes of a timeslice.
+// smearingNumbers counts the links of each Gaussian smearing at the sink and the source times,
+// the workers' scratch, and the gauge field and the modes of a timeslice.
 func smearingNumbers(p *study.Plan) int64 {
-	e := p.Gauge.Extents
-	perSite, perSliceSite := 4*9, 2*3*9+3*p.Study.Smearing.Modes
+	perSite := 4*9 + 2*3*9 + 3*p.Study.Smearing.Modes
 	for _, label := range p.Study.Labels() {
 		if s := p.Study.SmearingOf(label); s.Active() && s.Modes == 0 {
-			perSite, perSliceSite = perSite+3*9, perSliceSite+4*components*parallel.Workers()
+			perSite += 3*9*(1+len(p.SourceTimes)) + 4*components*parallel.Workers()
 		}
 	}
-	return int64(perSite)*int64(e.Volume()) + int64(perSliceSite)*int64(e.SliceVolume())
+	return int64(perSite) * int64(p.Gauge.Extents.SliceVolume())
 }
 
 func methodsOf(p *study.Plan) (methods []*study.Method) {

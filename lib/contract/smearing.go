@@ -14,8 +14,6 @@ import (
 
 // A study with several smearings stores its solutions without the sink's, and applies that here. With one, every label is empty.
 
-type smearerKey struct{ label string }
-
 // smearing returns the function that applies a label's smearing to a vector on timeslice t. It is safe from several goroutines.
 func (ev *evaluator) smearing(label string, t int) func([]lattice.Spinor) error {
 	if label == "" || !ev.plan.Study.SmearingOf(label).Active() {
@@ -39,13 +37,21 @@ func (ev *evaluator) smearer(label string, t int) (s *smear.Smearer, err error) 
 		s, err = smear.NewCut(&modes, p)
 		return s, cmp.Or(unread, err)
 	case p.Modes == 0 && ev.field != nil:
-		s = remember(&ev.memo, wholeRun, smearerKey{label}, func() *smear.Smearer {
-			s, err = smear.NewKeeping(ev.field, p, ev.links)
-			return s
-		})
-		return s, err
+		if ev.smearers[label] == nil {
+			ev.smearers[label], err = smear.NewKeeping(ev.field, p, ev.links)
+		}
+		return ev.smearers[label], err
 	}
 	return nil, errors.New("a study with several smearings needs the Field and any Modes of its propagators")
+}
+
+// forgetLinks frees those of the sink's timeslice, unless it is a source time too.
+func (ev *evaluator) forgetLinks() {
+	for _, s := range ev.smearers {
+		if !slices.Contains(ev.plan.SourceTimes, ev.sink) {
+			s.Forget(ev.sink)
+		}
+	}
 }
 
 // profiled returns f_a m f_b for a line from an antiquark with the smearing b to a quark with a.

@@ -45,6 +45,7 @@ func (ev *evaluator) sweep(tasks []*task, progress func()) ([]corr.Series, error
 			}
 		}
 		ev.forget(oneSink)
+		ev.forgetLinks()
 	}
 	series := make([]corr.Series, len(tasks))
 	for i, t := range tasks {

@@ -32,6 +32,19 @@ func (f *Field) Slice(t int) []Links {
 	return f.U[t*n : (t+1)*n]
 }
 
+// Timeslices is a gauge field that need not be in memory, such as one in a file. A Field is one too.
+type Timeslices interface {
+	Lattice() lattice.Extents
+	// Timeslice returns the links of one, to several goroutines. Nobody may change them.
+	Timeslice(t int) ([]Links, error)
+}
+
+// Lattice returns the field's extents.
+func (f *Field) Lattice() lattice.Extents { return f.Extents }
+
+// Timeslice is Slice, and never fails.
+func (f *Field) Timeslice(t int) ([]Links, error) { return f.Slice(t), nil }
+
 // Plaquette returns the mean of Re tr/3 over the 6V plaquettes.
 func (f *Field) Plaquette() float64 { return real(f.means()) }
 

@@ -29,6 +29,18 @@ func forSites(e lattice.Extents, visit func(site int, ahead, behind [4]int)) {
 	})
 }
 
+func apeLinksOf(f gauge.Timeslices, t int, p Params) ([]spatialLinks, error) {
+	slice, err := f.Timeslice(t)
+	if err != nil {
+		return nil, err
+	}
+	links, err := apeLinks(f.Lattice(), slice, p)
+	if err != nil {
+		return nil, fmt.Errorf("smearing timeslice %d: %w", t, err)
+	}
+	return links, nil
+}
+
 // apeLinks returns the spatial links of a timeslice after the steps U' = P(U + alpha * staples).
 func apeLinks(e lattice.Extents, slice []gauge.Links, p Params) ([]spatialLinks, error) {
 	links := make([]spatialLinks, len(slice))

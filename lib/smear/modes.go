@@ -48,17 +48,17 @@ func ModesMemory(e lattice.Extents, count int) int64 {
 }
 
 // FindModes finds the modes of every timeslice until |H v - h v| is within the tolerance. It calls store from several goroutines.
-func FindModes(f *gauge.Field, p Params, tolerance float64, maxIterations int, store func(t int, m SliceModes) error) error {
-	e := f.Extents
+func FindModes(f gauge.Timeslices, p Params, tolerance float64, maxIterations int, store func(t int, m SliceModes) error) error {
+	e := f.Lattice()
 	if err := p.CheckModes(e); err != nil {
 		return err
 	}
 	table, goal := neighbours(e), laplace.Goal{Count: p.Modes, Tolerance: tolerance, MaxIterations: maxIterations}
 	atOnce := ModesMemory(e, p.Modes) / laplace.Bytes(e.SliceVolume(), p.Modes)
 	return parallel.TryOn(int(atOnce), e[lattice.T], func(_, t int) error {
-		links, err := apeLinks(e, f.Slice(t), p)
+		links, err := apeLinksOf(f, t, p)
 		if err != nil {
-			return fmt.Errorf("smearing timeslice %d: %w", t, err)
+			return err
 		}
 		plain := make([][3]simd.Colour, len(links))
 		for site, u := range links {

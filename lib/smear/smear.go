@@ -21,6 +21,7 @@ type Smearer struct {
 	table   simd.Table
 	// links[t] gives the links of timeslice t, and computes them on its first call.
 	links   []func() (gaussLinks, error)
+	field   gauge.Timeslices
 	store   LinkStore
 	scratch sync.Pool
 	// modes stand in for the links of a smearing that is cut.
@@ -38,35 +39,48 @@ type LinkStore interface {
 }
 
 // NewKeeping is New that takes the APE links from a store, unless that is nil, and adds those that it lacks.
-func NewKeeping(f *gauge.Field, p Params, store LinkStore) (*Smearer, error) {
+// It asks f only for the timeslices that it smears.
+func NewKeeping(f gauge.Timeslices, p Params, store LinkStore) (*Smearer, error) {
 	if err := p.Check(); err != nil {
 		return nil, err
 	}
 	if p.Modes > 0 {
 		return nil, errors.New("smearing: one that is cut to modes is made by NewCut")
 	}
-	e := f.Extents
-	s := &Smearer{extents: e, params: p, table: neighbours(e)}
+	e := f.Lattice()
+	s := &Smearer{extents: e, field: f, params: p, table: neighbours(e)}
 	if p.APESteps > 0 {
 		s.store = store
 	}
 	s.scratch.New = func() any { return new(simd.Alloc[complex128](2 * 12 * perPack(simd.Best()) * e.SliceVolume())) }
 	for t := range e[lattice.T] {
-		s.links = append(s.links, sync.OnceValues(func() (gaussLinks, error) {
-			if links := s.stored(t); links != nil {
-				return links, nil
-			}
-			links, err := apeLinks(e, f.Slice(t), p)
-			if err != nil {
-				return nil, fmt.Errorf("smearing timeslice %d: %w", t, err)
-			}
-			if s.store != nil {
-				err = s.store.Save(p, t, links)
-			}
-			return newGaussLinks(links, p.GaussKappa), err
-		}))
+		s.links = append(s.links, s.onDemand(t))
 	}
 	return s, nil
+}
+
+func (s *Smearer) onDemand(t int) func() (gaussLinks, error) {
+	field := s.field
+	return sync.OnceValues(func() (gaussLinks, error) {
+		if links := s.stored(t); links != nil {
+			return links, nil
+		}
+		links, err := apeLinksOf(field, t, s.params)
+		if err != nil {
+			return nil, err
+		}
+		if s.store != nil {
+			err = s.store.Save(s.params, t, links)
+		}
+		return newGaussLinks(links, s.params.GaussKappa), err
+	})
+}
+
+// Forget frees the links of a timeslice until it is smeared again. It must not run beside Apply, and does nothing after Restrict.
+func (s *Smearer) Forget(t int) {
+	if s.field != nil {
+		s.links[t] = s.onDemand(t)
+	}
 }
 
 // stored returns the links of a timeslice that the store has, or nil.
@@ -117,7 +131,7 @@ func (s *Smearer) Restrict(times []int) error {
 		}
 		kept[t] = compute
 	}
-	s.links, times = kept, slices.Compact(slices.Sorted(slices.Values(times)))
+	s.links, s.field, times = kept, nil, slices.Compact(slices.Sorted(slices.Values(times)))
 	return parallel.Try(len(times), func(i int) error {
 		t := times[i]
 		_, err := kept[t]()

@@ -1,13 +1,10 @@
 package solver
 
 import (
-	"errors"
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 
-	"quarkpipe/internal/parallel"
 	"quarkpipe/lib/internal/dirac"
 	"quarkpipe/lib/internal/krylov"
 	"quarkpipe/lib/internal/lanes"
@@ -35,36 +32,13 @@ type batch struct {
 	solves []solve
 }
 
-// solve is D x = scale b, where the power of two makes the largest entry of b about 1.
-type solve struct {
-	source Source
-	scale  float64
-	// norm is |scale b|, and residual is |scale b - D x| / norm.
-	norm, residual float64
-	iterations     int
-	slices         timeslices
-}
-
 func (s *Solver) newBatch(sources []Source, kept [][]int) (*batch, error) {
 	b := &batch{options: &s.options, path: s.layout.pathFor(len(sources))}
 	b.d = s.d.With(simd.For[complex128](b.path))
 	fields := s.pool.Fields(s.m.With(simd.For[complex64](b.path)).Space, batchFields)
 	b.odd, b.fields = dirac.NewOddSolver(b.d, s.m), fields[:workFields]
-	b.solves = make([]solve, len(sources))
-	err := parallel.Try(len(sources), func(i int) error {
-		e, source := b.d.Extents, maps.Clone(sources[i])
-		maps.DeleteFunc(source, func(t int, _ []lattice.Spinor) bool { return s.options.Action.VanishesOn(e, t) })
-		one, err := newSolve(source, e)
-		if err != nil {
-			return fmt.Errorf("source %d of the batch: %w", i, err)
-		}
-		if one.slices.kept = s.reached(source); kept != nil && kept[i] != nil {
-			one.slices.kept = slices.DeleteFunc(one.slices.kept, func(t int) bool { return !slices.Contains(kept[i], t) })
-		}
-		b.solves[i] = one
-		return nil
-	})
-	if err != nil {
+	var err error
+	if b.solves, err = s.newSolves(sources, kept); err != nil {
 		return nil, err
 	}
 	for pack := 0; pack*b.d.Space.Lanes < len(sources); pack++ {
@@ -81,45 +55,6 @@ func (b *batch) clear() {
 			c.Clear(x[dirac.Even])
 		}
 	})
-}
-
-func newSolve(source Source, e lattice.Extents) (solve, error) {
-	var largest float64
-	for t, slice := range source {
-		if t < 0 || t >= e[lattice.T] || len(slice) != e.SliceVolume() {
-			return solve{}, fmt.Errorf("%d sites at t = %d are not a timeslice of lattice %v", len(slice), t, e)
-		}
-		eachNumber(slice, func(z complex128) { largest = max(largest, math.Abs(real(z)), math.Abs(imag(z))) })
-	}
-	if !(largest <= math.MaxFloat64) {
-		return solve{}, errors.New("it holds NaN or infinity")
-	}
-	one := solve{source: source, scale: 1}
-	if largest == 0 {
-		return one, nil
-	}
-	// Below this the solution would lose digits among the denormal numbers.
-	const smallest = 1e-280
-	if largest < smallest {
-		return solve{}, fmt.Errorf("its largest entry is %g; the least that can be solved for is %g", largest, smallest)
-	}
-	one.scale, one.residual = math.Ldexp(1, -math.Ilogb(largest)), 1
-	for t := range e[lattice.T] {
-		eachNumber(source[t], func(z complex128) {
-			z = times(one.scale, z)
-			one.norm += real(z)*real(z) + imag(z)*imag(z)
-		})
-	}
-	one.norm = math.Sqrt(one.norm)
-	return one, nil
-}
-
-func eachNumber(slice []lattice.Spinor, visit func(complex128)) {
-	for site := range slice {
-		for i := range 12 {
-			visit(slice[site][i/3][i%3])
-		}
-	}
 }
 
 func times(a float64, z complex128) complex128 { return complex(a*real(z), a*imag(z)) }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"quarkpipe/lib/internal/blocks"
 	"quarkpipe/lib/internal/dirac"
 	"quarkpipe/lib/internal/lanes"
 	"quarkpipe/lib/internal/simd"
@@ -25,7 +26,7 @@ const (
 func (s *Solver) choose() {
 	o, e := &s.options, s.d.Extents
 	o.Method = BiCGStab
-	if !s.layout.multigrid || e.Volume() < leastBlockVolume*s.d.Blocks.Count() {
+	if !s.layout.multigrid || e.Volume() < leastBlockVolume*blocks.Of(e).Count() {
 		s.notify("using BiCGStab on %v kernels", s.layout.path)
 		return
 	}
@@ -61,7 +62,7 @@ func (s *Solver) iterationsPerDigit() float64 {
 	x := s.pool.Fields(s.m.Space, 1)[0][:len(m.Odd)]
 	m.Space.Each(func(c *lanes.Chunk[complex64]) {
 		c.Clear(x)
-		rng := rand.NewPCG(1, uint64(c.First))
+		rng := rand.NewPCG(1, uint64(m.Space.Before()+c.First))
 		for i := c.First; i < c.End; i += m.Space.Lanes {
 			bits := rng.Uint64()
 			x[i] = complex(float32(bits&2)-1, float32(bits>>1&2)-1)

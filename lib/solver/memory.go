@@ -4,7 +4,9 @@ import (
 	"fmt"
 
 	"quarkpipe/internal/parallel"
+	"quarkpipe/internal/ranks"
 	"quarkpipe/lib/gauge"
+	"quarkpipe/lib/internal/blocks"
 	"quarkpipe/lib/internal/multigrid"
 	"quarkpipe/lib/internal/simd"
 	"quarkpipe/lib/lattice"
@@ -39,40 +41,43 @@ func (l layout) fields() int {
 	return max(batchFields, multigrid.SetupFields(simd.For[complex64](l.path).Lanes))
 }
 
-// bytes estimates the peak memory of a process that holds one solver and one reader.
+// bytes estimates the peak memory of a process that holds one solver and one reader, on the rank that needs most.
 // It counts no threads, since the layout that fits decides the bits of a solution.
-func (l layout) bytes(e lattice.Extents) int64 {
+func (l layout) bytes(p *blocks.Partition) int64 {
 	const (
 		process = 100 << 20
-		// Per site: the links and clover terms in both precisions, and the neighbour tables.
-		operator = 2*576 + 2*288 + 36
+		// Per site: the links or the clover terms in both precisions, and the neighbour tables.
+		matrices, tables = 576 + 288, 36
 		// Per site: CG in double precision has an inverse clover term of its own, and a field.
 		lastResort = 576
+		// Per site of the halo: the buffers of the messages.
+		messages = 1152
 	)
-	lanes := simd.For[complex64](l.path).Lanes
-	field := 48 * lanes // one parity, in single precision
-	bytes := int64(e.Volume()) * int64(operator+(1+l.fields())*field)
-	extra := int64(e.Volume()) * int64(lastResort+field)
+	lanes, slice := simd.For[complex64](l.path).Lanes, int64(p.Fine.SliceVolume())
+	own, halo := slice*int64(p.Times.Most()), slice*int64(p.Times.Halo())
+	field := 48 * int64(lanes) // one parity, in single precision
+	bytes := (own+halo)*(matrices+int64(1+l.fields())*field) + own*(matrices+tables) + halo*messages
+	extra := own*lastResort + (own+halo)*field
 	if l.multigrid {
-		extra = max(extra, multigrid.Bytes(e, lanes))
+		extra = max(extra, multigrid.Bytes(p, lanes))
 	}
-	sources := int64(e.SliceVolume()) * 192 * simd.MaxLanes
-	return process + bytes + extra + sources + readerBytes(e)*2/3
+	sources := slice * 192 * simd.MaxLanes
+	return process + bytes + extra + sources + readerBytes(p.Fine)*2/3
 }
 
 // readerBytes is what a thread needs to smear and write one timeslice of a batch. A third of it is for other threads that help.
 func readerBytes(e lattice.Extents) int64 { return int64(e.SliceVolume()) * 192 * 3 * simd.MaxLanes }
 
 // mostReaders is the number that can be kept busy.
-func mostReaders(e lattice.Extents) int { return min(parallel.Workers(), e[lattice.T]) }
+func mostReaders(p *blocks.Partition) int { return min(parallel.Workers(), p.Times.Most()) }
 
 // Readers is the number of threads that Options.Memory leaves room to smear and write timeslices of the solutions at once.
 func (s *Solver) Readers() int {
-	e := s.d.Extents
+	p := s.d.Blocks
 	if s.options.Memory == 0 {
-		return mostReaders(e)
+		return mostReaders(p)
 	}
-	return int(min(int64(mostReaders(e)), 1+(s.options.Memory-s.layout.bytes(e))/readerBytes(e)))
+	return int(min(int64(mostReaders(p)), 1+(s.options.Memory-s.layout.bytes(p))/readerBytes(p.Fine)))
 }
 
 // layouts lists the choices, fastest first.
@@ -98,8 +103,12 @@ func planLayout(e lattice.Extents, o *Options) (layout, error) {
 	if _, err := o.Action.On(gauge.Ref{Extents: e}); err != nil {
 		return layout{}, err
 	}
-	if e.Volume() > maxVolume {
-		return layout{}, fmt.Errorf("lattice %v has %d sites; the solver's limit is %d", e, e.Volume(), maxVolume)
+	p, each := blocks.Of(e).On(o.split(e)), ""
+	if !p.Times.IsWhole() {
+		each = fmt.Sprintf(" on each of %d ranks", len(p.Times.Starts)-1)
+	}
+	if sites := e.SliceVolume() * (p.Times.Most() + p.Times.Halo()); sites > maxVolume {
+		return layout{}, fmt.Errorf("lattice %v has %d sites%s; the solver's limit is %d", e, sites, each, maxVolume)
 	}
 	path, _ := o.path() // checked above
 	limit := simd.MaxLanes
@@ -110,13 +119,13 @@ func planLayout(e lattice.Extents, o *Options) (layout, error) {
 	}
 	choices := layouts(layout{path: path}.pathFor(limit), o)
 	for _, l := range choices {
-		if o.Memory == 0 || l.bytes(e) <= o.Memory {
+		if o.Memory == 0 || l.bytes(p) <= o.Memory {
 			l.batch = min(l.batch, limit)
 			return l, nil
 		}
 	}
-	return layout{}, fmt.Errorf("a solve on lattice %v needs at least %s of memory, and %s is allowed",
-		e, size(choices[len(choices)-1].bytes(e)), size(o.Memory))
+	return layout{}, fmt.Errorf("a solve on lattice %v needs at least %s of memory%s, and %s is allowed",
+		e, size(choices[len(choices)-1].bytes(p)), each, size(o.Memory))
 }
 
 func size(bytes int64) string {
@@ -133,7 +142,10 @@ func Check(e lattice.Extents, o Options) error {
 }
 
 // Memory returns the bytes that a process needs to solve on a lattice at all, and at full speed.
-func Memory(e lattice.Extents) (least, best int64) {
-	choices := layouts(simd.Wide, &Options{})
-	return choices[len(choices)-1].bytes(e), choices[0].bytes(e) + int64(mostReaders(e)-1)*readerBytes(e)
+func Memory(e lattice.Extents) (least, best int64) { return MemoryOn(e, ranks.Whole(e[lattice.T])) }
+
+// MemoryOn is Memory for the rank that needs most.
+func MemoryOn(e lattice.Extents, times ranks.Split) (least, best int64) {
+	p, choices := blocks.Of(e).On(times), layouts(simd.Wide, &Options{})
+	return choices[len(choices)-1].bytes(p), choices[0].bytes(p) + int64(mostReaders(p)-1)*readerBytes(e)
 }

@@ -4,6 +4,7 @@ import (
 	"runtime"
 	"testing"
 
+	"quarkpipe/lib/internal/blocks"
 	"quarkpipe/lib/internal/simd"
 	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/quark"
@@ -32,6 +33,6 @@ func TestTheLargestLatticeOfThePaperFits14GB(t *testing.T) {
 	e := lattice.Extents{32, 32, 32, 64}
 	l, err := planLayout(e, &Options{Action: quark.Action{Kappa: 0.1}, Tolerance: 1e-10, Memory: 14e9})
 	if fastest := layouts(simd.Best(), &Options{})[0]; err != nil || l != fastest {
-		t.Errorf("14 GB give %+v, and %d bytes %+v: %v", l, fastest.bytes(e), fastest, err)
+		t.Errorf("14 GB give %+v, and %d bytes %+v: %v", l, fastest.bytes(blocks.Of(e)), fastest, err)
 	}
 }

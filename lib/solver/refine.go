@@ -139,7 +139,7 @@ func (r *refiner[C]) loadMarked(targets []target) {
 	r.eachPack(func(pack, firstLane int) {
 		r.residual(pack, dirac.Even, scratch, func(c *lanes.Chunk[complex128]) {
 			c.Axpy(scratch, r.d.Space.FactorsOf(func(lane int) complex128 {
-				return complex(r.weightOn(r.timeOf(c.First), firstLane+lane, targets[firstLane+lane]), 0)
+				return complex(r.weightOn(c.Time, firstLane+lane, targets[firstLane+lane]), 0)
 			}), scratch, nil)
 			r.loadLanes(c, firstLane, scratch)
 		})
@@ -201,7 +201,7 @@ func (r *refiner[C]) correct(goal krylov.Goal, targets []target) {
 func (r *refiner[C]) add(correction []C, weights *lanes.Reals) {
 	narrow, wide := r.d.Space.Lanes, r.m.Space.Lanes
 	r.d.Space.Each(func(c *lanes.Chunk[complex128]) {
-		if r.options.Action.VanishesOn(r.d.Extents, r.timeOf(c.First)) { // and the coarse level does not know that
+		if r.options.Action.VanishesOn(r.d.Extents, c.Time) { // and the coarse level does not know that
 			return
 		}
 		r.eachPack(func(pack, firstLane int) {

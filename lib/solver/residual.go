@@ -18,11 +18,11 @@ func (b *batch) residual(pack, parity int, scratch []complex128, keep func(c *la
 	// Before the first iteration x is zero, but for the odd sites of the sources' timeslices.
 	quiet := func(t int) bool {
 		return !started && !slices.ContainsFunc(solves, func(one solve) bool {
-			return one.source[t] != nil || one.source[e.Wrap(lattice.T, t-1)] != nil || one.source[e.Wrap(lattice.T, t+1)] != nil
+			return one.given[t] || one.given[e.Wrap(lattice.T, t-1)] || one.given[e.Wrap(lattice.T, t+1)]
 		})
 	}
-	b.d.Space.Each(func(c *lanes.Chunk[complex128]) {
-		if quiet(b.timeOf(c.First)) {
+	b.d.Space.EachWith(b.d.HaloOf(1-parity, x[1-parity]), func(c *lanes.Chunk[complex128]) {
+		if quiet(c.Time) {
 			c.Clear(scratch)
 			if parity == dirac.Odd {
 				c.Clear(x[parity])
@@ -31,7 +31,7 @@ func (b *batch) residual(pack, parity int, scratch []complex128, keep func(c *la
 			return
 		}
 		b.d.Hop(c, parity, scratch, x[1-parity])
-		b.subtractSources(solves, parity, c.First, c.Of(scratch))
+		b.subtractSources(solves, parity, c, scratch)
 		if parity == dirac.Odd {
 			b.odd.Solve(c, x[parity], scratch)
 		}
@@ -54,13 +54,13 @@ func (b *batch) measure(pack int, scratch []complex128, keep func(c *lanes.Chunk
 				keep(c)
 			}
 		})
-		b.d.Space.Sums(func(c *lanes.Chunk[complex128], sums []lanes.Scalars) {
-			for i, sum := range sums {
+		for t := range onSlice {
+			for i, sum := range b.d.Space.OnSlice(t) {
 				for lane := range solves {
-					onSlice[b.timeOf(c.First)][i][lane] += real(sum[lane])
+					onSlice[t][i][lane] += real(sum[lane])
 				}
 			}
-		})
+		}
 	}
 	for lane := range solves {
 		one := &solves[lane]
@@ -80,17 +80,12 @@ func (b *batch) measure(pack int, scratch []complex128, keep func(c *lanes.Chunk
 	return nil
 }
 
-// timeOf is the timeslice of a number in a pack.
-func (b *batch) timeOf(number int) int {
-	return 2 * (number / (12 * b.d.Space.Lanes)) / b.d.Extents.SliceVolume()
-}
-
-// subtractSources acts on the piece of a field that begins at its number first, and lies in one timeslice.
-func (b *batch) subtractSources(solves []solve, parity, first int, piece []complex128) {
-	n := b.d.Space.Lanes
-	firstSite, t := first/(12*n), b.timeOf(first)
+// subtractSources acts on a chunk of a field.
+func (b *batch) subtractSources(solves []solve, parity int, c *lanes.Chunk[complex128], field []complex128) {
+	n, piece := b.d.Space.Lanes, c.Of(field)
+	firstSite := c.First / (12 * n)
 	for lane := range solves {
-		slice := solves[lane].source[t]
+		slice := solves[lane].source[c.Time]
 		if slice == nil {
 			continue
 		}

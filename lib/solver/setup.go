@@ -4,6 +4,7 @@ import (
 	"math"
 	"time"
 
+	"quarkpipe/internal/ranks"
 	"quarkpipe/lib/internal/multigrid"
 	"quarkpipe/lib/lattice"
 )
@@ -25,20 +26,18 @@ func (s *Solver) setUp() error {
 		return nil
 	}
 	defer func(began time.Time) { s.notify("multigrid set up in %.2f s", time.Since(began).Seconds()) }(time.Now())
+	var vectors *multigrid.TestVectors
 	load := func(count int) bool {
-		return s.options.Setup.Load(count, func(read TestVectors) error {
-			vectors, err := multigrid.Load(s.m, &s.pool, count, read)
-			if err == nil {
-				s.cycle = vectors.Cycle(s.d)
-			}
+		return ranks.All(s.d.Times, s.options.Setup.Load(count, func(read TestVectors) (err error) {
+			vectors, err = multigrid.Load(s.m, &s.pool, count, read)
 			return err
-		})
+		}))
 	}
 	// A store may have only one generation of vectors, as release c52286b made them.
 	if s.options.Setup != nil && (load(2*multigrid.Vectors) || load(multigrid.Vectors)) {
+		s.cycle = vectors.Cycle(s.d)
 		return nil
 	}
-	var vectors *multigrid.TestVectors
 	vectors, s.cycle = multigrid.Adapt(s.d, s.m, &s.pool, s.options.digits(), func(fraction float64) {
 		if s.options.SetupProgress != nil {
 			s.options.SetupProgress(fraction)

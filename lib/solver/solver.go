@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 
+	"quarkpipe/internal/ranks"
 	"quarkpipe/lib/gauge"
 	"quarkpipe/lib/internal/dirac"
 	"quarkpipe/lib/internal/lanes"
@@ -50,6 +51,9 @@ type Options struct {
 	MaxIterations int
 	// Setup keeps the multigrid set-up between runs.
 	Setup Store
+	// Split, from SplitOver, shares the timeslices among ranks, which all make the same calls. Then the gauge field
+	// has a rank's own timeslices and its halo, and sources, solutions and test vectors have its own.
+	Split ranks.Split
 	// Notify hears of the choice of method and of each fall-back.
 	Notify func(message string)
 	// Progress and SetupProgress hear how much is done, from 0 to 1, of the current batch and of the set-up.
@@ -102,7 +106,12 @@ type Solver struct {
 
 // New prepares the operator. It does not keep f.
 func New(f *gauge.Field, o Options) (*Solver, error) {
-	l, err := planLayout(f.Extents, &o)
+	e := f.Extents
+	if o.Split.World != nil {
+		e[lattice.T] = o.Split.Total()
+		o.agree()
+	}
+	l, err := planLayout(e, &o)
 	if err != nil {
 		return nil, err
 	}
@@ -113,10 +122,13 @@ func New(f *gauge.Field, o Options) (*Solver, error) {
 	if o.Periodic {
 		params.TimeSign = 1
 	}
-	s := &Solver{options: o, layout: l, d: dirac.New(f, params, simd.For[complex128](l.path))}
-	for t := range f.Extents[lattice.T] {
-		s.cut = append(s.cut, gauge.CutsTime(f.Slice(t)) || o.Action.VanishesOn(f.Extents, t) || o.Action.VanishesOn(f.Extents, t+1))
+	times := o.split(e)
+	s := &Solver{options: o, layout: l, d: dirac.New(f, times, params, simd.For[complex128](l.path)), cut: make([]bool, e[lattice.T])}
+	for place := range times.Count() {
+		t := times.Time(place)
+		s.cut[t] = gauge.CutsTime(f.Slice(place)) || o.Action.VanishesOn(e, t) || o.Action.VanishesOn(e, t+1)
 	}
+	ranks.Merge(times, s.cut)
 	if s.m, err = dirac.NewSchur(s.d, simd.For[complex64](l.path)); err != nil {
 		return nil, err
 	}

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"quarkpipe/internal/ranks"
 	"quarkpipe/lib/gamma"
 	"quarkpipe/lib/gauge"
 	"quarkpipe/lib/internal/dense"
@@ -288,7 +289,7 @@ func TestRefusals(t *testing.T) {
 func TestNearlySingularCloverTerm(t *testing.T) {
 	e := lattice.Extents{2, 2, 2, 4}
 	f, sources := randomGauge(e, 0.3), someSources(e, 2)
-	d := dirac.New(f, dirac.Params{Action: quark.Action{Kappa: 0.1, Csw: 1}, TimeSign: -1}, simd.For[complex128](simd.Best()))
+	d := dirac.New(f, ranks.Whole(f.Extents[lattice.T]), dirac.Params{Action: quark.Action{Kappa: 0.1, Csw: 1}, TimeSign: -1}, simd.For[complex128](simd.Best()))
 	lowest := 1.0
 	for i := range d.Half {
 		_, clover := d.Site(dirac.Odd, i)

@@ -23,15 +23,15 @@ const (
 	leastSliceNorm = 1e-140
 )
 
-// reached lists the timeslices that links join to a source. On the others its solution is zero.
-func (s *Solver) reached(source Source) (times []int) {
+// reached lists the timeslices that links join to those of a source. On the others its solution is zero.
+func (s *Solver) reached(given []bool) (times []int) {
 	extent := len(s.cut)
 	marks := make([]bool, extent)
 	for step := range 2 * extent { // twice round, each way
 		ahead, behind := step%extent, extent-1-step%extent
 		before := (ahead + extent - 1) % extent
-		marks[ahead] = marks[ahead] || source[ahead] != nil || marks[before] && !s.cut[before]
-		marks[behind] = marks[behind] || source[behind] != nil || marks[(behind+1)%extent] && !s.cut[behind]
+		marks[ahead] = marks[ahead] || given[ahead] || marks[before] && !s.cut[before]
+		marks[behind] = marks[behind] || given[behind] || marks[(behind+1)%extent] && !s.cut[behind]
 	}
 	for t, marked := range marks {
 		if marked {

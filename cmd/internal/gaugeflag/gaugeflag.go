@@ -10,6 +10,7 @@ import (
 
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/formats/gaugefile"
+	"quarkpipe/internal/ranks"
 	"quarkpipe/lib/gauge"
 	"quarkpipe/lib/lattice"
 )
@@ -34,13 +35,6 @@ func (f *Flags) boundary() gauge.Boundary {
 	return gauge.Boundary{Open: true, Last: f.cuts[len(f.cuts)-1]}
 }
 
-func (f *Flags) noteCut(t int, slice []gauge.Links) error {
-	if gauge.CutsTime(slice) {
-		f.cuts = append(f.cuts, t)
-	}
-	return nil
-}
-
 // CheckInOnePiece refuses a field, as last loaded, that more than one open boundary cuts apart.
 func (f *Flags) CheckInOnePiece() error {
 	if len(f.cuts) > 1 {
@@ -52,37 +46,41 @@ func (f *Flags) CheckInOnePiece() error {
 // Class says what the links of the field last loaded are.
 func (f *Flags) Class() gauge.Class { return f.class }
 
-// Load reads and checks the file that --gauge names.
-func (f *Flags) Load() (*gauge.Field, gauge.Ref, error) {
-	return f.load(lattice.Extents{}, gaugefile.Read)
-}
+// Load checks the file that --gauge names, which then stays open, and is read again for each timeslice that is asked for.
+func (f *Flags) Load() (gauge.Timeslices, gauge.Ref, error) { return f.load(lattice.Extents{}) }
 
-// Identify is Load that keeps no links, and so needs little memory. A file that states no extents has the fallback.
+// Identify is Load for a caller that needs no links. A file that states no extents has the fallback.
 func (f *Flags) Identify(fallback lattice.Extents) (gauge.Ref, error) {
-	_, ref, err := f.load(fallback, func(path string, options gaugefile.Options) (*gauge.Field, gaugefile.Header, gaugefile.Report, error) {
-		r, err := gaugefile.Open(path, options)
-		if err != nil {
-			return nil, gaugefile.Header{}, gaugefile.Report{}, err
-		}
-		report, err := r.Scan(gaugefile.Pass{Measure: true, Visit: f.noteCut})
-		return nil, r.Header, report, cmp.Or(err, r.Close())
-	})
-	return ref, err
+	file, ref, err := f.load(fallback)
+	if err != nil {
+		return ref, err
+	}
+	return ref, file.Close()
 }
 
-// reader is gaugefile.Read, or the like that returns no field.
-type reader func(path string, options gaugefile.Options) (*gauge.Field, gaugefile.Header, gaugefile.Report, error)
+// reader reads or checks a file.
+type reader func(path string, options gaugefile.Options) (gaugefile.Header, gaugefile.Report, error)
 
-func (f *Flags) load(fallback lattice.Extents, read reader) (*gauge.Field, gauge.Ref, error) {
+// checking is the reader that leaves a file open.
+func checking(file **gaugefile.Reader) reader {
+	return func(path string, options gaugefile.Options) (_ gaugefile.Header, report gaugefile.Report, err error) {
+		if *file, report, err = gaugefile.Check(path, options); err != nil {
+			return gaugefile.Header{}, report, err
+		}
+		return (*file).Header, report, nil
+	}
+}
+
+func (f *Flags) load(fallback lattice.Extents) (file *gaugefile.Reader, _ gauge.Ref, _ error) {
 	if f.Gauge == "" {
 		return nil, gauge.Ref{}, errors.New("no gauge field is given: use --gauge FILE")
 	}
-	field, ref, report, err := f.read(f.Gauge, gaugefile.Options{Lattice: f.Lattice, Fallback: fallback, IgnoreChecksum: f.IgnoreChecksum}, read)
+	ref, report, err := f.read(f.Gauge, gaugefile.Options{Lattice: f.Lattice, Fallback: fallback, IgnoreChecksum: f.IgnoreChecksum}, checking(&file))
 	for _, mismatch := range report.Overridden {
 		cli.Warnf("%s: ignoring a %s", f.Gauge, mismatch)
 	}
 	cli.WarnEach(f.Gauge, report.Warnings)
-	return field, ref, WithHint(err)
+	return file, ref, WithHint(err)
 }
 
 // WithHint names the flag that overrides an error, if there is one. It does so once.
@@ -93,20 +91,35 @@ func WithHint(err error) error {
 	return err
 }
 
-// LoadFor reads the field from which a file derives: that of --gauge, or else that at the recorded
+// LoadFor is Load for the field from which a file derives: that of --gauge, or else that at the recorded
 // path. It must have the recorded fingerprint, which proves more than the file's own checksum, and
 // so neither --lattice nor --ignore-checksum is needed a second time.
-func (f *Flags) LoadFor(want gauge.Ref) (*gauge.Field, gauge.Ref, error) {
+func (f *Flags) LoadFor(want gauge.Ref) (gauge.Timeslices, gauge.Ref, error) {
+	var file *gaugefile.Reader
+	ref, err := f.readFor(want, checking(&file))
+	return file, ref, err
+}
+
+// HoldFor is LoadFor that keeps in memory a rank's timeslices and its halo, or with the zero Split the whole field.
+func (f *Flags) HoldFor(want gauge.Ref, times ranks.Split) (field *gauge.Field, ref gauge.Ref, err error) {
+	ref, err = f.readFor(want, func(path string, options gaugefile.Options) (h gaugefile.Header, report gaugefile.Report, err error) {
+		field, h, report, err = gaugefile.ReadPart(path, options, times)
+		return h, report, err
+	})
+	return field, ref, err
+}
+
+func (f *Flags) readFor(want gauge.Ref, read reader) (gauge.Ref, error) {
 	path := cmp.Or(f.Gauge, want.Path)
 	if path == "" {
-		return nil, want, errors.New("the input records no path of its gauge field, which came through a pipe: use --gauge FILE")
+		return want, errors.New("the input records no path of its gauge field, which came through a pipe: use --gauge FILE")
 	}
 	if _, err := os.Stat(path); f.Gauge == "" && errors.Is(err, os.ErrNotExist) {
-		return nil, want, fmt.Errorf("the input's gauge field is no longer at %s: use --gauge FILE", path)
+		return want, fmt.Errorf("the input's gauge field is no longer at %s: use --gauge FILE", path)
 	}
-	field, ref, report, err := f.read(path, gaugefile.Options{Lattice: f.Lattice, Fallback: want.Extents, IgnoreChecksum: true}, gaugefile.Read)
+	ref, report, err := f.read(path, gaugefile.Options{Lattice: f.Lattice, Fallback: want.Extents, IgnoreChecksum: true}, read)
 	if err != nil {
-		return nil, want, err
+		return want, err
 	}
 	if ref.Fingerprint != want.Fingerprint {
 		err = fmt.Errorf("the input comes from another gauge field: it records the fingerprint %s on %v, and %s has %s on %v",
@@ -114,27 +127,23 @@ func (f *Flags) LoadFor(want gauge.Ref) (*gauge.Field, gauge.Ref, error) {
 		for _, mismatch := range report.Overridden {
 			err = fmt.Errorf("%w; that file has a %s", err, mismatch)
 		}
-		return nil, want, err
+		return want, err
 	}
 	ref.Path, ref.Config = cmp.Or(ref.Path, want.Path), cmp.Or(f.Config, want.Config)
-	return field, ref, nil
+	return ref, nil
 }
 
-func (f *Flags) read(arg string, options gaugefile.Options, read reader) (*gauge.Field, gauge.Ref, gaugefile.Report, error) {
+func (f *Flags) read(arg string, options gaugefile.Options, read reader) (gauge.Ref, gaugefile.Report, error) {
 	in, err := Open(arg)
 	if err != nil {
-		return nil, gauge.Ref{}, gaugefile.Report{}, err
+		return gauge.Ref{}, gaugefile.Report{}, err
 	}
 	defer in.Close()
-	f.cuts = nil
-	field, header, report, err := read(in.Path, options)
+	header, report, err := read(in.Path, options)
 	if err != nil {
-		return nil, gauge.Ref{}, report, err
+		return gauge.Ref{}, report, err
 	}
-	f.class, f.format = report.Class, header.Format
-	for t := 0; field != nil && t < header.Extents[lattice.T]; t++ {
-		_ = f.noteCut(t, field.Slice(t)) // it cannot fail
-	}
+	f.class, f.format, f.cuts = report.Class, header.Format, report.Cuts
 	ref := gauge.Ref{
 		Extents: header.Extents, Fingerprint: report.Fingerprint, Boundary: f.boundary(),
 		Config: cmp.Or(f.Config, Label(in.Origin, header.Config, report.Fingerprint)),
@@ -142,5 +151,5 @@ func (f *Flags) read(arg string, options gaugefile.Options, read reader) (*gauge
 	if in.Origin != "" {
 		ref.Path, err = filepath.Abs(in.Origin)
 	}
-	return field, ref, report, err
+	return ref, report, err
 }

@@ -1,8 +1,12 @@
 package blocks
 
 import (
+	"slices"
+	"sync"
 	"testing"
 
+	"quarkpipe/internal/ranks"
+	"quarkpipe/internal/ranks/rankstest"
 	"quarkpipe/lib/lattice"
 )
 
@@ -14,8 +18,8 @@ func TestBlocksCoverAnyEvenLatticeOnce(t *testing.T) {
 		}
 		for block := range p.Count() {
 			sites := p.Sites(block)
-			if len(sites) > p.Largest() {
-				t.Errorf("block %d of %v has %d sites, and the largest %d", block, e, len(sites), p.Largest())
+			if len(sites) > p.Largest().Volume() {
+				t.Errorf("block %d of %v has %d sites, and the largest %d", block, e, len(sites), p.Largest().Volume())
 			}
 			for _, c := range sites {
 				visits[e.Site(c)]++
@@ -36,4 +40,40 @@ func TestBlocksOfUsualLatticesHaveAbout256Sites(t *testing.T) {
 			t.Errorf("the blocks of %v have %d sites on average", e, mean)
 		}
 	}
+}
+
+func TestRanksShareTheBlocksOfBothLevels(t *testing.T) {
+	for times := 2; times <= 40; times += 2 {
+		e := lattice.Extents{2, 6, 2, times}
+		for size := 1; size <= times; size++ {
+			var mutex sync.Mutex
+			var fineSites, coarseSites, coarseVolume int
+			rankstest.Run(size, func(w ranks.World) {
+				mutex.Lock()
+				defer mutex.Unlock()
+				p := Of(e).On(ranks.Split{World: w, Starts: Starts(e, size)})
+				fineSites, coarseVolume = fineSites+ownSites(t, p), p.Coarse.Volume()
+				coarseSites += ownSites(t, OfEdge(p.Coarse, 2).On(p.Layers))
+			})
+			if fineSites != e.Volume() || coarseSites != coarseVolume {
+				t.Fatalf("%d ranks have %d sites of %v, and %d of its %d blocks", size, fineSites, e, coarseSites, coarseVolume)
+			}
+		}
+	}
+}
+
+func ownSites(t *testing.T, p *Partition) (count int) {
+	t.Helper()
+	if p.Coarse.CheckEven() != nil || p.Count() == 0 {
+		t.Errorf("%v on %v has the blocks %v, and %d on a rank", p.Fine, p.Times.Starts, p.Coarse, p.Count())
+	}
+	for block := range p.Count() {
+		sites := p.Sites(block)
+		count += len(sites)
+		stray := func(c lattice.Coord) bool { return !p.Times.Holds(c[lattice.T]) || p.At(p.Around(c)) != block }
+		if len(sites) == 0 || len(sites) > p.Largest().Volume() || slices.ContainsFunc(sites, stray) {
+			t.Errorf("block %d of %v on %v has the sites %v", block, p.Fine, p.Times.Starts, sites)
+		}
+	}
+	return count
 }

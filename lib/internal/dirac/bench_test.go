@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"quarkpipe/internal/ranks"
 	"quarkpipe/lib/gauge"
 	"quarkpipe/lib/internal/lanes"
 	"quarkpipe/lib/internal/simd"
@@ -20,7 +21,7 @@ func BenchmarkSchur(b *testing.B) {
 				continue // it is bound by arithmetic at any size
 			}
 			b.Run(fmt.Sprintf("%v/%v", e, path), func(b *testing.B) {
-				d := New(gauge.Unit(e), Params{quark.Action{Kappa: 0.12, Csw: 1}, -1}, simd.For[complex128](path))
+				d := New(gauge.Unit(e), ranks.Whole(e[lattice.T]), Params{quark.Action{Kappa: 0.12, Csw: 1}, -1}, simd.For[complex128](path))
 				m, err := NewSchur(d, simd.For[complex64](path))
 				if err != nil {
 					b.Fatal(err)
@@ -42,7 +43,7 @@ func BenchmarkSchur(b *testing.B) {
 // BenchmarkBandwidth gives the limit for BenchmarkSchur: y += a x reads two fields and writes one.
 func BenchmarkBandwidth(b *testing.B) {
 	const chunk, chunks = 768, 4096
-	space := lanes.NewSpace(simd.For[complex64](simd.Best()), chunk, lanes.InOrder(chunks))
+	space := lanes.NewSpace(simd.For[complex64](simd.Best()), chunk, lanes.InOrder(chunks), ranks.Whole(32))
 	x, y, a := space.New(), space.New(), space.Same(1)
 	for i := range x {
 		x[i], y[i] = 1, 1

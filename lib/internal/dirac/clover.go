@@ -24,8 +24,8 @@ var sigma = func() (s [4][4]gamma.Matrix) {
 
 // cloverAt returns the two chiral blocks of the diagonal, A = c + X or c exp(X). Beside an open boundary
 // c = 1 + 2 kappa (cf - 1), and elsewhere it is 1. On the boundary itself A = 1.
-func cloverAt(f *gauge.Field, x lattice.Coord, a quark.Action) (blocks [2]simd.Block) {
-	e, t := f.Extents, x[lattice.T]
+// The site x of f lies on timeslice t of the whole lattice e.
+func cloverAt(f *gauge.Field, x int, a quark.Action, e lattice.Extents, t int) (blocks [2]simd.Block) {
 	if a.VanishesOn(e, t) {
 		return diagonalBlocks(1)
 	}
@@ -54,9 +54,8 @@ func diagonalBlocks(c float64) (blocks [2]simd.Block) {
 }
 
 // addFieldStrength adds X = -kappa (i/2) sum_{mu != nu} csw sigma F = -(kappa / 8) sum_{mu < nu} csw sigma (Q - Q^+).
-func addFieldStrength(blocks *[2]simd.Block, f *gauge.Field, x lattice.Coord, a quark.Action) {
-	site := f.Extents.Site(x)
-	ahead, behind := f.Extents.Steps(x)
+func addFieldStrength(blocks *[2]simd.Block, f *gauge.Field, site int, a quark.Action) {
+	ahead, behind := f.Extents.Steps(f.Extents.Coord(site))
 	for nu := range 4 {
 		csw := a.Csw
 		if nu == lattice.T && a.SplitCsw {

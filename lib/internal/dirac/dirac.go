@@ -10,7 +10,9 @@ import (
 	"cmp"
 
 	"quarkpipe/internal/parallel"
+	"quarkpipe/internal/ranks"
 	"quarkpipe/lib/gauge"
+	"quarkpipe/lib/internal/blocks"
 	"quarkpipe/lib/internal/lanes"
 	"quarkpipe/lib/internal/simd"
 	"quarkpipe/lib/lattice"
@@ -50,12 +52,12 @@ type sweeper[C simd.Complex] struct {
 }
 
 func (s sweeper[C]) with(k simd.Kernels[C]) sweeper[C] {
-	s.Space = lanes.NewSpace(k, 12*s.chunkSites, s.order)
+	s.Space = lanes.NewSpace(k, 12*s.chunkSites, s.order, s.Times)
 	return s
 }
 
-func perSite[C simd.Complex](b *Board) [2][]C {
-	return [2][]C{simd.Spread[C](b.Half * simd.PerSite), simd.Spread[C](b.Half * simd.PerSite)}
+func perSite[C simd.Complex](sites int) [2][]C {
+	return [2][]C{simd.Spread[C](sites * simd.PerSite), simd.Spread[C](sites * simd.PerSite)}
 }
 
 // part returns the sites of a chunk.
@@ -64,7 +66,7 @@ func (s *sweeper[C]) part(parity int, c *lanes.Chunk[C]) simd.Table {
 }
 
 // firstSite is the number of the site with which a chunk begins.
-func (s *sweeper[C]) firstSite(c *lanes.Chunk[C]) int { return c.First / (12 * s.Space.Lanes) }
+func (s *sweeper[C]) firstSite(c *lanes.Chunk[C]) int { return c.Place * s.chunkSites }
 
 // Operator is D in double precision.
 type Operator struct {
@@ -72,14 +74,16 @@ type Operator struct {
 	clover [2][]complex128
 }
 
-// New builds the operator on a field with even extents.
-func New(f *gauge.Field, p Params, k simd.Kernels[complex128]) *Operator {
-	f = stout(f, p.Action)
-	b := NewBoard(f.Extents)
-	d := &Operator{sweeper[complex128]{Board: b, links: perSite[complex128](b)}.with(k), perSite[complex128](b)}
-	parallel.For(f.Extents[lattice.T], func(t int) {
-		links, factors := f.Slice(t), p.hopping(f.Extents, t)
-		b.EachOfSlice(t, func(n, parity, i int) {
+// New builds the operator on a rank's part of a field with even extents: its own timeslices and its halo, which is filled.
+func New(f *gauge.Field, times ranks.Split, p Params, k simd.Kernels[complex128]) *Operator {
+	f = stout(f, times, p.Action)
+	e := lattice.Extents{f.Extents[0], f.Extents[1], f.Extents[2], times.Total()}
+	b := newBoard(blocks.Of(e).On(times))
+	d := &Operator{sweeper[complex128]{Board: b, links: withHalo[complex128](b)}.with(k), perSite[complex128](b.Half)}
+	parallel.For(times.Places(), func(place int) {
+		t := times.Time(place)
+		links, factors := f.Slice(place), p.hopping(e, t)
+		b.eachAt(place, func(n, parity, i int) {
 			scaled := d.links[parity][i*simd.PerSite:][:0]
 			for mu, factor := range factors {
 				for row := range 3 {
@@ -88,8 +92,10 @@ func New(f *gauge.Field, p Params, k simd.Kernels[complex128]) *Operator {
 					}
 				}
 			}
-			blocks := cloverAt(f, b.Coord(parity, i), p.Action)
-			simd.PackClover(d.clover[parity][i*simd.PerSite:], &blocks)
+			if i < b.Half {
+				diagonal := cloverAt(f, place*len(links)+n, p.Action, e, t)
+				simd.PackClover(d.clover[parity][i*simd.PerSite:], &diagonal)
+			}
 		})
 	})
 	return d
@@ -103,7 +109,7 @@ func (d *Operator) Site(parity, i int) (links, clover []complex128) {
 	return d.links[parity][i*simd.PerSite:][:simd.PerSite], d.clover[parity][i*simd.PerSite:][:simd.PerSite]
 }
 
-// Hop sets the piece of a chunk to dst = -K src, on the sites of one parity.
+// Hop sets the piece of a chunk to dst = -K src, on the sites of one parity. At an edge it reads the halo of src.
 func (d *Operator) Hop(c *lanes.Chunk[complex128], parity int, dst, src []complex128) {
 	hop := simd.Stencil[complex128]{Out: dst, In: src, Links: d.links[parity], BackLinks: d.links[1-parity], Factor: -1}
 	d.Space.Apply(&hop, d.part(parity, c))

@@ -6,7 +6,6 @@ import (
 	"quarkpipe/internal/parallel"
 	"quarkpipe/lib/internal/lanes"
 	"quarkpipe/lib/internal/simd"
-	"quarkpipe/lib/lattice"
 )
 
 // Schur is the even-odd form of the operator. With H = A^-1 K, the system D x = b becomes
@@ -23,19 +22,19 @@ type Schur[C simd.Complex] struct {
 
 // NewSchur derives the even-odd form of d, in the precision of C.
 func NewSchur[C simd.Complex](d *Operator, k simd.Kernels[C]) (*Schur[C], error) {
-	m := &Schur[C]{sweeper: sweeper[C]{Board: d.Board}.with(k), inverse: perSite[C](d.Board)}
+	m := &Schur[C]{sweeper: sweeper[C]{Board: d.Board}.with(k), inverse: perSite[C](d.Half)}
 	m.Odd, m.delicate = m.Space.New(), make([][]exactInverse, len(d.order))
 	var shared bool
 	if m.links, shared = any(d.links).([2][]C); !shared {
-		m.links = perSite[C](d.Board)
+		m.links = withHalo[C](d.Board)
 	}
-	slice := d.Extents.SliceVolume() / 2
-	return m, parallel.Try(2*d.Extents[lattice.T], func(task int) error {
+	slice := d.slice
+	return m, parallel.Try(2*d.Times.Places(), func(task int) error {
 		parity, first := task%2, task/2*slice
 		for n := first * simd.PerSite; !shared && n < (first+slice)*simd.PerSite; n++ {
 			m.links[parity][n] = C(d.links[parity][n])
 		}
-		for i := first; i < first+slice; i++ {
+		for i := first; i < min(first+slice, d.Half); i++ {
 			blocks := simd.UnpackClover(d.clover[parity][i*simd.PerSite:])
 			if !invert(&blocks[0]) || !invert(&blocks[1]) {
 				return fmt.Errorf("the clover term at site %v has no inverse; check kappa, csw and the gauge field", d.Coord(parity, i))
@@ -53,7 +52,7 @@ func NewSchur[C simd.Complex](d *Operator, k simd.Kernels[C]) (*Schur[C], error)
 
 // With returns the same operator on kernels with no more lanes. The two share Odd.
 func (m *Schur[C]) With(k simd.Kernels[C]) *Schur[C] {
-	return &Schur[C]{m.with(k), m.inverse, m.Odd[:12*m.Half*k.Lanes], m.delicate}
+	return &Schur[C]{m.with(k), m.inverse, m.Odd[:12*m.slice*m.Times.Places()*k.Lanes], m.delicate}
 }
 
 // HopStencil is dst = add + factor H src, onto the sites of one parity.
@@ -80,16 +79,22 @@ func (m *Schur[C]) Divide(parity int, x []C, then func(*lanes.Chunk[C])) {
 }
 
 func (m *Schur[C]) sweep(parity int, s *simd.Stencil[C], then func(*lanes.Chunk[C])) []lanes.Scalars {
-	if then != nil {
-		return m.Space.Each(func(c *lanes.Chunk[C]) {
-			m.Space.Apply(s, m.part(parity, c))
-			then(c)
-		})
+	var halo lanes.Halo
+	if s.Links != nil {
+		halo = m.HaloOf(1-parity, s.In)
 	}
 	// A field larger than the caches is not worth reading in just to overwrite it.
 	const cached = 8 << 20
 	inPlace := s.Links == nil || s.Add != nil && &s.Add[0] == &s.Out[0]
-	s.Stream = !inPlace && len(s.Out)*simd.SizeOf[C]() > cached
+	s.Stream = then == nil && !inPlace && len(s.Out)*simd.SizeOf[C]() > cached
+	if then != nil || halo != nil {
+		return m.Space.EachWith(halo, func(c *lanes.Chunk[C]) {
+			m.Space.Apply(s, m.part(parity, c))
+			if then != nil {
+				then(c)
+			}
+		})
+	}
 	m.Space.Runs(len(m.order), func(first, end int) {
 		m.Space.Apply(s, m.tables[parity].Part(first*m.chunkSites, end*m.chunkSites))
 	})

@@ -2,8 +2,8 @@ package dirac
 
 import (
 	"quarkpipe/internal/parallel"
+	"quarkpipe/internal/ranks"
 	"quarkpipe/lib/gauge"
-	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/quark"
 	"quarkpipe/lib/su3"
 )
@@ -11,7 +11,7 @@ import (
 // stout returns the field after the action's steps of stout smearing, and leaves f as it is:
 //
 //	U' = exp(iQ) U,   iQ = the traceless part of (W - W^+) / 2,   W = rho (sum of staples) U^+.
-func stout(f *gauge.Field, a quark.Action) *gauge.Field {
+func stout(f *gauge.Field, times ranks.Split, a quark.Action) *gauge.Field {
 	directions, e := 4, f.Extents
 	if a.StoutInSpace {
 		directions = 3
@@ -22,11 +22,12 @@ func stout(f *gauge.Field, a quark.Action) *gauge.Field {
 			buffers[step%2] = &gauge.Field{Extents: e, U: make([]gauge.Links, e.Volume())}
 		}
 		next, plane := buffers[step%2], e[0]*e[1]
-		parallel.For(e[2]*e[lattice.T], func(task int) {
+		parallel.For(e[2]*times.Count(), func(task int) {
 			for site := task * plane; site < (task+1)*plane; site++ {
 				next.U[site] = stoutLinks(f, site, directions, a.StoutRho)
 			}
 		})
+		ranks.FillHalo(times, next.U)()
 		f = next
 	}
 	return f

@@ -1,11 +1,13 @@
 // Package lanes does threaded linear algebra on fields that hold one right-hand side in each SIMD lane.
 //
 // A field is cut into chunks that fit the cache. Several operations on one chunk, one after another,
-// pass through memory once; and sums are added chunk by chunk in the order of memory, whatever the thread count.
+// pass through memory once; and sums are added chunk by chunk in the order of memory, and then
+// timeslice by timeslice, whatever the number of threads or ranks.
 package lanes
 
 import (
 	"quarkpipe/internal/parallel"
+	"quarkpipe/internal/ranks"
 	"quarkpipe/lib/internal/simd"
 )
 
@@ -15,29 +17,54 @@ type Scalars = [simd.MaxLanes]complex128
 // Reals holds one real number for each lane.
 type Reals = [simd.MaxLanes]float64
 
-// Space is the shape of a family of fields. It runs one operation at a time.
+// Space is the shape of a family of fields, each with a rank's own timeslices and its halo. It runs one operation at a time.
 type Space[C simd.Complex] struct {
 	simd.Kernels[C]
-	// chunks are in the order of memory, and order lists them by their visit.
+	times ranks.Split
+	// chunks are in the order of memory, and order lists them by their visit. The first inner of those are not at an edge.
 	chunks []Chunk[C]
 	order  []int
+	inner  int
 	length int
 	// serial keeps the work on one thread, where waking another would cost more than it gains.
 	serial bool
+	// onSlices has the last results of Each on every timeslice.
+	onSlices []Scalars
 }
 
-// NewSpace returns the space of fields with len(order) chunks of chunkVectors vectors each.
+// NewSpace returns the space of fields with len(order) own chunks of chunkVectors vectors each, as many on every timeslice.
 // The i-th chunk to be visited is the order[i]-th in memory.
-func NewSpace[C simd.Complex](k simd.Kernels[C], chunkVectors int, order []int) *Space[C] {
+func NewSpace[C simd.Complex](k simd.Kernels[C], chunkVectors int, order []int, times ranks.Split) *Space[C] {
 	const smallestThreaded = 8192 // vectors
-	size := chunkVectors * k.Lanes
-	s := &Space[C]{Kernels: k, order: order, length: len(order) * size, serial: len(order)*chunkVectors < smallestThreaded}
-	s.chunks = make([]Chunk[C], len(order))
+	size, perSlice := chunkVectors*k.Lanes, len(order)/times.Count()
+	s := &Space[C]{
+		Kernels: k, times: times, chunks: make([]Chunk[C], len(order)), order: order,
+		length: times.Places() * perSlice * size, serial: len(order)*chunkVectors < smallestThreaded,
+	}
 	for i, place := range order {
-		s.chunks[place] = Chunk[C]{Visit: i, First: place * size, End: (place + 1) * size, kernels: k}
+		s.chunks[place] = Chunk[C]{Visit: i, Place: place, Time: times.Time(place / perSlice), First: place * size, End: (place + 1) * size, kernels: k}
+		if i == s.inner && !times.AtEdge(place/perSlice) {
+			s.inner++
+		}
 	}
 	return s
 }
+
+// EdgesLast returns the order of some chunks with those at the rank's edges moved to the end, where the halo is awaited.
+func EdgesLast(order []int, times ranks.Split) []int {
+	var inner, edges []int
+	for _, place := range order {
+		if times.AtEdge(place / (len(order) / times.Count())) {
+			edges = append(edges, place)
+		} else {
+			inner = append(inner, place)
+		}
+	}
+	return append(inner, edges...)
+}
+
+// Before is the count of the numbers of a field on the ranks before this one.
+func (s *Space[C]) Before() int { return s.length / s.times.Places() * s.times.First() }
 
 // Threaded returns s, which now uses threads however small it is: for an operator with much work on few numbers.
 func (s *Space[C]) Threaded() *Space[C] {
@@ -75,36 +102,62 @@ func (s *Space[C]) Spread(n int, task func(i int)) {
 	})
 }
 
-// Each runs body on every chunk. It returns the sums of the chunks' first Dot, of their second, and so on.
-func (s *Space[C]) Each(body func(c *Chunk[C])) []Scalars {
-	s.Spread(len(s.chunks), func(i int) {
+// Halo waits until the halo of a field, which is under way, has been filled. It is nil if there is none.
+type Halo func()
+
+// Wait calls h, unless that is nil.
+func (h Halo) Wait() {
+	if h != nil {
+		h()
+	}
+}
+
+// Each runs body on every own chunk. It returns the sums over all ranks of the chunks' first Dot, of their second, and so on.
+func (s *Space[C]) Each(body func(c *Chunk[C])) []Scalars { return s.EachWith(nil, body) }
+
+// EachWith is Each for a body that reads a halo. It visits the inner chunks while that is under way.
+func (s *Space[C]) EachWith(halo Halo, body func(c *Chunk[C])) []Scalars {
+	visit := func(i int) {
 		c := &s.chunks[s.order[i]]
 		c.sums = c.sums[:0]
 		body(c)
+	}
+	if halo == nil {
+		s.Spread(len(s.chunks), visit)
+		return s.total()
+	}
+	s.Spread(s.inner, func(i int) {
+		visit(i)
+		s.times.Progress()
 	})
-	if len(s.chunks[0].sums) == 0 {
+	halo()
+	s.Spread(len(s.chunks)-s.inner, func(i int) { visit(s.inner + i) })
+	return s.total()
+}
+
+func (s *Space[C]) total() []Scalars {
+	const fewestThreaded = 256 // chunks
+	dots, perSlice := len(s.chunks[0].sums), len(s.chunks)/s.times.Count()
+	if dots == 0 {
 		return nil
 	}
-	// Groups of chunks are added first, on all threads if there are many.
-	const group, fewestThreaded = 32, 8
-	totals := make([][]Scalars, (len(s.chunks)+group-1)/group)
-	addGroups := func(first, end int) {
-		for g := first; g < end; g++ {
-			totals[g] = make([]Scalars, len(s.chunks[0].sums))
-			for i := g * group; i < min((g+1)*group, len(s.chunks)); i++ {
-				addSums(totals[g], s.chunks[i].sums)
-			}
+	s.onSlices = append(s.onSlices[:0], make([]Scalars, dots*s.times.Total())...)
+	addSlices := func(first, end int) {
+		for i := first * perSlice; i < end*perSlice; i++ {
+			addSums(s.OnSlice(s.chunks[i].Time), s.chunks[i].sums)
 		}
 	}
-	if len(totals) < fewestThreaded {
-		addGroups(0, len(totals))
+	if len(s.chunks) < fewestThreaded {
+		addSlices(0, s.times.Count())
 	} else {
-		parallel.Runs(len(totals), addGroups)
+		parallel.Runs(s.times.Count(), addSlices)
 	}
-	for _, sums := range totals[1:] {
-		addSums(totals[0], sums)
+	ranks.Merge(s.times, s.onSlices)
+	totals := make([]Scalars, dots)
+	for t := range s.times.Total() {
+		addSums(totals, s.OnSlice(t))
 	}
-	return totals[0]
+	return totals
 }
 
 func addSums(totals, sums []Scalars) {
@@ -115,11 +168,10 @@ func addSums(totals, sums []Scalars) {
 	}
 }
 
-// Sums calls visit with what each chunk added to the results of the last Each, in the order of memory.
-func (s *Space[C]) Sums(visit func(c *Chunk[C], sums []Scalars)) {
-	for i := range s.chunks {
-		visit(&s.chunks[i], s.chunks[i].sums)
-	}
+// OnSlice returns what any timeslice added to the last results of Each. They last until the next.
+func (s *Space[C]) OnSlice(t int) []Scalars {
+	dots := len(s.onSlices) / s.times.Total()
+	return s.onSlices[t*dots:][:dots]
 }
 
 // Norm2 returns |x|^2.
@@ -154,11 +206,11 @@ func (s *Space[C]) Same(z complex128) *Factors[C] {
 
 // Chunk is a piece of every field of a space. Its methods take whole fields and act on that piece.
 type Chunk[C simd.Complex] struct {
-	// Visit counts the chunks in the order of their visit; First and End bound the piece.
-	Visit, First, End int
-	kernels           simd.Kernels[C]
-	sums              []Scalars
-	scratch           [2 * simd.MaxLanes]C
+	// Visit counts the chunks in the order of their visit, and Place in that of memory. First and End bound the piece, on the timeslice Time.
+	Visit, Place, Time, First, End int
+	kernels                        simd.Kernels[C]
+	sums                           []Scalars
+	scratch                        [2 * simd.MaxLanes]C
 }
 
 // Of returns the chunk's piece of x, or nil for nil.

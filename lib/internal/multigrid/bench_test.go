@@ -3,6 +3,7 @@ package multigrid
 import (
 	"testing"
 
+	"quarkpipe/internal/ranks"
 	"quarkpipe/lib/gauge"
 	"quarkpipe/lib/internal/dirac"
 	"quarkpipe/lib/internal/lanes"
@@ -14,7 +15,7 @@ import (
 // BenchmarkCycle times the parts of a cycle on a full batch at 16^3x32. No time depends on the values of the links.
 func BenchmarkCycle(b *testing.B) {
 	params := dirac.Params{Action: quark.Action{Kappa: 0.1, Csw: 1}, TimeSign: -1}
-	d := dirac.New(gauge.Unit(lattice.Extents{16, 16, 16, 32}), params, simd.For[complex128](simd.Best()))
+	d := dirac.New(gauge.Unit(lattice.Extents{16, 16, 16, 32}), ranks.Whole(32), params, simd.For[complex128](simd.Best()))
 	m, err := dirac.NewSchur(d, simd.For[complex64](simd.Best()))
 	if err != nil {
 		b.Fatal(err)

@@ -1,6 +1,7 @@
 package multigrid
 
 import (
+	"quarkpipe/internal/ranks"
 	"quarkpipe/lib/internal/blocks"
 	"quarkpipe/lib/internal/krylov"
 	"quarkpipe/lib/internal/lanes"
@@ -29,6 +30,9 @@ type coarse struct {
 	hops, inverses [2]simd.Shorts
 	neighbours     [2][][directions * groups]int32
 	pool           *lanes.Pool[complex64]
+	times          ranks.Split
+	// ahead has Y behind of the sites on the next rank's first timeslice, from set until handOver.
+	ahead simd.Shorts
 	// deeper is nil on the last level.
 	deeper *deeper
 
@@ -40,8 +44,11 @@ type coarse struct {
 	work   [][]complex64
 }
 
-func newCoarse(p blocks.Partition) coarse {
-	c := coarse{pool: new(lanes.Pool[complex64])}
+func newCoarse(p *blocks.Partition) coarse {
+	c := coarse{pool: new(lanes.Pool[complex64]), times: p.Layers}
+	if !c.times.IsWhole() {
+		c.ahead = simd.AllocShorts(p.Coarse.SliceVolume() * squareSize)
+	}
 	half := p.Count() / 2
 	for parity := range 2 {
 		c.hops[parity], c.inverses[parity] = simd.AllocShorts(half*hopSize), simd.AllocShorts(half*squareSize)
@@ -58,13 +65,14 @@ func newCoarse(p blocks.Partition) coarse {
 	return c
 }
 
-// coarseBytes is the memory of a coarse site.
-func coarseBytes(lanes int) int {
-	return (hopSize+squareSize+directions*groups)*4 + (4+2*coarseRestart)*dof*lanes*8/2
+// coarseBytes is the memory of a level.
+func coarseBytes(p *blocks.Partition, lanes int) int64 {
+	own, halo, fields := p.Layers.Most(), p.Layers.Halo(), (4+2*coarseRestart)*dof*lanes*8/2
+	return int64(p.Coarse.SliceVolume()) * int64(own*((hopSize+squareSize+directions*groups)*4+fields)+halo*(fields+squareSize*4*3/2))
 }
 
 func (c coarse) with(k simd.Kernels[complex64]) coarse {
-	c.space = lanes.NewSpace(k, dof, lanes.InOrder(len(c.neighbours[0]))).Threaded()
+	c.space = lanes.NewSpace(k, dof, lanes.EdgesLast(lanes.InOrder(len(c.neighbours[0])), c.times), c.times).Threaded()
 	fields := c.pool.Fields(c.space, 4+2*coarseRestart)
 	c.field, c.odd, c.r, c.work = [2][]complex64(fields), fields[2], fields[3], fields[4:]
 	if c.deeper != nil {
@@ -103,17 +111,25 @@ func (c *coarse) hop(parity, i int, dst, src []complex64, add bool) {
 	c.hopping(parity, i).MulVec(c.space.Kernels, c.site(dst, i), simd.Vectors{Field: src, At: c.neighbours[parity][i][:]}, add)
 }
 
+// eachFrom is Each for a body that hops from src.
+func (c *coarse) eachFrom(src []complex64, body func(site *lanes.Chunk[complex64])) []lanes.Scalars {
+	if c.times.IsWhole() {
+		return c.space.Each(body)
+	}
+	return c.space.EachWith(ranks.FillHalo(c.times, src), body)
+}
+
 // hopToOdd sets odd = H src.
 func (c *coarse) hopToOdd(src []complex64) {
-	c.space.Each(func(site *lanes.Chunk[complex64]) { c.hop(1, site.Visit, c.odd, src, false) })
+	c.eachFrom(src, func(site *lanes.Chunk[complex64]) { c.hop(1, site.Place, c.odd, src, false) })
 }
 
 // Apply sets dst = (1 - H H) src on the even sites, as lanes.Operator.
 func (c *coarse) Apply(dst, src []complex64, then func(*lanes.Chunk[complex64])) []lanes.Scalars {
 	c.hopToOdd(src)
 	minus := c.space.Same(-1)
-	return c.space.Each(func(site *lanes.Chunk[complex64]) {
-		c.hop(0, site.Visit, dst, c.odd, false)
+	return c.eachFrom(c.odd, func(site *lanes.Chunk[complex64]) {
+		c.hop(0, site.Place, dst, c.odd, false)
 		site.Axpy(dst, minus, dst, src)
 		if then != nil {
 			then(site)
@@ -133,10 +149,10 @@ func (c *coarse) solve(reduction float64, iterations int) {
 		goal.Reduction[lane] = reduction
 	}
 	even, odd := c.field[0], c.field[1]
-	c.space.Each(func(site *lanes.Chunk[complex64]) {
+	c.eachFrom(odd, func(site *lanes.Chunk[complex64]) {
 		site.Copy(c.r, even)
-		c.hop(0, site.Visit, c.r, odd, true)
+		c.hop(0, site.Place, c.r, odd, true)
 	})
 	krylov.GCR(c.space, c, cycle, even, c.r, c.work, goal)
-	c.space.Each(func(site *lanes.Chunk[complex64]) { c.hop(1, site.Visit, odd, even, true) })
+	c.eachFrom(even, func(site *lanes.Chunk[complex64]) { c.hop(1, site.Place, odd, even, true) })
 }

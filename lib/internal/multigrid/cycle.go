@@ -12,7 +12,6 @@ import (
 	"quarkpipe/lib/internal/blocks"
 	"quarkpipe/lib/internal/dirac"
 	"quarkpipe/lib/internal/simd"
-	"quarkpipe/lib/lattice"
 )
 
 // Vectors is the number of test vectors.
@@ -24,7 +23,7 @@ const chiralSize = 6 * Vectors
 // Cycle approximates M^-1, which is the even-even part of D^-1 A, by P (P^+ D P)^-1 P^+ A and a smoother.
 type Cycle struct {
 	m        *dirac.Schur[complex64]
-	blocks   blocks.Partition
+	blocks   *blocks.Partition
 	smoother schwarz
 	coarse   coarse
 	// even is P on the even sites, and clover is A on them, in its order.
@@ -35,26 +34,13 @@ type Cycle struct {
 	scratch *sync.Pool
 }
 
-// prolongator is P on the sites of one parity. Each block has a matrix for each chirality.
-type prolongator struct {
-	ordering
-	entries simd.Shorts
-}
-
-// matrix is that of a block and a chirality.
-func (p *prolongator) matrix(block, sign int) simd.Matrix {
-	sites := len(p.of(block))
-	return simd.Matrix{Shorts: p.entries.From((2*p.first[block] + sign*sites) * chiralSize), Rows: 6 * sites, Columns: Vectors}
-}
-
-// Bytes is the memory of a cycle on that many lanes.
-func Bytes(e lattice.Extents, lanes int) int64 {
+// Bytes is the memory of a cycle on that many lanes, on the rank that needs most.
+func Bytes(p *blocks.Partition, lanes int) int64 {
 	// Per site: P, the clover term and the order of the even sites, and the smoother's tables.
 	const fine = (2*chiralSize*4+simd.PerSite*8+4)/2 + 40
-	p := blocks.Of(e)
-	bytes := int64(e.Volume())*fine + int64(p.Count())*int64(coarseBytes(lanes))
+	bytes := int64(p.Fine.SliceVolume()*p.Times.Most())*fine + coarseBytes(p, lanes)
 	if next, pays := deeperBlocks(p); pays {
-		bytes += int64(p.Count())*squareSize*4*3/2 + int64(next.Count())*int64(coarseBytes(lanes))
+		bytes += int64(p.Coarse.SliceVolume()*(p.Layers.Most()*3+p.Layers.Halo()))*squareSize*4/2 + coarseBytes(next, lanes)
 	}
 	return bytes
 }
@@ -63,16 +49,17 @@ func newCycle(d *dirac.Operator, m *dirac.Schur[complex64]) *Cycle {
 	blocks := d.Blocks
 	c := &Cycle{
 		m: m, blocks: blocks, smoother: newSchwarz(d.Board), coarse: newCoarse(blocks).with(m.Space.Kernels),
-		even:   prolongator{newOrdering(d.Board, dirac.Even), simd.AllocShorts(2 * d.Half * chiralSize)},
-		clover: simd.Spread[complex64](d.Half * simd.PerSite), chiral: simd.Spaced(blocks.Largest(), 2),
+		even:   newProlongator(d.Board, dirac.Even),
+		clover: simd.Spread[complex64](d.Half * simd.PerSite), chiral: simd.Spaced(blocks.Largest().Volume(), 2),
 	}
+	c.even.use(simd.AllocShorts(c.even.start(blocks.Count())))
 	parallel.For(blocks.Count(), func(block int) {
 		for n, group := range c.even.of(block) {
 			_, clover := d.Site(dirac.Even, int(group/2))
 			narrow(c.clover[(c.even.first[block]+n)*simd.PerSite:], clover)
 		}
 	})
-	c.scratch = &sync.Pool{New: func() any { return new(simd.Alloc[complex64]((12*blocks.Largest() + dof) * simd.MaxLanes)) }}
+	c.scratch = &sync.Pool{New: func() any { return new(simd.Alloc[complex64]((12*blocks.Largest().Volume() + dof) * simd.MaxLanes)) }}
 	return c
 }
 

@@ -4,6 +4,7 @@ import (
 	"gonum.org/v1/gonum/cmplxs"
 
 	"quarkpipe/internal/parallel"
+	"quarkpipe/internal/ranks"
 	"quarkpipe/lib/internal/blocks"
 	"quarkpipe/lib/internal/dense"
 	"quarkpipe/lib/internal/lanes"
@@ -13,7 +14,7 @@ import (
 // deeper joins the coarse level to a third, whose sites are blocks of about 2^4 of its own.
 // Without it the iterations of a coarse solve grow with the volume, as the lowest mode falls.
 type deeper struct {
-	blocks blocks.Partition
+	blocks *blocks.Partition
 	// evens lists the even coarse sites of each block.
 	evens [][]int
 	// prolongation has a square P for each coarse site, and restriction P^+ X for each even one.
@@ -29,32 +30,36 @@ const (
 )
 
 // deeperBlocks returns the blocks of a coarse lattice, and says whether they make a level that pays.
-func deeperBlocks(p blocks.Partition) (_ blocks.Partition, pays bool) {
+func deeperBlocks(p *blocks.Partition) (_ *blocks.Partition, pays bool) {
 	const leastSites, leastRatio = 256, 12
 	next := blocks.OfEdge(p.Coarse, 2)
-	return next, p.Count() >= leastSites && p.Count() >= leastRatio*next.Count()
+	return next.On(p.Layers), p.Coarse.Volume() >= max(leastSites, leastRatio*next.Coarse.Volume())
 }
 
 // deepen adds the third level to a coarse one that still holds X and Y. It takes over the squares
-// whose first columns are the test vectors on each coarse site.
-func (c *coarse) deepen(p blocks.Partition, vectors simd.Shorts, count int) {
+// whose first columns are the test vectors on each coarse site, and which have room for a layer more.
+func (c *coarse) deepen(p *blocks.Partition, vectors simd.Shorts, count int) {
 	next, _ := deeperBlocks(p)
 	d := &deeper{
 		blocks: next, evens: make([][]int, next.Count()), coarse: newCoarse(next).with(c.space.Kernels),
 		prolongation: vectors, restriction: simd.AllocShorts(p.Count() / 2 * squareSize),
 	}
-	parallel.For(next.Count(), func(block int) { d.span(block, count) })
+	parallel.For(next.Count(), func(block int) { d.span(p, block, count) })
+	if layer := p.Coarse.SliceVolume() * squareSize; !c.times.IsWhole() {
+		c.times.Start(ranks.ShiftCopy(c.times, ranks.Backward, vectors.From(p.Count()*squareSize).Memory(layer), vectors.Memory(layer))...)()
+	}
 	parallel.For(next.Count(), func(block int) { d.project(c, p, block) })
+	d.coarse.handOver(next)
 	d.coarse.divide(next)
 	c.deeper = d
 }
 
 // span replaces the test vectors on a block's sites by P.
-func (d *deeper) span(block, count int) {
+func (d *deeper) span(above *blocks.Partition, block, count int) {
 	sites := d.blocks.Sites(block)
 	vectors, grams := make([]dense.Matrix, len(sites)), [2]dense.Matrix{dense.New(count, count), dense.New(count, count)}
 	for n, c := range sites {
-		vectors[n] = readSquare(squareOf(d.prolongation, d.blocks.Fine.Site(c)), 0)
+		vectors[n] = readSquare(squareOf(d.prolongation, above.At(c)), 0)
 		for sign, gram := range grams {
 			v := vectors[n].Part(sign*Vectors, 0, Vectors, count)
 			gram.Add(v.Adjoint(), v)
@@ -66,7 +71,7 @@ func (d *deeper) span(block, count int) {
 		for sign, w := range weights {
 			chiral(p, sign).Add(vectors[n].Part(sign*Vectors, 0, Vectors, count), w)
 		}
-		writeSquare(squareOf(d.prolongation, d.blocks.Fine.Site(c)), 0, 0, p)
+		writeSquare(squareOf(d.prolongation, above.At(c)), 0, 0, p)
 	}
 }
 
@@ -76,12 +81,12 @@ func chiral(m dense.Matrix, sign int) dense.Matrix {
 }
 
 // project is that of the builder, for a block of the coarse sites of c.
-func (d *deeper) project(c *coarse, above blocks.Partition, block int) {
+func (d *deeper) project(c *coarse, above *blocks.Partition, block int) {
 	x, inner := dense.New(dof, dof), dense.New(dof, dof)
 	ahead := [4]dense.Matrix{dense.New(dof, dof), dense.New(dof, dof), dense.New(dof, dof), dense.New(dof, dof)}
 	corner, edges := d.blocks.Corner(block), d.blocks.Edges(block)
 	for _, at := range d.blocks.Sites(block) {
-		site, parity := above.Coarse.Site(at), at.Parity()
+		site, parity := above.At(at), at.Parity()
 		p := readSquare(squareOf(d.prolongation, site), 0)
 		restriction := restricted(p, readSquare(c.inverse(parity, site/2), 0))
 		addProlonged(x, restriction, p)
@@ -138,8 +143,8 @@ func (c *coarse) cycle(dst, src []complex64) {
 		}
 	})
 	c.hopToOdd(dst)
-	c.space.Each(func(site *lanes.Chunk[complex64]) {
+	c.eachFrom(c.odd, func(site *lanes.Chunk[complex64]) {
 		site.Copy(dst, src)
-		c.hop(0, site.Visit, dst, c.odd, true)
+		c.hop(0, site.Place, dst, c.odd, true)
 	})
 }

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"testing"
 
+	"quarkpipe/internal/ranks"
+	"quarkpipe/internal/ranks/rankstest"
 	"quarkpipe/lib/internal/blocks"
 	"quarkpipe/lib/internal/dense"
 	"quarkpipe/lib/internal/lanes"
@@ -22,10 +24,10 @@ func randomSquare(rng *rand.Rand, size float64) dense.Matrix {
 }
 
 // randomLevels returns a gamma5-hermitian coarse operator, with a third level on random vectors.
-func randomLevels(p blocks.Partition) coarse {
-	rng := rand.New(rand.NewPCG(1, 2))
-	c, vectors := newCoarse(p).with(simd.For[complex64](simd.Best())), simd.AllocShorts(p.Count()*squareSize)
+func randomLevels(p *blocks.Partition) coarse {
+	c, vectors := newCoarse(p).with(simd.For[complex64](simd.Best())), simd.AllocShorts(p.Layers.Places()*p.Coarse.SliceVolume()*squareSize)
 	for site := range p.Count() {
+		rng := rand.New(rand.NewPCG(1, uint64(p.Coarse.Site(p.Position(site)))))
 		x := randomSquare(rng, 0.01)
 		for i, z := range gamma5Adjoint(x).Data {
 			x.Data[i] += z
@@ -40,15 +42,28 @@ func randomLevels(p blocks.Partition) coarse {
 		c.set(p, site, x, ahead)
 		writeSquare(squareOf(vectors, site), 0, 0, randomSquare(rng, 1))
 	}
+	c.handOver(p)
 	c.deepen(p, vectors, 2*Vectors)
 	c.divide(p)
 	return c
 }
 
 // For v = P u, the third level gives back u from P^+ D v. A fault here would only cost iterations.
+// Four ranks have one or two of the six layers, and cut the third level anew.
 func TestThirdLevelIsTheProjectionOfTheSecond(t *testing.T) {
-	p := blocks.Of(lattice.Extents{16, 8, 16, 24})
-	c, rng := randomLevels(p), rand.New(rand.NewPCG(3, 4))
+	e := lattice.Extents{16, 8, 16, 24}
+	for _, size := range []int{1, 4} {
+		rankstest.Run(size, func(w ranks.World) {
+			// The matrices have about three digits.
+			if gap := projectionGap(blocks.Of(e).On(ranks.Split{World: w, Starts: blocks.Starts(e, size)})); !(gap < 0.01*0.01) {
+				t.Errorf("on rank %d of %d, the squared gap is %g", w.Rank(), size, gap)
+			}
+		})
+	}
+}
+
+func projectionGap(p *blocks.Partition) float64 {
+	c, rng := randomLevels(p), rand.New(rand.NewPCG(3, uint64(p.Layers.Rank())))
 	d, k := c.deeper, c.space.Kernels
 	next := &d.coarse
 	u := new(lanes.Pool[complex64]).Fields(next.space, 2)
@@ -60,7 +75,7 @@ func TestThirdLevelIsTheProjectionOfTheSecond(t *testing.T) {
 	eachSite := func(visit func(colour, block, parity, site int)) {
 		for block := range d.blocks.Count() {
 			for _, at := range d.blocks.Sites(block) {
-				visit(d.blocks.Colour(block), block, at.Parity(), p.Coarse.Site(at))
+				visit(d.blocks.Colour(block), block, at.Parity(), p.At(at))
 			}
 		}
 	}
@@ -69,6 +84,8 @@ func TestThirdLevelIsTheProjectionOfTheSecond(t *testing.T) {
 	eachSite(func(colour, block, parity, site int) {
 		squareOf(d.prolongation, site).MulVec(k, c.site(v[parity], site/2), next.site(u[colour], block/2), false)
 	})
+	ranks.FillHalo(p.Layers, v[0])()
+	ranks.FillHalo(p.Layers, v[1])()
 	// D v = X (v - H v), and X comes from inverting the stored X^-1.
 	sums := make([]dense.Matrix, d.blocks.Count())
 	eachSite(func(_, block, parity, site int) {
@@ -97,29 +114,34 @@ func TestThirdLevelIsTheProjectionOfTheSecond(t *testing.T) {
 	next.solve(1e-4, 100)
 	var gap, norm float64
 	for colour := range u {
-		for i := 0; i < len(u[colour]); i += k.Lanes {
+		for i := 0; i < d.blocks.Count()/2*dof*k.Lanes; i += k.Lanes {
 			gap, norm = gap+square(next.field[colour][i]-u[colour][i]), norm+square(u[colour][i])
 		}
 	}
-	// The matrices have about three digits.
-	if t.Log(gap / norm); !(gap < 0.01*0.01*norm) {
-		t.Errorf("the squared gap is %g of %g", gap, norm)
-	}
+	return gap / norm
 }
 
 func square(z complex64) float64 { return float64(real(z)*real(z) + imag(z)*imag(z)) }
 
-func TestThirdLevelHasTheSameBitsOnAnyThreads(t *testing.T) {
+func TestThirdLevelHasTheSameBitsOnAnyThreadsOrRanks(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
-	var solutions [2][]complex64
-	for i, threads := range []int{1, 3} {
+	e := lattice.Extents{16, 8, 8, 16}
+	solve := func(threads, size int) (solution []complex64) {
 		runtime.GOMAXPROCS(threads)
-		c := randomLevels(blocks.Of(lattice.Extents{16, 8, 8, 16}))
-		c.field[0][0], c.field[1][0] = 1, 1
-		c.solve(1e-4, solving.iterations)
-		solutions[i] = slices.Concat(c.field[:]...)
+		rankstest.Run(size, func(w ranks.World) {
+			c := randomLevels(blocks.Of(e).On(ranks.Split{World: w, Starts: blocks.Starts(e, size)}))
+			if w.Rank() == 0 {
+				c.field[0][0], c.field[1][0] = 1, 1
+			}
+			c.solve(1e-4, solving.iterations)
+			if firstLayers := len(c.r) / c.times.Places() * 2; w.Rank() == 0 {
+				solution = slices.Concat(c.field[0][:firstLayers], c.field[1][:firstLayers])
+			}
+		})
+		return solution
 	}
-	if !slices.Equal(solutions[0], solutions[1]) || !(square(solutions[0][0]) > 0.5) {
-		t.Errorf("the solutions differ, or begin with %v", solutions[0][0])
+	want := solve(1, 1)
+	if !slices.Equal(solve(3, 1), want) || !slices.Equal(solve(2, 2), want) || !(square(want[0]) > 0.5) {
+		t.Errorf("the solutions differ, or begin with %v", want[0])
 	}
 }

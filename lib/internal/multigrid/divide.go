@@ -7,19 +7,37 @@ import (
 	"gonum.org/v1/gonum/cmplxs"
 
 	"quarkpipe/internal/parallel"
+	"quarkpipe/internal/ranks"
 	"quarkpipe/lib/internal/blocks"
 	"quarkpipe/lib/internal/dense"
 	"quarkpipe/lib/internal/simd"
+	"quarkpipe/lib/lattice"
 )
 
 // set stores a site's X and its Y ahead, in the places of X^-1 and H. Gamma5-hermiticity gives its neighbours' Y behind.
-func (c *coarse) set(p blocks.Partition, site int, x dense.Matrix, ahead [4]dense.Matrix) {
+func (c *coarse) set(p *blocks.Partition, site int, x dense.Matrix, ahead [4]dense.Matrix) {
 	parity := p.Colour(site)
 	writeSquare(c.inverse(parity, site/2), 0, 0, x)
 	for mu, y := range ahead {
 		writeSquare(c.hopping(parity, site/2), 0, mu*dof, y)
-		writeSquare(c.hopping(1-parity, p.Neighbour(site, mu)/2), 0, (4+mu)*dof, gamma5Adjoint(y))
+		if neighbour := p.Neighbour(site, mu); neighbour < p.Count() {
+			writeSquare(c.hopping(1-parity, neighbour/2), 0, (4+mu)*dof, gamma5Adjoint(y))
+		} else {
+			writeSquare(squareOf(c.ahead, neighbour-p.Count()), 0, 0, gamma5Adjoint(y))
+		}
 	}
+}
+
+// handOver follows set on all sites. It gives the next rank what that has found for it.
+func (c *coarse) handOver(p *blocks.Partition) {
+	if c.times.IsWhole() {
+		return
+	}
+	squares := c.ahead.Memory(p.Coarse.SliceVolume() * squareSize)
+	c.times.Start(ranks.ShiftCopy(c.times, ranks.Forward, squares, squares)...)()
+	parallel.For(p.Coarse.SliceVolume(), func(site int) {
+		writeSquare(c.hopping(p.Colour(site), site/2), 0, (4+lattice.T)*dof, readSquare(squareOf(c.ahead, site), 0))
+	})
 }
 
 // writeSquare copies m, which is at most the square of a coarse site, to that row and column of dst.
@@ -55,7 +73,7 @@ func gamma5Adjoint(m dense.Matrix) dense.Matrix {
 
 // divide turns Y and X into X^-1 Y and X^-1, by Gauss-Jordan elimination on the rows of each site's (Y | 1 | X).
 // A component without a pivot, as for a column of zeros in P, is left out of the coarse space.
-func (c *coarse) divide(p blocks.Partition) {
+func (c *coarse) divide(p *blocks.Partition) {
 	const kept, width = (directions + 1) * dof, (directions + 2) * dof
 	scratch := make([][]complex64, parallel.Workers())
 	parallel.ForWorker(p.Count(), func(worker, site int) {

@@ -2,6 +2,7 @@ package multigrid
 
 import (
 	"quarkpipe/internal/parallel"
+	"quarkpipe/internal/ranks"
 	"quarkpipe/lib/internal/dense"
 	"quarkpipe/lib/internal/dirac"
 	"quarkpipe/lib/internal/simd"
@@ -25,7 +26,7 @@ type builder struct {
 
 func newBuilder(d *dirac.Operator, m *dirac.Schur[complex64], odd []complex64) *builder {
 	b := &builder{Cycle: newCycle(d, m), d: d, odd: odd, patches: make([]*patch, parallel.Workers())}
-	b.p = [2]prolongator{b.even, {ordering: newOrdering(d.Board, dirac.Odd)}}
+	b.p = [2]prolongator{b.even, newProlongator(d.Board, dirac.Odd)}
 	b.place = [2][]uint16{make([]uint16, d.Half), make([]uint16, d.Half)}
 	parallel.For(b.blocks.Count(), func(block int) {
 		for parity, p := range b.p {
@@ -39,23 +40,52 @@ func newBuilder(d *dirac.Operator, m *dirac.Schur[complex64], odd []complex64) *
 
 // build starts from the even sites of the test vectors. Only the last build makes the third level.
 func (b *builder) build(vectors [][]complex64, last bool) {
-	b.p[dirac.Odd].entries = simd.AsShorts(b.odd)
-	if _, pays := deeperBlocks(b.blocks); pays && last {
-		b.restricted = new(simd.AllocShorts(b.blocks.Count() * squareSize))
+	p, layer := b.blocks, b.blocks.Coarse.SliceVolume()
+	b.p[dirac.Odd].use(simd.AsShorts(b.odd))
+	if _, pays := deeperBlocks(p); pays && last {
+		b.restricted = new(simd.AllocShorts((p.Count() + p.Layers.Halo()/2*layer) * squareSize))
 	}
-	span := func(p *patch, block int) { b.span(p, block, vectors) }
-	for _, pass := range []func(*patch, int){span, b.project} {
-		parallel.ForWorker(b.blocks.Count(), func(worker, block int) {
-			if b.patches[worker] == nil {
-				b.patches[worker] = newPatch(b.m.Space.Kernels, b.chiral)
-			}
-			pass(b.patches[worker], block)
-		})
+	for _, pack := range vectors {
+		b.m.HaloOf(dirac.Even, pack).Wait()
 	}
+	b.onPatches(p.Count(), func(patch *patch, block int) { b.span(patch, block, vectors) })
+	inner := p.Count() - p.Layers.Halo()/2*layer
+	b.onPatches(inner, func(patch *patch, block int) { b.project(patch, block, columns{}) })
+	for first, plane := inner, p.Coarse[0]*p.Coarse[1]; first < p.Count(); first += plane {
+		b.projectAtEdge(first, plane)
+	}
+	b.coarse.handOver(p)
 	if b.restricted != nil {
 		b.coarse.deepen(b.blocks, *b.restricted, len(vectors)*b.m.Space.Lanes)
 	}
 	b.coarse.divide(b.blocks)
+}
+
+func (b *builder) onPatches(n int, visit func(p *patch, i int)) {
+	parallel.ForWorker(n, func(worker, i int) {
+		if b.patches[worker] == nil {
+			b.patches[worker] = newPatch(b.m.Space.Kernels, b.chiral)
+		}
+		visit(b.patches[worker], i)
+	})
+}
+
+// projectAtEdge is project for some blocks of the last layer, for which the next rank sends P on its first timeslice.
+func (b *builder) projectAtEdge(first, count int) {
+	p, size := b.blocks, b.blocks.Largest().SliceVolume()*chiralSize
+	faceIn := func(faces []complex64, i int) columns {
+		return columns{faces[2*i*size:][:size], faces[(2*i+1)*size:][:size]}
+	}
+	fill := func(faces []complex64) {
+		parallel.For(count, func(i int) {
+			block := (first + i) % p.Coarse.SliceVolume()
+			b.gather(faceIn(faces, i), block, p.Sites(block)[:p.Edges(block).SliceVolume()])
+		})
+	}
+	use := func(faces []complex64) {
+		b.onPatches(count, func(patch *patch, i int) { b.project(patch, first+i, faceIn(faces, i)) })
+	}
+	p.Times.Start(ranks.Shift(p.Times, ranks.Backward, 2*count*size, 2*count*size, fill, use)...)()
 }
 
 // gather copies P on some sites of a block.
@@ -69,8 +99,8 @@ func (b *builder) gather(dst columns, block int, sites []lattice.Coord) {
 	}
 }
 
-// project computes a block's X, and its Y ahead.
-func (b *builder) project(p *patch, block int) {
+// project computes a block's X, and its Y ahead. If its neighbour in time is another rank's, foreign is P on the face of that.
+func (b *builder) project(p *patch, block int, foreign columns) {
 	sites, k := b.blocks.Sites(block), p.kernels
 	inner := simd.NewTable(innerSites(b.blocks.Edges(block)))
 	b.load(p, block, sites)
@@ -91,8 +121,12 @@ func (b *builder) project(p *patch, block int) {
 		}
 		neighbour, table := b.blocks.Neighbour(block, mu), simd.NewTable(steps)
 		b.load(p, block, face)
-		b.gather(p.generations[1], neighbour, beyond)
-		ahead[mu] = p.sandwich(p.generations[1], len(face), func() {
+		right := foreign
+		if neighbour < b.blocks.Count() {
+			right = p.generations[1]
+			b.gather(right, neighbour, beyond)
+		}
+		ahead[mu] = p.sandwich(right, len(face), func() {
 			k.Apply(&simd.Stencil[complex64]{Out: p.out, In: p.in, Links: p.links, BackLinks: p.links, Factor: 1}, table)
 		})
 	}

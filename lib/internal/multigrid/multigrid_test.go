@@ -4,6 +4,7 @@ import (
 	"math"
 	"testing"
 
+	"quarkpipe/internal/ranks"
 	"quarkpipe/lib/heatbath"
 	"quarkpipe/lib/internal/dirac"
 	"quarkpipe/lib/internal/krylov"
@@ -21,7 +22,7 @@ func TestCoarseLevelServesAnotherMassAndHalvesTheIterations(t *testing.T) {
 		t.Fatal(err)
 	}
 	operators := func(kappa float64) (*dirac.Operator, *dirac.Schur[complex64]) {
-		d := dirac.New(f, dirac.Params{Action: quark.Action{Kappa: kappa, Csw: 1.57}, TimeSign: -1}, simd.For[complex128](simd.Best()))
+		d := dirac.New(f, ranks.Whole(8), dirac.Params{Action: quark.Action{Kappa: kappa, Csw: 1.57}, TimeSign: -1}, simd.For[complex128](simd.Best()))
 		m, err := dirac.NewSchur(d, simd.For[complex64](simd.Best()))
 		if err != nil {
 			t.Fatal(err)

@@ -30,11 +30,11 @@ func newTestVectors(m *dirac.Schur[complex64], pool *lanes.Pool[complex64], coun
 	return &TestVectors{m, pool.Fields(m.Space, SetupFields(n))[:count/n], pool.From(m.Space, 2*Vectors/n)}
 }
 
-// Load makes one or two generations of test vectors of what read gives.
+// Load makes one or two generations of test vectors of what read gives on the own timeslices.
 func Load(m *dirac.Schur[complex64], pool *lanes.Pool[complex64], count int, read Reader) (*TestVectors, error) {
 	n, v := m.Space.Lanes, newTestVectors(m, pool, count)
-	return v, parallel.Try(m.Extents[lattice.T], func(t int) error {
-		slice := make([]lattice.Spinor, m.Extents.SliceVolume()/2)
+	return v, parallel.Try(m.Times.Count(), func(place int) error {
+		t, slice := m.Times.Time(place), make([]lattice.Spinor, m.Extents.SliceVolume()/2)
 		for vector := range count {
 			if err := read(vector, t, slice); err != nil {
 				return err
@@ -62,8 +62,8 @@ func (v *TestVectors) Read(vector, t int, dst []lattice.Spinor) error {
 
 // eachSite pairs the even sites of a timeslice, in natural order, with where a vector's numbers on them begin.
 func (v *TestVectors) eachSite(vector, t int, slice []lattice.Spinor, visit func(psi *lattice.Spinor, numbers []complex64)) {
-	lanes := v.m.Space.Lanes
-	for i := t * len(slice); i < (t+1)*len(slice); i++ {
+	lanes, place := v.m.Space.Lanes, t-v.m.Times.First()
+	for i := place * len(slice); i < (place+1)*len(slice); i++ {
 		_, n := v.m.InSlice(dirac.Even, i)
 		visit(&slice[n/2], v.packs[vector/lanes][12*i*lanes+vector%lanes:])
 	}
@@ -76,11 +76,11 @@ func (v *TestVectors) Cycle(d *dirac.Operator) *Cycle {
 	return b.Cycle
 }
 
-// randomise fills the packs with noise, which is the same in every run and on any number of lanes.
+// randomise fills the packs with noise, which is the same in every run and on any number of lanes or ranks.
 func (v *TestVectors) randomise(packs [][]complex64) {
 	n := v.m.Space.Lanes
 	v.m.Space.Each(func(c *lanes.Chunk[complex64]) {
-		rng := rand.NewPCG(1, uint64(c.First/n))
+		rng := rand.NewPCG(1, uint64((v.m.Space.Before()+c.First)/n))
 		for first := c.First; first < c.End; first += n {
 			bits := rng.Uint64() // two for each of the vectors
 			for _, x := range packs {
@@ -98,7 +98,7 @@ func (v *TestVectors) normalise(x []complex64) {
 	space := v.m.Space
 	norm2 := space.Norm2(x)
 	factors := space.FactorsOf(func(lane int) complex128 {
-		return complex(math.Sqrt(float64(v.m.Half)/norm2[lane]), 0)
+		return complex(math.Sqrt(float64(v.m.Extents.Volume()/2)/norm2[lane]), 0)
 	})
 	space.Each(func(c *lanes.Chunk[complex64]) { c.Axpy(x, factors, x, nil) })
 	for lane := range space.Lanes {

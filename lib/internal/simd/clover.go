@@ -74,6 +74,6 @@ func (k Kernels[C]) MulClover(dst, add []C, factor float64, clover, x []C) {
 			s.Add = add[first*size:]
 		}
 		n := min(sites-first, firstSites.Len())
-		k.Apply(&s, Table{firstSites.sites[:n], n})
+		k.Apply(&s, Table{firstSites.sites[:n], extent{n, n}})
 	}
 }

@@ -5,10 +5,9 @@ import "slices"
 // Domain is a box of sites of both parities, in natural order.
 type Domain struct {
 	// sites is followed in memory by at least as many more entries, and lookAhead.
-	sites []domainSite
-	edges [4]int
-	// extent is one more than the largest index.
-	extent int
+	sites  []domainSite
+	edges  [4]int
+	extent extent
 }
 
 // domainSite is read by the assembly.
@@ -43,7 +42,7 @@ func (d *Domain) Fill(site func(n int) (s Site, parity int)) {
 	for n := range d.sites {
 		s, parity := site(n)
 		require(min(s.At, slices.Min(s.Ahead[:]), slices.Min(s.Behind[:])) >= 0, "Domain: negative site")
-		d.extent = max(d.extent, s.extent())
+		d.extent.include(s.extent())
 		flags, rest := oddSite*(parity&1), n
 		for mu, edge := range d.edges {
 			if rest%edge < edge-1 {
@@ -90,7 +89,7 @@ func NewRelaxation(k Kernels[complex64], x, links, clover [2][]complex64, source
 // No link may lead from the domain round the lattice and back into it.
 func (r *Relaxation) Sweep(d *Domain, scratch []complex64) {
 	lanes := r.kernels.Lanes
-	require(d.extent > 0 && r.hops[0].Add != nil && r.hops[0].covers(d.extent, lanes) && r.hops[1].covers(d.extent, lanes) &&
+	require(d.extent.own > 0 && r.hops[0].Add != nil && r.hops[0].covers(d.extent, lanes) && r.hops[1].covers(d.extent, lanes) &&
 		len(scratch) >= 12*lanes*len(d.sites), "Sweep: a field is shorter than the domain")
 	if r.kernels.native != nil {
 		strides := [4]int{12 * lanes * SizeOf[complex64]()}

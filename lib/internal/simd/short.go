@@ -31,6 +31,9 @@ func (s Shorts) len() int { return 2 * (len(s.pairs) - 1) }
 // From returns the numbers from an even place on.
 func (s Shorts) From(i int) Shorts { return Shorts{s.pairs[i/2:]} }
 
+// Memory returns that of the first numbers, of which there is an even count.
+func (s Shorts) Memory(count int) []uint64 { return s.pairs[1:][:count/2] }
+
 // Set stores an even count of numbers at the start.
 func (s Shorts) Set(src []complex64) {
 	const upper = 0xFFFF0000FFFF0000

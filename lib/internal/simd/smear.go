@@ -6,7 +6,7 @@ import "math/cmplx"
 // lacks no spatial neighbour. The fields are indexed [site][colour][2 Lanes columns], and must not overlap.
 func Gauss(k Kernels[complex128], out, in []complex128, links [][3]Colour, stay float64, t Table) {
 	columns := 2 * k.Lanes
-	require(len(t.sites) > 0 && len(links) >= t.extent && min(len(out), len(in)) >= t.extent*3*columns, "Gauss: lengths")
+	require(len(t.sites) > 0 && len(links) >= t.extent.all && min(len(out), len(in)) >= t.extent.all*3*columns, "Gauss: lengths")
 	if k.native != nil {
 		k.native.gauss(address(out), address(in), address(links), address(t.sites), len(t.sites), stay, 1)
 		return

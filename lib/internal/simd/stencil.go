@@ -19,19 +19,22 @@ type Site struct {
 	Ahead, Behind [4]int32
 }
 
-// extent is one more than the largest index.
-func (s *Site) extent() int {
-	return int(max(s.At, slices.Max(s.Ahead[:]), slices.Max(s.Behind[:]))) + 1
+// extent is one more than the largest index of some sites, and of them and their neighbours.
+type extent struct{ own, all int }
+
+func (s *Site) extent() extent {
+	return extent{int(s.At) + 1, int(max(s.At, slices.Max(s.Ahead[:]), slices.Max(s.Behind[:]))) + 1}
 }
+
+func (e *extent) include(other extent) { *e = extent{max(e.own, other.own), max(e.all, other.all)} }
 
 // lookAhead is the largest number of entries past the current one that a kernel reads to prefetch.
 const lookAhead = 8
 
 // Table is a list of sites, in the order in which a stencil visits them.
 type Table struct {
-	sites []Site
-	// extent is one more than the largest index.
-	extent int
+	sites  []Site
+	extent extent
 }
 
 // NewTable returns the table of these sites.
@@ -47,20 +50,20 @@ func FillTable(n int, site func(i int) Site) Table {
 		for i := first; i < end; i++ {
 			t.sites[i] = site(i)
 		}
-		extent := extentOf(t.sites[first:end])
+		part := extentOf(t.sites[first:end])
 		mutex.Lock()
 		defer mutex.Unlock()
-		t.extent = max(t.extent, extent)
+		t.extent.include(part)
 	})
 	return t
 }
 
-func extentOf(sites []Site) (extent int) {
+func extentOf(sites []Site) (e extent) {
 	for i := range sites {
 		require(sites[i].At >= 0, "Table: negative site")
-		extent = max(extent, sites[i].extent())
+		e.include(sites[i].extent())
 	}
-	return extent
+	return e
 }
 
 // Len is the number of sites.
@@ -108,10 +111,9 @@ func (k Kernels[C]) Apply(s *Stencil[C], t Table) {
 		address(s.Clover), address(t.sites), len(t.sites), flag(s.Stream), s.Factor)
 }
 
-func (s *Stencil[C]) covers(sites, lanes int) bool {
-	has := func(field []C, perSite int) bool { return len(field) >= sites*perSite }
-	return has(s.Out, 12*lanes) && has(s.In, 12*lanes) && (s.Add == nil || has(s.Add, 12*lanes)) &&
-		(s.Links == nil || has(s.Links, PerSite) && has(s.BackLinks, PerSite)) && (s.Clover == nil || has(s.Clover, PerSite))
+func (s *Stencil[C]) covers(e extent, lanes int) bool {
+	return len(s.Out) >= e.own*12*lanes && len(s.In) >= e.all*12*lanes && (s.Add == nil || len(s.Add) >= e.own*12*lanes) &&
+		(s.Links == nil || len(s.Links) >= e.own*PerSite && len(s.BackLinks) >= e.all*PerSite) && (s.Clover == nil || len(s.Clover) >= e.own*PerSite)
 }
 
 func (s *Stencil[C]) plainSite(site *Site, lanes int) {
@@ -186,7 +188,7 @@ func addHop[C Complex](sum *[12]complex128, link *Colour, in []C, stride, mu int
 		entry := side * row.entry
 		var half [3]complex128
 		for c := range half {
-			half[c] = complex128(in[(3*a+c)*stride]) + entry*complex128(in[(3*row.column+c)*stride])
+			half[c] = complex128(in[(3*a+c)*stride] + C(entry)*in[(3*row.column+c)*stride])
 		}
 		for c := range 3 {
 			z := link[c][0]*half[0] + link[c][1]*half[1] + link[c][2]*half[2]
