@@ -1,4 +1,5 @@
 # make            the commands, in bin/
+# make MPI=1      the same, with a qinvert for mpirun and srun; MPICC names the compiler
 # make demo       a small ensemble, its 6x6 matrix and a plot
 # make test       the tests; TESTFLAGS go to go test
 # make lint       go vet, golangci-lint and shellcheck
@@ -24,6 +25,9 @@ export CGO_CPPFLAGS = $(strip $(GIVEN_CPPFLAGS) -DQUARKPIPE_HDF5=$(firstword $(s
 
 all: deps
 	go build -buildvcs=false -o bin/ ./cmd/...
+ifeq ($(MPI),1)
+	scripts/with-mpi.sh go build -buildvcs=false -tags mpi -o bin/ ./cmd/qinvert
+endif
 
 deps:
 	@scripts/deps.sh build

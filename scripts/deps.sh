@@ -1,5 +1,5 @@
 #!/bin/sh
-# Usage: scripts/deps.sh build|test|manual|lint|slurm|arm ...
+# Usage: scripts/deps.sh build|test|manual|lint|slurm|arm|mpi|mpis ...
 # Installs the system packages that these jobs lack, or else says what to install.
 # With QUARKPIPE_INSTALL=no it only says.
 set -eu
@@ -56,12 +56,16 @@ find_hdf5() {
 	hdf5_of_package hdf5 || hdf5_under /usr
 }
 
+finds_mpi_h() { echo '#include <mpi.h>' | "$1" -E -x c - >/dev/null 2>&1; }
+
 present() {
 	case $1 in
 	cc) has "$(go env CC | cut -d' ' -f1)" ;;
 	hdf5) has pkg-config && find_hdf5 ;;
 	h5py) python3 -c 'import h5py' 2>/dev/null || /usr/bin/python3 -c 'import h5py' 2>/dev/null ;;
 	slurm) has slurmctld && has slurmd && has sbatch && has munged ;;
+	mpi) has "${MPICC:-mpicc}" && finds_mpi_h "${MPICC:-mpicc}" ;;
+	mpich | openmpi) has "mpirun.$1" && finds_mpi_h "mpicc.$1" ;;
 	*) has "$1" ;;
 	esac
 }
@@ -74,6 +78,9 @@ packages_for() {
 	*:groff) echo groff-base ;;
 	apt-get:slurm) echo slurmctld slurmd slurm-client munge ;;
 	*:qemu-aarch64) echo qemu-user ;;
+	apt-get:mpi | apt-get:mpich) echo mpich libmpich-dev ;;
+	apt-get:openmpi) echo openmpi-bin libopenmpi-dev ;;
+	dnf:mpi) echo mpich-devel ;;
 	dnf:hdf5) echo hdf5-devel ;;
 	dnf:shellcheck) echo ShellCheck ;;
 	*:cc) echo gcc ;;
@@ -121,7 +128,9 @@ for job; do
 	lint) needs="$needs shellcheck" ;;
 	slurm) needs="$needs slurm" ;;
 	arm) needs="$needs qemu-aarch64" ;;
-	*) echo "deps.sh: unknown job $job: want build, test, manual, lint, slurm or arm" >&2 && exit 2 ;;
+	mpi) needs="$needs mpi" ;;
+	mpis) needs="$needs mpich openmpi" ;;
+	*) echo "deps.sh: unknown job $job: want build, test, manual, lint, slurm, arm, mpi or mpis" >&2 && exit 2 ;;
 	esac
 done
 has go || { echo "quarkpipe needs Go: install it, or load its module (module avail go)." >&2 && exit 1; }
@@ -147,5 +156,8 @@ Missing:$missing
 END
 case $missing in *hdf5*)
 	echo "  With your own HDF5:   set HDF5_DIR to the folder that holds include/hdf5.h (1.10.3 or later)." >&2 ;;
+esac
+case $missing in *mpi*)
+	echo "  With the site's MPI:  load its module, or set MPICC to its C compiler (cc on a Cray)." >&2 ;;
 esac
 exit 1

@@ -9,6 +9,7 @@ import (
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/formats/qfile"
 	"quarkpipe/internal/parallel"
+	"quarkpipe/internal/ranks"
 	"quarkpipe/lib/gauge"
 	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/quark"
@@ -48,6 +49,8 @@ type job struct {
 	name   string
 	source *qfile.QuarkReader
 	keep   keep
+	// header is the propagator's. Only the leading rank has its file.
+	header *quark.Header
 	out    *cli.Output
 	writer *qfile.QuarkWriter
 	// modes are those of the smearing, if it has any and they are needed.
@@ -63,6 +66,9 @@ func (c *command) createOutputs() ([]*cli.Output, error) {
 		targets = []string{"-"}
 	}
 	outputs := make([]*cli.Output, len(targets))
+	if !cli.Leads() {
+		return outputs, nil
+	}
 	for i, target := range targets {
 		same := func(other string) bool { return filepath.Clean(other) == filepath.Clean(target) }
 		if target != "-" && (slices.ContainsFunc(targets[:i], same) || same(c.Setup)) {
@@ -134,7 +140,13 @@ func (j *job) begin(c *command, action quark.Action, ref gauge.Ref) (err error) 
 	for i := range h.Vectors {
 		h.Vectors[i].Times = j.keep.of(&h.Vectors[i], h.Gauge.Extents)
 	}
-	j.writer, err = qfile.CreateQuark(j.out.Path, h)
+	j.header = &h
+	if !cli.Leads() {
+		return nil
+	}
+	if j.writer, err = qfile.CreateQuark(j.out.Path, h); err == nil {
+		j.header = &j.writer.Header
+	}
 	return err
 }
 
@@ -157,7 +169,7 @@ func listVectors(jobs []*job) (vectors []vector) {
 func (v vector) given() *quark.Vector { return &v.source.Header.Vectors[v.index] }
 
 // result is the vector's entry in the propagator's header.
-func (v vector) result() *quark.Vector { return &v.writer.Header.Vectors[v.index] }
+func (v vector) result() *quark.Vector { return &v.header.Vectors[v.index] }
 
 // write stores a timeslice of the batch's vector i.
 func (v vector) write(i, t int, numbers []complex128, k keeper) error {
@@ -168,13 +180,19 @@ func (v vector) write(i, t int, numbers []complex128, k keeper) error {
 	return err
 }
 
-// readSources reads a batch, a timeslice of one job's vectors at a time, since those share their modes.
-func readSources(batch []vector) ([]solver.Source, error) {
-	sources := make([]solver.Source, len(batch))
+// stored is the rank's own timeslices of a source as its file has them.
+type stored map[int][]complex128
+
+// readSources reads the rank's part of a batch, a timeslice of one job's vectors at a time, since those share their modes.
+func readSources(batch []vector, times ranks.Split) ([]solver.Source, []stored, error) {
+	sources, inFile := make([]solver.Source, len(batch)), make([]stored, len(batch))
 	for i := range sources {
-		sources[i] = solver.Source{}
+		sources[i], inFile[i] = solver.Source{}, stored{}
 	}
 	for _, group := range bySlice(batch, vector.given, func(a, b vector) bool { return a.job == b.job }) {
+		if !times.Holds(group.t) {
+			continue
+		}
 		j := batch[group.members[0]].job
 		inModes := j.source.Header.Kind == quark.ModeSource
 		spinors, numbers := make([][]lattice.Spinor, len(group.members)), make([][]complex128, len(group.members))
@@ -184,16 +202,17 @@ func readSources(batch []vector) ([]solver.Source, error) {
 			if inModes {
 				numbers[n] = make([]complex128, j.source.Header.SliceNumbers())
 			}
+			inFile[group.members[n]][group.t] = numbers[n]
 			return j.source.ReadNumbers(batch[group.members[n]].index, group.t, numbers[n])
 		})
 		if err == nil && inModes {
 			err = j.modes.Expand(group.t, numbers, spinors...)
 		}
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 	}
-	return sources, nil
+	return sources, inFile, nil
 }
 
 // sliceGroup is the members of a batch that are treated together on timeslice t.

@@ -2,8 +2,11 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"runtime/debug"
+
+	"github.com/alecthomas/kong"
 
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/cmd/internal/gaugeflag"
@@ -11,7 +14,7 @@ import (
 	"quarkpipe/cmd/internal/linksflag"
 	"quarkpipe/cmd/internal/memory"
 	"quarkpipe/cmd/internal/modesflag"
-	"quarkpipe/lib/quark"
+	"quarkpipe/cmd/internal/mpi"
 	"quarkpipe/lib/solver"
 )
 
@@ -33,32 +36,42 @@ type command struct {
 	Solver        string      `default:"auto" enum:"auto,multigrid,bicgstab,cg" group:"Solver" placeholder:"NAME" help:"First method to try: multigrid, bicgstab, cg or auto (default: auto)."`
 	Setup         string      `group:"Solver" placeholder:"PATH" help:"File of the gauge field's multigrid set-up: read if it is there, written if one is made. It serves every mass."`
 	Batch         int         `group:"Solver" placeholder:"N" help:"Solve at most this many vectors at once (default: as many as the kernels have lanes)."`
-	Memory        memory.Size `group:"Solver" placeholder:"SIZE" help:"Use at most this much, such as 20G (default: the limit of Slurm, the cgroup or the machine)."`
+	Memory        memory.Size `group:"Solver" placeholder:"SIZE" help:"Use at most this much on each rank, such as 20G (default: the limit of Slurm, the cgroup or the machine)."`
 	Kernels       string      `env:"QUARKPIPE_KERNELS" group:"Solver" placeholder:"NAME" help:"avx512, avx2, neon or go (default: the fastest that runs here)."`
 	MaxIterations int         `default:"100000" group:"Solver" placeholder:"N" help:"Give up on a solve after this many iterations (default: ${default})."`
+	Ranks         int         `group:"Solver" placeholder:"N" help:"Refuse to start unless mpirun or srun has joined this many ranks."`
 	Verbose       bool        `short:"v" env:"QUARKPIPE_VERBOSE" group:"Solver" help:"Report the choice of solver, and each batch."`
 }
 
 func (*command) Help() string {
-	return `The propagator of the n-th source goes to the n-th -o. Vectors of all sources fill the batches together. A source from qsource distil gives a perambulator: only the projections on the modes are stored.
+	return `The propagator of the n-th source goes to the n-th -o. Vectors of all sources fill the batches together. A source from qsource distil gives a perambulator: only the projections on the modes are stored. Built with make MPI=1, it shares the timeslices among the ranks of mpirun or srun.
 
 Example:
 
-  qsource point --gauge conf.ildg --at 0,0,0,0 | qinvert --kappa 0.125 --csw 1.715 --tol 1e-12 > light.h5`
+  qsource point --gauge conf.ildg --at 0,0,0,0 | qinvert --kappa 0.125 --csw 1.715 --tol 1e-12 > light.h5
+  mpirun -np 4 qinvert --kappa 0.125 --csw 1.715 source.h5 -o light.h5`
 }
 
 func main() {
 	// The heap is a few huge arrays without pointers: collecting costs little, and waiting would double it.
 	debug.SetGCPercent(5)
-	cli.Main("qinvert", "Solve the Wilson-clover equation: from sources to propagators.", &command{})
+	var team cli.Team
+	var options []kong.Option
+	if mpi.Library() != "" {
+		options = append(options, kong.Vars{"version": fmt.Sprintf("qinvert (quarkpipe) %s with %s", cli.Version, mpi.Library())})
+	}
+	if mpi.Launched() {
+		team = mpi.Join()
+	}
+	cli.MainOfTeam(team, "qinvert", "Solve the Wilson-clover equation: from sources to propagators.", &command{}, options...)
 }
 
 func (c *command) Run() error {
 	action, err := c.action()
-	if err != nil {
+	if err = cmp.Or(err, c.checkLaunch()); err != nil {
 		return err
 	}
-	if c.Setup != "" {
+	if c.Setup != "" && cli.Leads() {
 		if err := checkSetup(c.Setup); err != nil {
 			return err
 		}
@@ -72,7 +85,10 @@ func (c *command) Run() error {
 		return err
 	}
 	r := &run{command: c, jobs: jobs, vectors: listVectors(jobs)}
-	options, err := c.options(action, jobs, len(r.vectors))
+	if err := r.share(); err != nil {
+		return err
+	}
+	options, err := r.options(action)
 	if err != nil {
 		return err
 	}
@@ -81,41 +97,10 @@ func (c *command) Run() error {
 	}
 	kernels.NoteIfPlain(c.Kernels)
 	debug.FreeOSMemory() // that of the gauge field
-	if least, _ := solver.Memory(jobs[0].source.Header.Gauge.Extents); least > 2<<30 {
+	if least, _ := solver.MemoryOn(r.extents(), r.times); least > 2<<30 {
 		debug.SetGCPercent(1)
 	}
 	return r.solveAll()
-}
-
-// options opens the modes, and refuses work that cannot be done, before the gauge field is read.
-func (c *command) options(action quark.Action, jobs []*job, count int) (solver.Options, error) {
-	ref := jobs[0].source.Header.Gauge
-	o := solver.Options{
-		Action: action, Tolerance: c.Tol, SliceTolerance: c.SliceTol, Count: count, Method: solver.Method(c.Solver),
-		Kernels: c.Kernels, Batch: c.Batch, MaxIterations: c.MaxIterations,
-		Notify: func(message string) { c.verbosef("%s", message) },
-	}
-	if err := solver.Check(ref.Extents, o); err != nil {
-		return o, err
-	}
-	for _, j := range jobs {
-		if err := j.checkInBulk(action); err != nil {
-			return o, err
-		}
-	}
-	allowed, origin := c.Memory.Allowed()
-	modes, err := c.openModes(jobs, allowed)
-	if err != nil {
-		return o, err
-	}
-	o.Memory = allowed
-	if taken := modes + c.heldLinks(jobs); allowed > 0 && taken > 0 {
-		o.Memory, origin = max(1, allowed-taken), origin+", after the smearing"
-	}
-	if err := solver.Check(ref.Extents, o); err != nil {
-		return o, fmt.Errorf("%w by %s", err, origin)
-	}
-	return o, nil
 }
 
 func (c *command) verbosef(format string, args ...any) {

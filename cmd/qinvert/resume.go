@@ -2,8 +2,10 @@ package main
 
 import (
 	"crypto/sha256"
+	"encoding"
 	"errors"
 	"fmt"
+	"hash"
 	"maps"
 	"os"
 	"path/filepath"
@@ -15,6 +17,7 @@ import (
 	"quarkpipe/formats/qfile"
 	"quarkpipe/internal/identity"
 	"quarkpipe/internal/parallel"
+	"quarkpipe/internal/ranks"
 	"quarkpipe/lib/gauge"
 	"quarkpipe/lib/solver"
 )
@@ -36,8 +39,10 @@ const (
 // a digest of all that its numbers depend on, so a stale one is never taken.
 // It is only an aid: whatever fails here costs a solve, and is no error.
 type resumer struct {
-	// folder is empty if nothing is to be kept.
+	// folder is empty if nothing is to be kept, and on all ranks but the leader. They only help with the digests, if it wants any.
 	folder   string
+	wanted   bool
+	times    ranks.Split
 	settings string
 	warned   atomic.Bool
 	// earlier says that the folder was there at the start.
@@ -49,13 +54,11 @@ type resumer struct {
 }
 
 func newResumer(c *command, ref gauge.Ref, o solver.Options) *resumer {
-	r := &resumer{settings: identity.Line(batchVersion, string(ref.Fingerprint), identity.Action(o.Action), identity.Float(o.Tolerance),
+	r := &resumer{times: o.Split, settings: identity.Line(batchVersion, string(ref.Fingerprint), identity.Action(o.Action), identity.Float(o.Tolerance),
 		identity.Bool(o.Periodic), string(o.Method), o.Kernels, identity.Int(c.Precision))}
 	r.settings += identity.Added("slice_tolerance", o.SliceTolerance, identity.Float)
-	if c.NoResume || len(c.Output) == 0 || c.Output[0] == "-" {
-		return r
-	}
-	if info, err := os.Stat(c.Output[0]); err == nil && !info.Mode().IsRegular() {
+	r.wanted = leaderFinds(r.times, func() bool { return !c.NoResume && len(c.Output) > 0 && !isPipe(c.Output[0]) })
+	if !r.wanted || !cli.Leads() {
 		return r
 	}
 	r.folder = c.Output[0] + ".resume"
@@ -71,23 +74,33 @@ func newResumer(c *command, ref gauge.Ref, o solver.Options) *resumer {
 }
 
 // stem is the path of a batch, but for its suffix.
-func (r *resumer) stem(batch []vector, sources []solver.Source) string {
-	if r.folder == "" {
+func (r *resumer) stem(batch []vector, sources []stored) string {
+	if !r.wanted {
 		return ""
 	}
 	digest := sha256.New()
 	for i, v := range batch {
-		h := &v.writer.Header
+		h := v.header
 		digest.Write([]byte(identity.Line(r.settings, identity.Smearing(h.Smearing), identity.Bool(h.SinkSmeared),
 			identity.Ints(v.result().Times), identity.Ints(v.given().Times))))
 		if h.Smearing.Modes > 0 {
 			digest.Write([]byte(identity.Line(string(h.Kind), h.Modes.Fingerprint)))
 		}
-		for _, t := range slices.Sorted(maps.Keys(sources[i])) {
-			digest.Write(bytesOf(sources[i][t]))
+		for _, t := range v.given().Times {
+			if r.times.Holds(t) {
+				digest.Write(bytesOf(sources[i][t]))
+			}
+			r.passOn(digest, r.times.Owner(t))
 		}
 	}
 	return filepath.Join(r.folder, fmt.Sprintf("batch-%x", digest.Sum(nil)[:16]))
+}
+
+// passOn gives all ranks the state of one rank's digest, so that the result is that of a single process.
+func (r *resumer) passOn(digest hash.Hash, from int) {
+	state, _ := digest.(encoding.BinaryMarshaler).MarshalBinary() // SHA-256 cannot fail at either
+	ranks.Broadcast(r.times, from, state)
+	_ = digest.(encoding.BinaryUnmarshaler).UnmarshalBinary(state)
 }
 
 // restore copies a batch that an earlier run finished, and says whether that succeeded.

@@ -1,15 +1,14 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"sync"
 	"time"
 
+	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/cmd/internal/modesflag"
-	"quarkpipe/internal/parallel"
+	"quarkpipe/internal/ranks"
 	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/solver"
 )
@@ -19,6 +18,8 @@ type run struct {
 	*command
 	jobs     []*job
 	vectors  []vector
+	times    ranks.Split
+	meter    ranks.Meter
 	solver   *solver.Solver
 	resume   *resumer
 	progress progress
@@ -41,6 +42,9 @@ func (r *run) solveAll() error {
 		r.progress.solving(1)
 		r.progress.done += len(batch)
 	}
+	if !cli.Leads() {
+		return nil
+	}
 	for _, j := range r.jobs {
 		if err := j.writer.Close(); err != nil {
 			return err
@@ -57,12 +61,15 @@ func (r *run) solveAll() error {
 
 func (r *run) solve(batch []vector) error {
 	label := fmt.Sprintf("vectors %d to %d", r.progress.done, r.progress.done+len(batch)-1)
-	sources, err := readSources(batch)
+	sources, inFile, err := readSources(batch, r.times)
 	if err != nil {
 		return err
 	}
-	stem := sync.OnceValue(func() string { return r.resume.stem(batch, sources) })
-	if r.resume.earlier && r.resume.restore(batch, stem()) {
+	stem := sync.OnceValue(func() string { return r.resume.stem(batch, inFile) })
+	if !r.times.IsWhole() {
+		stem() // which the ranks find together
+	}
+	if leaderFinds(r.times, func() bool { return r.resume.earlier && r.resume.restore(batch, stem()) }) {
 		r.verbosef("%s: kept from an earlier run", label)
 		return nil
 	}
@@ -71,6 +78,7 @@ func (r *run) solve(batch []vector) error {
 	}
 	go stem() // beside the solve
 	began := time.Now()
+	r.meter.Take()
 	kept := make([][]int, len(batch))
 	for i, v := range batch {
 		kept[i] = v.result().Times
@@ -80,6 +88,9 @@ func (r *run) solve(batch []vector) error {
 		return fmt.Errorf("%s: %w", label, err)
 	}
 	solving, path := time.Since(began), stem()
+	if messages, bytes, sums := r.meter.Take(); !r.times.IsWhole() {
+		r.verbosef("%s: rank 0 sent %d messages with %d bytes, and took part in %d sums", label, messages, bytes, sums)
+	}
 	var keeper keeper = forgetful{}
 	if last := r.progress.done+len(batch) == len(r.vectors); !last && solving >= worthKeeping {
 		keeper = r.resume.keeperOf(batch, path)
@@ -99,46 +110,4 @@ func (r *run) solve(batch []vector) error {
 	r.verbosef("%s: %d iterations, residual %.2g, solved in %.2f s, smeared and stored in %.2f s",
 		label, iterations, residual, solving.Seconds(), (time.Since(began) - solving).Seconds())
 	return nil
-}
-
-// store writes the kept timeslices. A task is one timeslice of the vectors that have one sink.
-func (r *run) store(batch []vector, solutions []solver.Solution, keeper keeper) error {
-	e := batch[0].source.Header.Gauge.Extents
-	tasks := bySlice(batch, vector.result, func(a, b vector) bool { return a.sink == b.sink })
-	return parallel.TryOn(len(r.buffers), len(tasks), func(worker, n int) error {
-		t, members := tasks[n].t, tasks[n].members
-		for len(r.buffers[worker]) < len(members) {
-			r.buffers[worker] = append(r.buffers[worker], make([]lattice.Spinor, e.SliceVolume()))
-		}
-		buffers := r.buffers[worker][:len(members)]
-		for k, i := range members {
-			solutions[i].Slice(t, buffers[k])
-		}
-		numbers, err := batch[members[0]].sink.numbers(t, buffers)
-		if err != nil {
-			return err
-		}
-		for k, i := range members {
-			if err := cmp.Or(r.checkStorable(t, numbers[k]), batch[i].write(i, t, numbers[k], keeper)); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
-}
-
-// checkStorable refuses a timeslice that would lose its digits among the denormal numbers of 32 bits.
-func (c *command) checkStorable(t int, numbers []complex128) error {
-	const least = 1e-35
-	if c.Precision == 64 || math.IsInf(c.SliceTol, 1) {
-		return nil
-	}
-	var largest float64
-	for i := 0; i < len(numbers) && largest < least; i++ {
-		largest = max(largest, math.Abs(real(numbers[i])), math.Abs(imag(numbers[i])))
-	}
-	if largest == 0 || largest >= least {
-		return nil
-	}
-	return fmt.Errorf("the solution has fallen to %.1g at timeslice %d, which 32 bits cannot hold: use a precision of 64, or keep fewer timeslices", largest, t)
 }

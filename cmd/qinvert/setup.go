@@ -9,7 +9,9 @@ import (
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/formats/qfile"
 	"quarkpipe/internal/action"
+	"quarkpipe/internal/ranks"
 	"quarkpipe/lib/gauge"
+	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/quark"
 	"quarkpipe/lib/solver"
 )
@@ -20,6 +22,7 @@ type setupFile struct {
 	path   string
 	gauge  gauge.Ref
 	action quark.Action
+	times  ranks.Split
 	notify func(format string, args ...any)
 	// refused says that the file has been warned of.
 	refused bool
@@ -84,7 +87,19 @@ func (s *setupFile) load(count int, use func(solver.TestVectors) error) error {
 	return use(r.ReadSlice)
 }
 
-func (s *setupFile) Save(count int, vectors solver.TestVectors) error {
+// Save has the leader write. It asks for the timeslices of a vector in order, and starts the vectors in order.
+func (s *setupFile) Save(count int, own solver.TestVectors) error {
+	s.refused = false
+	if !cli.Leads() {
+		return s.send(count, own)
+	}
+	vectors := func(vector, t int, dst []lattice.Spinor) error {
+		if s.times.Holds(t) {
+			return own(vector, t, dst)
+		}
+		ranks.Receive(s.times, s.times.Owner(t), ranks.FreeTag+vector, dst)
+		return nil
+	}
 	out, err := cli.CreateOutput(s.path)
 	if err != nil {
 		return err
@@ -93,6 +108,18 @@ func (s *setupFile) Save(count int, vectors solver.TestVectors) error {
 	if err := qfile.WriteSetup(out.Path, setup, vectors); err != nil {
 		return err
 	}
-	s.refused = false
 	return out.Commit()
+}
+
+func (s *setupFile) send(count int, own solver.TestVectors) error {
+	slice := make([]lattice.Spinor, s.gauge.Extents.SliceVolume()/2)
+	for vector := range count {
+		for place := range s.times.Count() {
+			if err := own(vector, s.times.Time(place), slice); err != nil {
+				return err
+			}
+			ranks.Send(s.times, 0, ranks.FreeTag+vector, slice)
+		}
+	}
+	return nil
 }

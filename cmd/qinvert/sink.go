@@ -38,42 +38,40 @@ func (s sink) numbers(t int, solutions [][]lattice.Spinor) ([][]complex128, erro
 }
 
 // openModes gives the jobs their modes, and returns the memory that these take of what is allowed.
-func (c *command) openModes(jobs []*job, allowed int64) (bytes int64, err error) {
-	open := map[string]*smear.Modes{}
-	if c.NoSinkSmearing && !slices.ContainsFunc(jobs, func(j *job) bool { return j.source.Header.Kind == quark.Source }) {
+func (r *run) openModes(allowed int64) (bytes int64, err error) {
+	open, jobs, e := map[string]*smear.Modes{}, r.jobs, r.largestShare()
+	if r.NoSinkSmearing && !slices.ContainsFunc(jobs, func(j *job) bool { return j.source.Header.Kind == quark.Source }) {
 		return 0, fmt.Errorf("%s is in the space of the modes, and so is its solution: --no-sink-smearing does not apply", jobs[0].name)
 	}
 	for _, j := range jobs {
 		h := &j.source.Header
-		e := h.Gauge.Extents
 		switch {
-		case c.NoSinkSmearing && h.Kind == quark.Source || h.Smearing.Modes == 0:
+		case r.NoSinkSmearing && h.Kind == quark.Source || h.Smearing.Modes == 0:
 			continue
 		case open[h.Modes.Fingerprint] == nil:
-			_, best := solver.Memory(e)
+			_, best := solver.MemoryOn(h.Gauge.Extents, r.times)
 			keep := max(modesflag.KeptBytes, (allowed-best-bytes-interlacedBytes(e))*3/4)
-			r, err := c.OpenFor(h, keep)
+			file, err := r.OpenFor(h, keep/int64(r.times.Most())*int64(r.times.Total())) // of which it reads only its own
 			if err != nil {
 				return 0, fmt.Errorf("%s: %w", j.name, err)
 			}
-			j.rereads = !modesflag.Fit(e, r.Basis.Modes, keep)
-			open[h.Modes.Fingerprint], bytes = &r.Modes, bytes+modesflag.Bytes(e, r.Basis.Modes, keep)
+			j.rereads = !modesflag.Fit(e, file.Basis.Modes, keep)
+			open[h.Modes.Fingerprint], bytes = &file.Modes, bytes+modesflag.Bytes(e, file.Basis.Modes, keep)
 		}
 		j.modes = open[h.Modes.Fingerprint]
 	}
 	if len(open) > 0 {
-		bytes += interlacedBytes(jobs[0].source.Header.Gauge.Extents)
+		bytes += interlacedBytes(e)
 	}
 	return bytes, nil
 }
 
 // heldLinks is the memory of the links of the sinks' Gaussian smearings. Those in a folder take none.
-func (c *command) heldLinks(jobs []*job) (bytes int64) {
+func (r *run) heldLinks() (bytes int64) {
 	held := map[smear.Params]bool{}
-	for _, j := range jobs {
-		h := &j.source.Header
-		if p := h.Smearing; p.Active() && p.Modes == 0 && !c.NoSinkSmearing && (c.Links == "" || p.APESteps == 0) && !held[p] {
-			held[p], bytes = true, bytes+linksflag.Bytes*int64(h.Gauge.Extents.Volume())
+	for _, j := range r.jobs {
+		if p := j.source.Header.Smearing; p.Active() && p.Modes == 0 && !r.NoSinkSmearing && (r.Links == "" || p.APESteps == 0) && !held[p] {
+			held[p], bytes = true, bytes+linksflag.Bytes*int64(r.largestShare().Volume())
 		}
 	}
 	return bytes
@@ -81,7 +79,7 @@ func (c *command) heldLinks(jobs []*job) (bytes int64) {
 
 func interlacedBytes(e lattice.Extents) int64 { return modesflag.SourceBytes * int64(e.Volume()) }
 
-func (r *run) prepareSinks(field *gauge.Field) (err error) {
+func (r *run) prepareSinks(field gauge.Timeslices) (err error) {
 	type kind struct {
 		smear.Params
 		modes *smear.Modes
@@ -99,7 +97,7 @@ func (r *run) prepareSinks(field *gauge.Field) (err error) {
 		case k.modes != nil:
 			smearers[k], err = smear.NewCut(k.modes, k.Params)
 		default:
-			smearers[k], err = smear.NewKeeping(field, k.Params, r.Store(j.writer.Header.Gauge))
+			smearers[k], err = smear.NewKeeping(field, k.Params, r.Store(j.header.Gauge))
 		}
 		if err != nil {
 			return err
@@ -107,9 +105,11 @@ func (r *run) prepareSinks(field *gauge.Field) (err error) {
 		if j.sink.smearer = smearers[k]; times[k] == nil {
 			times[k] = map[int]bool{}
 		}
-		for _, v := range j.writer.Header.Vectors {
+		for _, v := range j.header.Vectors {
 			for _, t := range v.Times {
-				times[k][t] = true
+				if r.times.Holds(t) {
+					times[k][t] = true
+				}
 			}
 		}
 	}

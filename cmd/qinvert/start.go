@@ -1,14 +1,46 @@
 package main
 
 import (
+	"fmt"
+
 	"quarkpipe/cmd/internal/cli"
-	"quarkpipe/internal/ranks"
+	"quarkpipe/lib/quark"
 	"quarkpipe/lib/solver"
 )
 
+// options opens the modes, and refuses work that cannot be done, before the gauge field is read.
+func (r *run) options(action quark.Action) (solver.Options, error) {
+	o := solver.Options{
+		Action: action, Tolerance: r.Tol, SliceTolerance: r.SliceTol, Count: len(r.vectors), Split: r.times, Method: solver.Method(r.Solver),
+		Kernels: r.Kernels, Batch: r.Batch, MaxIterations: r.MaxIterations,
+		Notify: func(message string) { r.verbosef("%s", message) },
+	}
+	if err := solver.Check(r.extents(), o); err != nil {
+		return o, err
+	}
+	for _, j := range r.jobs {
+		if err := j.checkInBulk(action); err != nil {
+			return o, err
+		}
+	}
+	allowed, origin := r.Memory.AllowedEach(cli.RanksOnHost())
+	modes, err := r.openModes(allowed)
+	if err != nil {
+		return o, err
+	}
+	o.Memory = allowed
+	if taken := modes + r.heldLinks(); allowed > 0 && taken > 0 {
+		o.Memory, origin = max(1, allowed-taken), origin+", after the smearing"
+	}
+	if err := solver.Check(r.extents(), o); err != nil {
+		return o, fmt.Errorf("%w by %s", err, origin)
+	}
+	return o, nil
+}
+
 // start reads the gauge field and makes all that depends on it. The field itself is not kept.
 func (r *run) start(options solver.Options) error {
-	field, ref, err := r.HoldFor(r.jobs[0].source.Header.Gauge, ranks.Split{})
+	field, ref, err := r.HoldFor(r.jobs[0].source.Header.Gauge, r.times)
 	if err != nil {
 		return err
 	}
@@ -24,14 +56,14 @@ func (r *run) start(options solver.Options) error {
 		return err
 	}
 	if r.Setup != "" {
-		options.Setup = &setupFile{path: r.Setup, gauge: ref, action: options.Action, notify: r.verbosef}
+		options.Setup = &setupFile{path: r.Setup, gauge: ref, action: options.Action, times: r.times, notify: r.verbosef}
 	}
 	r.resume = newResumer(r.command, ref, options)
 	r.progress.attach(&options)
 	if r.solver, err = solver.New(field, options); err != nil {
 		return err
 	}
-	return r.prepareSinks(field)
+	return r.prepareSinks(ownLinks{field, r.extents(), r.times.First()})
 }
 
 // progress shows the set-up and the solves, each counted in per cent.

@@ -10,6 +10,7 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"regexp"
 	"runtime"
@@ -70,6 +71,12 @@ func Main(name, description string, grammar any, options ...kong.Option) {
 		debug.SetMemoryLimit(min(left, debug.SetMemoryLimit(-1)))
 	}
 	defer removeTemporaries() // reached only by a panic
+	if err := meetTeam(); err != nil {
+		failf(exitUsage, "%v", err)
+	}
+	if !Leads() {
+		options = append(options, kong.Writers(io.Discard, io.Discard))
+	}
 	var common commonFlags
 	parser := kong.Must(grammar, slices.Concat(decimalIntegers(), []kong.Option{
 		kong.Name(name),
@@ -79,30 +86,29 @@ func Main(name, description string, grammar any, options ...kong.Option) {
 		kong.ConfigureHelp(kong.HelpOptions{WrapUpperBound: 100}),
 		kong.Exit(exit),
 	}, options)...)
-	exit(run(parser, &common))
+	run(parser, &common)
 }
 
-func run(parser *kong.Kong, common *commonFlags) int {
+// run does not return.
+func run(parser *kong.Kong, common *commonFlags) {
 	command, err := parser.Parse(attachNegatives(os.Args[1:]))
 	if err == nil {
 		err = setThreads(common.Threads)
 	}
 	if err != nil {
-		Logf("%v (see %s --help)", err, commandPath(err))
-		return exitUsage
+		failf(exitUsage, "%v (see %s --help)", err, commandPath(err))
 	}
 	err = command.Run()
 	if err == nil {
-		return 0
+		exit(0)
 	}
 	if errors.Is(err, syscall.EPIPE) { // the reader has had enough, or reports its own failure
-		return signalCode(syscall.SIGPIPE)
+		exit(signalCode(syscall.SIGPIPE))
 	}
-	Logf("%v", err)
 	if coder := kong.ExitCoder(nil); errors.As(err, &coder) {
-		return coder.ExitCode()
+		failf(coder.ExitCode(), "%v", err)
 	}
-	return exitFailure
+	Fail(err)
 }
 
 // commandPath names the subcommand in which parsing failed.
@@ -144,6 +150,9 @@ func setThreads(threads int) error {
 	}
 	if threads == 0 {
 		threads = runtime.GOMAXPROCS(0)
+		if team.onProcessors > 1 {
+			threads = min(threads, max(1, runtime.NumCPU()/team.onProcessors))
+		}
 		if granted, err := strconv.Atoi(os.Getenv("SLURM_CPUS_PER_TASK")); err == nil && granted > 0 {
 			threads = min(threads, granted)
 		}
@@ -161,7 +170,12 @@ func Logf(format string, args ...any) {
 
 // Warnf is Logf for something that the user may have to act on.
 func Warnf(format string, args ...any) {
-	Logf(message.Warning+"%s", fmt.Sprintf(format, args...))
+	text := message.Warning + fmt.Sprintf(format, args...)
+	if team.Team == nil {
+		Logf("%s", text)
+	} else {
+		warnOnce(text)
+	}
 }
 
 // LogEach prints each note as a message.

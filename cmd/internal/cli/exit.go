@@ -1,12 +1,15 @@
 package cli
 
 import (
+	"fmt"
 	"os"
 	"os/signal"
 	"slices"
 	"sync"
 	"syscall"
 	"time"
+
+	"quarkpipe/internal/ranks"
 )
 
 // exiting is held, and never released, by whoever ends the process.
@@ -79,9 +82,33 @@ func dieOf(s syscall.Signal) {
 
 func signalCode(s syscall.Signal) int { return 128 + int(s) }
 
+// exit waits for the other ranks if it is to succeed, since one of them may yet fail.
 func exit(code int) {
+	if code == 0 {
+		ranks.All(World(), true)
+	}
+	end(code, "")
+}
+
+// Fail ends the command as if it had returned an error, from any goroutine.
+func Fail(err error) { failf(exitFailure, "%v", err) }
+
+func failf(code int, format string, args ...any) {
+	cause := fmt.Sprintf(format, args...)
+	if !Leads() {
+		reportFailure(code, cause)
+	}
+	end(code, cause)
+}
+
+// end prints the cause, if there is one. Only its first caller does anything.
+func end(code int, cause string) {
 	exiting.Lock()
+	if cause != "" {
+		Logf("%s", cause)
+	}
 	screen.clear()
 	removeTemporaries()
+	leaveTeam(code)
 	os.Exit(code)
 }

@@ -29,6 +29,12 @@ type display struct {
 
 var screen = &display{out: Stderr, terminal: isTerminal(Stderr), now: time.Now}
 
+func (d *display) printTo(out io.Writer) {
+	d.Lock()
+	defer d.Unlock()
+	d.out = out
+}
+
 func (d *display) println(line string) {
 	d.Lock()
 	defer d.Unlock()

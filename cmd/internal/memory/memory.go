@@ -42,17 +42,21 @@ func (s *Size) UnmarshalText(text []byte) error {
 }
 
 // Limit is the least of what the machine, the cgroup, Slurm and ulimit allow, and which of them that is. It is 0 if none is known.
-func Limit() (bytes int64, origin string) {
-	bytes, origin = limit(os.DirFS("/"), os.Getenv)
-	return withinUlimit(bytes, origin)
-}
+func Limit() (bytes int64, origin string) { return Size(0).Allowed() }
 
 // Allowed is the size if a flag gave one, and else the Limit. No flag overrides ulimit, past which a program just dies.
-func (s Size) Allowed() (bytes int64, origin string) {
-	if s == 0 {
-		return Limit()
+func (s Size) Allowed() (bytes int64, origin string) { return s.AllowedEach(1) }
+
+// AllowedEach is Allowed for one of several ranks on a machine. They share its limits, but a flag and ulimit hold for each.
+func (s Size) AllowedEach(ranks int) (bytes int64, origin string) {
+	if s > 0 {
+		return withinUlimit(int64(s), "--memory")
 	}
-	return withinUlimit(int64(s), "--memory")
+	bytes, origin = limit(os.DirFS("/"), os.Getenv)
+	if ranks > 1 {
+		origin += fmt.Sprintf(", which %d ranks share", ranks)
+	}
+	return withinUlimit(bytes/int64(ranks), origin)
 }
 
 func withinUlimit(bytes int64, origin string) (int64, string) {
