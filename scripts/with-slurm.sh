@@ -1,8 +1,8 @@
 #!/bin/sh
 # Usage: scripts/with-slurm.sh COMMAND...
-# Runs COMMAND beside a private one-node Slurm, which it finds through SLURM_CONF, and stops that afterwards.
+# Runs COMMAND beside a private Slurm on this machine, which it finds through SLURM_CONF, and stops that afterwards.
 # The daemons listen on loopback only, and share nothing with a Slurm or munge of the system.
-# MAX_ARRAY_SIZE sets the site's limit on job arrays.
+# MAX_ARRAY_SIZE sets the site's limit on job arrays, and NODES the number of nodes (default: 1).
 set -eu
 PATH=$PATH:/usr/sbin
 
@@ -32,7 +32,7 @@ await() {
 		sleep 0.1
 	done
 }
-node_is_idle() { [ "$(sinfo --noheader --format=%t)" = idle ]; }
+nodes_are_idle() { [ "$(sinfo --noheader --format=%t)" = idle ]; }
 queue_is_empty() { [ -z "$(squeue --noheader)" ]; }
 
 stop() {
@@ -66,16 +66,16 @@ cat >"$SLURM_CONF" <<END
 ClusterName=quarkpipe
 SlurmctldHost=localhost($address)
 SlurmctldPort=$controller_port
-SlurmdPort=$(free_port $((controller_port + 1)))
 CommunicationParameters=NoInAddrAny,NoCtldInAddrAny
 SlurmUser=$user
 SlurmdUser=$user
 AuthType=auth/munge
 AuthInfo=socket=$dir/munge.socket
 StateSaveLocation=$dir/state
-SlurmdSpoolDir=$dir/spool
+SlurmdSpoolDir=$dir/spool/%n
+TmpFS=$dir/spool/%n
 SlurmctldPidFile=$dir/slurmctld.pid
-SlurmdPidFile=$dir/slurmd.pid
+SlurmdPidFile=$dir/slurmd-%n.pid
 ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
 JobAcctGatherType=jobacct_gather/none
@@ -88,9 +88,14 @@ SlurmdParameters=config_overrides
 MaxArraySize=${MAX_ARRAY_SIZE:-1001}
 KillWait=5
 ReturnToService=2
-NodeName=node NodeHostname=localhost NodeAddr=$address CPUs=4 RealMemory=16000
-PartitionName=main Nodes=node Default=YES MaxTime=INFINITE State=UP
+PartitionName=main Nodes=ALL Default=YES MaxTime=INFINITE State=UP
 END
+nodes=$(seq -f node%g "${NODES:-1}") node_port=$controller_port
+for node in $nodes; do
+	node_port=$(free_port $((node_port + 1)))
+	mkdir "$dir/spool/$node"
+	echo "NodeName=$node NodeHostname=localhost NodeAddr=$address Port=$node_port CPUs=4 RealMemory=16000" >>"$SLURM_CONF"
+done
 
 munged --foreground --socket="$dir/munge.socket" --key-file="$dir/munge.key" --origin="$address" \
 	--pid-file="$dir/munged.pid" --seed-file="$dir/munge.seed" >"$dir/munged.log" 2>&1 &
@@ -99,9 +104,11 @@ await munged test -S "$dir/munge.socket"
 slurmctld -D -c >"$dir/slurmctld.log" 2>&1 &
 daemons="$! $daemons"
 await slurmctld grep -q 'Running as primary controller' "$dir/slurmctld.log"
-slurmd -D -N node >"$dir/slurmd.log" 2>&1 &
-daemons="$! $daemons"
-await slurmd node_is_idle
+for node in $nodes; do
+	slurmd -D -N "$node" >"$dir/slurmd-$node.log" 2>&1 &
+	daemons="$! $daemons"
+done
+await slurmd nodes_are_idle
 started=yes
 
 "$@"

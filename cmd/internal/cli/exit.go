@@ -8,8 +8,6 @@ import (
 	"sync"
 	"syscall"
 	"time"
-
-	"quarkpipe/internal/ranks"
 )
 
 // exiting is held, and never released, by whoever ends the process.
@@ -85,7 +83,7 @@ func signalCode(s syscall.Signal) int { return 128 + int(s) }
 // exit waits for the other ranks if it is to succeed, since one of them may yet fail.
 func exit(code int) {
 	if code == 0 {
-		ranks.All(World(), true)
+		awaitTeam()
 	}
 	end(code, "")
 }

@@ -3,7 +3,6 @@ package cli
 import (
 	"crypto/sha256"
 	"errors"
-	"fmt"
 	"io"
 	"os"
 	"regexp"
@@ -11,7 +10,6 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
-	"time"
 
 	"github.com/alecthomas/kong"
 
@@ -29,14 +27,11 @@ type Team interface {
 	Leave()
 }
 
-// Note goes to its peer, or has come from it. It is a warning if the exit code is 0, and else ends the job.
+// Note goes to its peer, or has come from it. With an exit code it ends the job. Without, it is a warning, or if empty a pulse.
 type Note struct {
 	Peer, Code int
 	Text       string
 }
-
-// patience bounds each wait for other ranks while the job is ending, since they may be dead.
-const patience = 3 * time.Second
 
 var team struct {
 	Team
@@ -45,6 +40,8 @@ var team struct {
 	crowded              atomic.Bool
 	// said holds the warnings that were printed, since most arise on every rank.
 	said sync.Map
+	// pulse is held while one is under way.
+	pulse sync.Mutex
 }
 
 // MainOfTeam is Main for one rank of a team. A nil team is a process that is alone.
@@ -83,18 +80,7 @@ func meetTeam() error {
 	if !Leads() {
 		screen.printTo(io.Discard)
 	}
-	go func() {
-		for note := range team.Notes() {
-			hear(note)
-		}
-	}()
-	OnSignal(func() {
-		if Leads() {
-			dismiss(exitFailure)
-		} else {
-			tellAll(Note{0, exitFailure, onRank("stopped by a signal")})
-		}
-	})
+	watchTeam()
 	alike := func(text string) int {
 		own := sha256.Sum256([]byte(text))
 		return len(slices.DeleteFunc(ranks.Gather(team.Team, own), func(other [sha256.Size]byte) bool { return other != own }))
@@ -114,17 +100,6 @@ func processorsAllowed() string {
 
 var allowedPattern = regexp.MustCompile(`Cpus_allowed:.*`)
 
-func hear(note Note) {
-	switch {
-	case note.Code == 0:
-		warnOnce(note.Text)
-	case Leads():
-		go failf(note.Code, "%s", note.Text)
-	default:
-		go end(note.Code, "")
-	}
-}
-
 func warnOnce(text string) {
 	if _, said := team.said.LoadOrStore(text, true); said {
 		return
@@ -133,64 +108,5 @@ func warnOnce(text string) {
 		Logf("%s", text)
 	} else {
 		team.Tell(Note{Text: nameTemporaries(text)})
-	}
-}
-
-func onRank(text string) string {
-	host, _ := os.Hostname()
-	return fmt.Sprintf("rank %d on %s: %s", team.Rank(), host, nameTemporaries(text))
-}
-
-// reportFailure hands the cause to the leader, who then ends this rank too. It returns only if the leader does not answer.
-func reportFailure(code int, cause string) {
-	tellAll(Note{0, code, onRank(cause)})
-	time.Sleep(2 * patience)
-	screen.printTo(Stderr)
-}
-
-// dismiss ends the other ranks.
-func dismiss(code int) {
-	var notes []Note
-	for rank := 1; rank < team.Size(); rank++ {
-		notes = append(notes, Note{Peer: rank, Code: code})
-	}
-	tellAll(notes...)
-}
-
-func tellAll(notes ...Note) {
-	withPatience(func() {
-		var group sync.WaitGroup
-		for _, note := range notes {
-			group.Go(func() { team.Tell(note) })
-		}
-		group.Wait()
-	})
-}
-
-func withPatience(wait func()) {
-	done := make(chan struct{})
-	go func() {
-		wait()
-		close(done)
-	}()
-	select {
-	case <-done:
-	case <-time.After(patience):
-	}
-}
-
-// leaveTeam is the last step of a process.
-func leaveTeam(code int) {
-	switch {
-	case team.Team == nil:
-	case code == 0:
-		team.Leave()
-	default:
-		if Leads() {
-			dismiss(code)
-		}
-		if os.Getenv("QP_FIN") != "" {
-			withPatience(team.Leave)
-		}
 	}
 }

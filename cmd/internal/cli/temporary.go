@@ -3,6 +3,7 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -19,6 +20,8 @@ var temporaries = struct {
 	// locks holds those that are in use.
 	locks  map[string]*os.File
 	closed bool
+	// janitor, unless nil, removes the paths that it is given when this process ends.
+	janitor io.Writer
 }{names: map[string]string{}, locks: map[string]*os.File{}}
 
 // createTemporary makes an empty file in dir under a name that no other process, on any host, will choose.
@@ -43,6 +46,9 @@ func createTemporary(dir, prefix, name string, mode fs.FileMode) (path string, e
 		taken := errors.Is(markInUse(file), syscall.EAGAIN) // without locks, the name tells that it is in use
 		if _, err := os.Lstat(path); !taken && !errors.Is(err, fs.ErrNotExist) {
 			temporaries.names[path], temporaries.locks[path] = name, file
+			if temporaries.janitor != nil {
+				_, _ = io.WriteString(temporaries.janitor, path+"\x00") // it is only an aid
+			}
 			return path, nil
 		}
 		_ = file.Close() // another command took it for a leftover before it was locked

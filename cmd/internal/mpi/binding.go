@@ -113,6 +113,16 @@ func begin(kind operation, bytes []byte, peer, tag int) (t transfer) {
 
 // wait spins, as MPI does, unless another rank needs the processor.
 func (t transfer) wait() {
+	t.waitWith(func() {
+		if cli.Crowded() {
+			C.usleep(20)
+		} else {
+			C.sched_yield()
+		}
+	})
+}
+
+func (t transfer) waitWith(pause func()) {
 	done := func(request *C.MPI_Request) bool {
 		library.Lock()
 		defer library.Unlock()
@@ -120,11 +130,7 @@ func (t transfer) wait() {
 	}
 	for _, request := range t {
 		for !done(request) {
-			if cli.Crowded() {
-				C.usleep(20)
-			} else {
-				C.sched_yield()
-			}
+			pause()
 		}
 	}
 }

@@ -137,7 +137,7 @@ func (w *world) Tell(note cli.Note) {
 	buffer := w.borrow(1 + len(note.Text))
 	buffer[0] = byte(note.Code)
 	copy(buffer[1:], note.Text)
-	begin(sendHeard, buffer, note.Peer, noteTag).wait()
+	begin(sendHeard, buffer, note.Peer, noteTag).waitWith(func() { time.Sleep(noteInterval / 5) })
 	w.giveBack(buffer)
 }
 
