@@ -1,7 +1,8 @@
 #!/bin/sh
-# Usage: scripts/bench.sh [kernels] [solves] [actions] [analysis] [pairs] [volume] [study] [large] [precision]
+# Usage: scripts/bench.sh [kernels] [solves] [actions] [analysis] [pairs] [ranks] [volume] [study] [large] [precision]
 # Measures what docs/performance.md quotes, in build/bench; by default the first two. Use an idle machine.
-# The last four need GNU time. For pairs, OTHER names the folder of the commands to compare with.
+# The last five need GNU time. For pairs, OTHER names the folder of the commands to compare with.
+# For ranks, build with MPI=1; MPIRUN names the launcher.
 set -eu
 root=$(cd "$(dirname "$0")/.." && pwd)
 PATH=$root/bin:$PATH
@@ -74,6 +75,31 @@ pairs() {
 	for kappa in 0.1335 0.1348; do
 		pair "48 solves, kappa $kappa" points.h5 --kappa $kappa --tol 1e-10
 		pair "480 solves, kappa $kappa" noise.h5 --kappa $kappa --tol 1e-6 --keep source
+	done
+}
+
+# measured COMMAND... prints its seconds, and the peak memory in MB of its largest process.
+measured() {
+	began=$(now)
+	rm -f peaks.txt
+	"$@" --csw 1.769 -o propagator.h5 2>ranks.log
+	printf '%s %s ' "$(since "$began")" "$(sort -n peaks.txt | awk 'END { printf "%.0f", $1 * 1.024e-3 }')"
+	rm propagator.h5
+}
+
+# ranks takes turns between one process with two threads and two ranks with one, and gives the median ratios of five turns.
+ranks() {
+	field
+	qsource point --gauge 16x32.h5 --at 0,0,0,0 --at 0,0,0,1 --at 0,0,0,2 --at 0,0,0,3 -o points.h5
+	for method in multigrid:0.1348 bicgstab:0.1300; do
+		set -- env time -a -o peaks.txt -f %M qinvert points.h5 --solver "${method%:*}" --kappa "${method#*:}" --ranks
+		for _ in 1 2 3 4 5; do
+			measured "$@" 1 --threads 2
+			measured "${MPIRUN:-mpirun}" -np 2 "$@" 2 --threads 1
+			echo
+		done | awk '{ print $3 / $1, $0 }' | sort -n | awk -v name="$method" '
+			{ all = all " " $4 "/" $2 } NR == 3 { ratio = $1 } $5 / $3 > worst { worst = $5 / $3; memory = $5 "/" $3 }
+			END { printf "%s:%s s, median ratio %.2f; memory at worst %s MB, ratio %.2f\n", name, all, ratio, memory, worst }'
 	done
 }
 
@@ -169,10 +195,11 @@ for part; do
 	actions) actions ;;
 	analysis) analysis ;;
 	pairs) pairs ;;
+	ranks) ranks ;;
 	volume) volume ;;
 	study) study ;;
 	large) large ;;
 	precision) precision ;;
-	*) echo "unknown part $part: want kernels, solves, actions, analysis, pairs, volume, study, large or precision" >&2 && exit 2 ;;
+	*) echo "unknown part $part: want kernels, solves, actions, analysis, pairs, ranks, volume, study, large or precision" >&2 && exit 2 ;;
 	esac
 done

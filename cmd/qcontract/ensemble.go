@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -32,10 +33,11 @@ type ensembleCommand struct {
 	Scratch        string          `placeholder:"DIR" help:"Node-local folder for the propagators. Each task expands $NAME, so quote it: '$TMPDIR'."`
 	Keep           bool            `help:"Keep the propagators, in the run's folder. By default they go when their task is done."`
 	Parts          int             `placeholder:"N" help:"Spread the solves of each configuration over this many tasks, which work in the run's folder. The last to finish contracts."`
-	CPUs           int             `name:"cpus" placeholder:"N" help:"Processors for each task (default: one for 16384 sites, up to 16)."`
-	Memory         memory.Size     `placeholder:"SIZE" help:"Memory for each task, such as 20G (default: what the plan needs at full speed)."`
+	CPUs           int             `name:"cpus" placeholder:"N" help:"Processors for each task on each of its nodes (default: one for 16384 sites; up to 16, or on several nodes up to all)."`
+	Memory         memory.Size     `placeholder:"SIZE" help:"Memory for each task on each of its nodes, such as 20G (default: what the plan needs at full speed)."`
 	Lattice        lattice.Extents `placeholder:"XxYxZxT" help:"Extents of gauge files that state none."`
 	IgnoreChecksum bool            `help:"Use gauge files whose checksum or header plaquette is wrong, or whose plaquette refutes --lattice."`
+	nodesFlags
 
 	Slurm      bool     `group:"Slurm" help:"Submit the tasks as a job array, and a merge job that waits for them."`
 	Sbatch     []string `group:"Slurm" sep:"none" placeholder:"OPTION" help:"An option of the site's for every job, as in --sbatch=--time=2:00:00; may be repeated."`
@@ -60,7 +62,7 @@ func (c *ensembleCommand) Validate() error {
 	case c.Scratch != "" && !strings.ContainsAny(c.Scratch[:1], "/$"):
 		return fmt.Errorf("--scratch %q: want an absolute path, or one that opens with a $VARIABLE", c.Scratch)
 	}
-	return ensemble.CheckSbatch(c.Sbatch)
+	return cmp.Or(c.check(), ensemble.CheckSbatch(c.Sbatch))
 }
 
 func (c *ensembleCommand) Run() error {
@@ -88,7 +90,7 @@ func (c *ensembleCommand) Run() error {
 func (c *ensembleCommand) settings(s *study.Study) (settings ensemble.Settings, err error) {
 	settings = ensemble.Settings{
 		IgnoreChecksum: c.IgnoreChecksum, Scratch: c.Scratch, Keep: c.Keep, HoldMemory: c.Memory > 0,
-		Sbatch: c.Sbatch, MaxRunning: c.MaxRunning, Parts: c.Parts,
+		Sbatch: c.Sbatch, MaxRunning: c.MaxRunning, Parts: c.Parts, Launcher: c.Launcher,
 	}
 	if c.Lattice.Volume() > 0 {
 		settings.Lattice = c.Lattice.String()
@@ -108,16 +110,44 @@ func (c *ensembleCommand) settings(s *study.Study) (settings ensemble.Settings, 
 	if c.Parts > 1 && len(p.Part(c.Parts-1, c.Parts).Needs) == 0 {
 		return settings, fmt.Errorf("--parts is %d, but the solves of a configuration cannot be split so finely: some parts would have none", c.Parts)
 	}
-	needs := resourcesOf(p)
+	err = c.request(&settings, p)
+	return settings, err
+}
+
+// request enters the nodes, processors and memory of a task. The limits of this machine are not those of the tasks.
+func (c *ensembleCommand) request(settings *ensemble.Settings, p *study.Plan) error {
 	// The task's own process and the shells run beside each step.
 	const headroom = 128 << 20
-	settings.CPUs, settings.Memory = cmp.Or(c.CPUs, ensemble.CPUs(first.Extents)), cmp.Or(int64(c.Memory), needs.Memory+headroom)
-	if needs.LeastMemory > settings.Memory { // the limits of this node are not those of the tasks
-		return settings, tooLittleMemory("the study", needs.LeastMemory, settings.Memory, "--memory")
+	var node ensemble.Node
+	if c.Slurm {
+		node = ensemble.LargestNode(c.Sbatch)
 	}
-	cli.Logf("tasks: %d; for each, solves: %d, processors: %d, memory: %s, disk: up to %s",
-		len(settings.Tasks), needs.Solves, settings.CPUs, size(settings.Memory), size(needs.PeakDisk))
-	return settings, nil
+	allowed, origin := int64(c.Memory), "--memory"
+	if allowed == 0 {
+		allowed, origin = node.Memory, "Slurm's largest node"
+	}
+	times, err := c.split(p, allowed, origin)
+	if err != nil {
+		return err
+	}
+	needs, nodes := resourcesOf(p, times), ""
+	if allowed > 0 && needs.LeastMemory > allowed {
+		return tooLittleMemory(studyOn(times), needs.LeastMemory, allowed, origin)
+	}
+	settings.Memory = cmp.Or(int64(c.Memory), min(needs.Memory+headroom, cmp.Or(allowed, math.MaxInt64)))
+	if times.IsWhole() {
+		node.CPUs = 0
+	} else {
+		settings.Nodes, nodes = times.Ranks(), fmt.Sprintf("nodes: %d, on each ", times.Ranks())
+	}
+	settings.CPUs = cmp.Or(c.CPUs, ensemble.CPUs(times.Largest(p.Gauge.Extents), node.CPUs))
+	if settings.Nodes > 1 && c.Scratch != "" {
+		cli.Warnf("all nodes of a task read its sources, so it works in the run's folder and not in --scratch")
+		settings.Scratch = ""
+	}
+	cli.Logf("tasks: %d; for each, solves: %d, %sprocessors: %d, memory: %s, disk: up to %s",
+		len(settings.Tasks), needs.Solves, nodes, settings.CPUs, size(settings.Memory), size(needs.PeakDisk))
+	return nil
 }
 
 // tasks has one for each argument, and then one for each line of the list.

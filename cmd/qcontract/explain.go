@@ -10,7 +10,10 @@ import (
 
 	"quarkpipe/cmd/internal/modesflag"
 	"quarkpipe/internal/action"
+	"quarkpipe/internal/ranks"
+	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/quark"
+	"quarkpipe/lib/solver"
 	"quarkpipe/lib/study"
 )
 
@@ -35,7 +38,7 @@ func (r *report) line(format string, args ...any) {
 	_, _ = fmt.Fprintf(r.cells, format+"\n", args...) // a strings.Builder takes all
 }
 
-func explain(p *study.Plan, schedule study.Schedule) string {
+func (c *planCommand) explain(p *study.Plan, schedule study.Schedule) (string, error) {
 	r := newReport()
 	r.line("Lattice %v, source times %s, separations %s.", p.Gauge.Extents, timeList(p.SourceTimes), timeList(p.Separations))
 	if modes := p.Study.Smearing.Modes; modes > 0 {
@@ -48,7 +51,17 @@ func explain(p *study.Plan, schedule study.Schedule) string {
 	r.mesons(p)
 	r.solves(p, schedule)
 	r.totals(p, schedule)
-	return r.String()
+	memory, _ := c.Memory.Allowed()
+	times := fittingSplit(p, memory)
+	var err error
+	if c.Nodes > 0 {
+		times, err = solver.SplitOver(p.Gauge.Extents, c.Nodes)
+	}
+	if err == nil && !times.IsWhole() {
+		least, best := solverMemory(p, times)
+		r.line("Nodes:\t%d, with up to %d timeslices; on each the solver needs %s and uses up to %s", times.Ranks(), times.Most(), size(least), size(best))
+	}
+	return r.String(), err
 }
 
 // actions spells out those that kappa and csw do not describe.
@@ -155,8 +168,9 @@ func (r *report) totals(p *study.Plan, schedule study.Schedule) {
 			}
 		}
 	}
-	needed := resourcesOf(p)
-	least, best := solverMemory(p)
+	whole := ranks.Whole(p.Gauge.Extents[lattice.T])
+	needed := resourcesOf(p, whole)
+	least, best := solverMemory(p, whole)
 	r.line("\nSolves:\t%d = %s, of which %d are still to do; %d without sharing",
 		needed.Solves, byFlavour(p, p.Needs), solvesOf(schedule.Steps...), unshared)
 	r.line("Disk:\t%s at the peak, %s at the end", size(needed.PeakDisk), size(needed.KeptDisk))

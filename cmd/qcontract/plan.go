@@ -37,10 +37,11 @@ type planCommand struct {
 	Dir     string      `default:"." placeholder:"DIR" help:"Folder of the result, corr.h5 (default: the current one)."`
 	Scratch string      `placeholder:"DIR" help:"Folder of the propagators and the multigrid set-up (default: --dir)."`
 	Drop    bool        `help:"Delete the propagators and the set-up once the result is there."`
-	Memory  memory.Size `placeholder:"SIZE" help:"Memory that each step may use, such as 20G (default: the limit of Slurm, the cgroup or the machine)."`
+	Memory  memory.Size `placeholder:"SIZE" help:"Memory that each step may use on a node, such as 20G (default: the limit of Slurm, the cgroup or the machine)."`
 	Solver  string      `default:"auto" enum:"auto,multigrid,bicgstab,cg" placeholder:"NAME" help:"Passed on to qinvert (default: auto)."`
 	Part    part        `placeholder:"I/N" help:"Do only the I-th of N shares of the solves, and no contraction. The shares can run side by side in one folder; a plan without --part then finishes."`
 	costFlag
+	nodesFlags
 	Explain bool   `help:"Show the diagrams, methods, shared solves, disk and memory instead. --lattice may stand in for --gauge."`
 	Output  string `short:"o" placeholder:"PATH" help:"Write here instead of standard output."`
 
@@ -66,7 +67,7 @@ func (c *planCommand) Validate() error {
 	if c.Part.count > 0 && c.Drop {
 		return errors.New("--drop would delete the solves of a --part; give it to the plan that finishes")
 	}
-	return nil
+	return c.check()
 }
 
 func (*planCommand) Help() string {
@@ -146,12 +147,17 @@ func (c *planCommand) text(ctx *kong.Context) (string, error) {
 		if current {
 			warnOfLacks(filepath.Join(c.Dir, resultName), p)
 		}
-		return explain(p, schedule), nil
+		return c.explain(p, schedule)
 	}
-	if err := checkMemory("the study", resourcesOf(p).LeastMemory, c.Memory); err != nil {
+	allowed, origin := c.Memory.Allowed()
+	times, err := c.split(p, allowed, origin)
+	if err != nil {
 		return "", err
 	}
-	return newScript(c, threadsFlag(ctx), p, schedule, modes).String(), nil
+	if err := checkMemory(studyOn(times), resourcesOf(p, times).LeastMemory, c.Memory); err != nil {
+		return "", err
+	}
+	return newScript(c, threadsFlag(ctx), times.Ranks(), p, schedule, modes).String(), nil
 }
 
 func (c *planCommand) gauge() (gauge.Ref, error) {

@@ -7,7 +7,9 @@ import (
 	"quarkpipe/cmd/internal/linksflag"
 	"quarkpipe/cmd/internal/memory"
 	"quarkpipe/cmd/internal/modesflag"
+	"quarkpipe/internal/ranks"
 	"quarkpipe/lib/contract"
+	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/quark"
 	"quarkpipe/lib/smear"
 	"quarkpipe/lib/solver"
@@ -35,10 +37,10 @@ type resources struct {
 	KeptDisk, PeakDisk int64
 }
 
-// resourcesOf sizes a plan from scratch. Of the plan's gauge field it uses only the extents.
-func resourcesOf(p *study.Plan) resources {
+// resourcesOf sizes a plan from scratch. Of the plan's gauge field it uses only the extents. Memory is that of a node.
+func resourcesOf(p *study.Plan, times ranks.Split) resources {
 	e := p.Gauge.Extents
-	least, best := solverMemory(p)
+	least, best := solverMemory(p, times)
 	contraction := contractionMemory(p, contract.Memory(p))
 	r := resources{Contraction: contraction, LeastMemory: max(least, contraction), Memory: max(best, contraction)}
 	r.KeptDisk = int64(len(setupNames(p)))*setupBytes*int64(e.Volume()) + modesflag.AllBytes(e, p.Study.Smearing.Modes)
@@ -80,18 +82,25 @@ func apeLinkSets(p *study.Plan) int {
 }
 
 // solverMemory covers the eigensolver too, and the modes that qinvert holds.
-func solverMemory(p *study.Plan) (least, best int64) {
+func solverMemory(p *study.Plan, times ranks.Split) (least, best int64) {
 	e, modes := p.Gauge.Extents, p.Study.Smearing.Modes
-	least, best = solver.Memory(e)
+	own := times.Largest(e)
+	least, best = solver.MemoryOn(e, times)
 	if slices.ContainsFunc(gaussians(p), func(s smear.Params) bool { return s.APESteps == 0 }) { // whose links are not kept in files
-		least, best = least+linksflag.Bytes*int64(e.Volume()), best+linksflag.Bytes*int64(e.Volume())
+		least, best = least+linksflag.Bytes*int64(own.Volume()), best+linksflag.Bytes*int64(own.Volume())
 	}
 	if modes == 0 {
 		return least, best
 	}
-	held := modesflag.Bytes(e, modes, modesflag.KeptBytes) + modesflag.SourceBytes*int64(e.Volume())
-	search := 2*smear.ModesMemory(e, modes) + linkBytes*int64(e.Volume())
+	held := modesflag.Bytes(own, modes, modesflag.KeptBytes) + modesflag.SourceBytes*int64(own.Volume())
+	search := 2*smear.ModesMemory(e, modes) + checkingBytes(e)
 	return max(least+held, search), max(best+held, search)
+}
+
+// checkingBytes is what gaugefile.Check may hold of a gauge field.
+func checkingBytes(e lattice.Extents) int64 {
+	field := linkBytes * int64(e.Volume())
+	return min(field, max(field/8, 2*field/int64(e[lattice.T]), 64<<20))
 }
 
 func storedBytes(p *study.Plan, needs []*study.Need) (bytes int64) {
@@ -105,9 +114,9 @@ func storedBytes(p *study.Plan, needs []*study.Need) (bytes int64) {
 	return bytes * int64(p.Study.Precision) / 64
 }
 
-// contractionMemory covers what is held, the gauge field, which is read first and then dropped, the collector's slack and the program.
+// contractionMemory covers what is held, the check of the gauge field before that, the collector's slack and the program.
 func contractionMemory(p *study.Plan, held int64) int64 {
-	return max(held, linkBytes*int64(p.Gauge.Extents.Volume()))*9/8 + programBytes
+	return max(held, checkingBytes(p.Gauge.Extents))*9/8 + programBytes
 }
 
 func checkMemory(what string, needed int64, flag memory.Size) error {

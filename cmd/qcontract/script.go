@@ -25,12 +25,13 @@ type script struct {
 	command *planCommand
 	plan    *study.Plan
 	modes   modesFile
+	nodes   int
 	// threads and memory are flags to pass on, with a space in front, or empty.
 	threads, memory string
 }
 
-func newScript(c *planCommand, threads int, p *study.Plan, schedule study.Schedule, modes modesFile) *script {
-	s := &script{command: c, plan: p, modes: modes}
+func newScript(c *planCommand, threads, nodes int, p *study.Plan, schedule study.Schedule, modes modesFile) *script {
+	s := &script{command: c, plan: p, modes: modes, nodes: nodes}
 	if threads > 0 {
 		s.threads = fmt.Sprint(" --threads ", threads)
 	}
@@ -83,9 +84,13 @@ func (s *script) preamble(schedule study.Schedule) {
 		s.line("export QUARKPIPE_LINKS=%s # the steps share their APE links", inScratch(linksName)[0])
 	}
 	s.line(`export TMPDIR="${TMPDIR:-$scratch}" # pipes are spooled here` + "\n")
-	s.line("# A pipeline reports only its last stage, so an earlier one that fails signals this shell.")
-	s.line("trap 'exit 1' USR2")
-	s.line("fail() { kill -s USR2 $$; }\n")
+	if s.nodes > 1 {
+		s.launcher()
+	} else {
+		s.line("# A pipeline reports only its last stage, so an earlier one that fails signals this shell.")
+		s.line("trap 'exit 1' USR2")
+		s.line("fail() { kill -s USR2 $$; }\n")
+	}
 	s.line("# Only the first step says that the kernels are slow, if they are.")
 	s.line("said() { export %s=yes; }\n", kernels.SaidVariable)
 }
@@ -158,6 +163,16 @@ func (s *script) solve(number int, step study.Step) {
 		s.line(`    setup=%s && [ -f "$setup" ] || setup=`, setup)
 		setup = `"$setup"`
 	}
+	if s.nodes > 1 {
+		s.solveFromFiles(step, s.solverArguments(step, setup))
+	} else {
+		s.solveFromPipe(step, s.solverArguments(step, setup))
+	}
+	s.line("    said")
+	s.line("}\n")
+}
+
+func (s *script) solveFromPipe(step study.Step, arguments []string) {
 	s.line("    {")
 	s.line("        said")
 	for i, f := range step {
@@ -168,12 +183,38 @@ func (s *script) solve(number int, step study.Step) {
 		s.line("        # %s", s.plan.Sources(f.Needs[0]))
 		s.line("        %s%s%s", s.source(f), s.threads, joint)
 	}
-	invert := []string{fmt.Sprintf(`} | qinvert %s --tol %v --precision %d --gauge "$gauge" --setup %s%s%s`,
+	arguments[0] = "} | qinvert " + arguments[0]
+	s.continued(arguments...)
+}
+
+// sourceSuffix makes the name of a propagator that of its source, which plans and tasks take for a leftover.
+const sourceSuffix = ".source.tmp"
+
+// solveFromFiles is for ranks, of which each reads its own timeslices.
+func (s *script) solveFromFiles(step study.Step, arguments []string) {
+	var sources []string
+	for _, f := range step {
+		sources = append(sources, inScratch(f.Name + sourceSuffix)[0])
+		s.line("    # %s", s.plan.Sources(f.Needs[0]))
+		s.line("    %s%s -o %s", s.source(f), s.threads, sources[len(sources)-1])
+	}
+	arguments[0] = "solve_on_nodes " + arguments[0]
+	if apeLinkSets(s.plan) > 0 { // not every launcher passes the variable on
+		arguments[0] += ` --links "$QUARKPIPE_LINKS"`
+	}
+	s.continued(slices.Concat(arguments, sources)...)
+	s.continued(append([]string{"rm -f"}, sources...)...)
+}
+
+// solverArguments are those of qinvert, in lines.
+func (s *script) solverArguments(step study.Step, setup string) []string {
+	first := step[0].Header
+	invert := []string{fmt.Sprintf(`%s --tol %v --precision %d --gauge "$gauge" --setup %s%s%s`,
 		action.Flags(first.Action), first.Tolerance, first.Precision, setup, s.memory, s.threads)}
 	if first.Tolerance > s.plan.Study.Tolerance { // the corrections answer for rough solves
 		invert[0] += " --slice-tol inf"
 	}
-	if slices.ContainsFunc(headers, func(h *quark.Header) bool { return !h.SinkSmeared }) {
+	if slices.ContainsFunc(step, func(f *study.File) bool { return !f.Header.SinkSmeared }) {
 		invert[0] += " --no-sink-smearing"
 	}
 	if s.command.Solver != "auto" {
@@ -186,9 +227,7 @@ func (s *script) solve(number int, step study.Step) {
 		}
 		invert = append(invert, fmt.Sprintf("--keep %s -o %s", keep, inScratch(f.Name)[0]))
 	}
-	s.continued(invert...)
-	s.line("    said")
-	s.line("}\n")
+	return invert
 }
 
 // setupNameFor gives flavours with other links or hopping terms a multigrid set-up of their own.
@@ -284,8 +323,8 @@ func (s *script) main(steps int, files []string) {
 	s.line("    fi")
 	s.line(`    rm -f "$outdated"`)
 	own := slices.DeleteFunc(slices.Clone(files), func(name string) bool { return !study.Planned(name) })
-	if len(own) > 0 { // a solver that was killed as it ended has left its batches
-		s.continued(slices.Concat([]string{"for file in"}, inScratch(own...), []string{`; do rm -rf "$file".resume || :; done`})...)
+	if len(own) > 0 { // a solver that was killed as it ended has left its batches or sources
+		s.continued(slices.Concat([]string{"for file in"}, inScratch(own...), []string{`; do rm -rf "$file".resume "$file"` + sourceSuffix + ` || :; done`})...)
 	}
 	if s.command.Drop {
 		if study.Planned(s.modes.name) {

@@ -58,7 +58,7 @@ func main() {
 	var team cli.Team
 	var options []kong.Option
 	if mpi.Library() != "" {
-		options = append(options, kong.Vars{"version": fmt.Sprintf("qinvert (quarkpipe) %s with %s", cli.Version, mpi.Library())})
+		options = append(options, kong.Vars{"version": fmt.Sprintf("qinvert (quarkpipe) %s with MPI (%s)", cli.Version, mpi.Library())})
 	}
 	if mpi.Launched() {
 		team = mpi.Join()

@@ -61,13 +61,6 @@ func (r *run) share() (err error) {
 
 func (r *run) extents() lattice.Extents { return r.jobs[0].source.Header.Gauge.Extents }
 
-// largestShare is the lattice of the rank with most timeslices.
-func (r *run) largestShare() lattice.Extents {
-	e := r.extents()
-	e[lattice.T] = r.times.Most()
-	return e
-}
-
 // leaderFinds runs a test on rank 0, and gives all ranks its answer.
 func leaderFinds(w ranks.World, test func() bool) bool { return ranks.All(w, !cli.Leads() || test()) }
 

@@ -39,7 +39,7 @@ func (s sink) numbers(t int, solutions [][]lattice.Spinor) ([][]complex128, erro
 
 // openModes gives the jobs their modes, and returns the memory that these take of what is allowed.
 func (r *run) openModes(allowed int64) (bytes int64, err error) {
-	open, jobs, e := map[string]*smear.Modes{}, r.jobs, r.largestShare()
+	open, jobs, e := map[string]*smear.Modes{}, r.jobs, r.times.Largest(r.extents())
 	if r.NoSinkSmearing && !slices.ContainsFunc(jobs, func(j *job) bool { return j.source.Header.Kind == quark.Source }) {
 		return 0, fmt.Errorf("%s is in the space of the modes, and so is its solution: --no-sink-smearing does not apply", jobs[0].name)
 	}
@@ -71,7 +71,7 @@ func (r *run) heldLinks() (bytes int64) {
 	held := map[smear.Params]bool{}
 	for _, j := range r.jobs {
 		if p := j.source.Header.Smearing; p.Active() && p.Modes == 0 && !r.NoSinkSmearing && (r.Links == "" || p.APESteps == 0) && !held[p] {
-			held[p], bytes = true, bytes+linksflag.Bytes*int64(r.largestShare().Volume())
+			held[p], bytes = true, bytes+linksflag.Bytes*int64(r.times.Largest(r.extents()).Volume())
 		}
 	}
 	return bytes

@@ -1,6 +1,10 @@
 package ranks
 
-import "slices"
+import (
+	"slices"
+
+	"quarkpipe/lib/lattice"
+)
 
 // Split gives each rank a run of timeslices.
 //
@@ -15,8 +19,17 @@ type Split struct {
 // Whole leaves that many timeslices to a single process.
 func Whole(times int) Split { return Split{Alone, []int{0, times}} }
 
+// Ranks is their number, also in a plan that has no World yet.
+func (s Split) Ranks() int { return len(s.Starts) - 1 }
+
 // IsWhole says that there is a single rank.
-func (s Split) IsWhole() bool { return len(s.Starts) == 2 }
+func (s Split) IsWhole() bool { return s.Ranks() == 1 }
+
+// Largest is the part of a lattice on the rank with most timeslices.
+func (s Split) Largest(e lattice.Extents) lattice.Extents {
+	e[lattice.T] = s.Most()
+	return e
+}
 
 // First is the first own timeslice.
 func (s Split) First() int { return s.Starts[s.Rank()] }

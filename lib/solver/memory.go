@@ -105,7 +105,7 @@ func planLayout(e lattice.Extents, o *Options) (layout, error) {
 	}
 	p, each := blocks.Of(e).On(o.split(e)), ""
 	if !p.Times.IsWhole() {
-		each = fmt.Sprintf(" on each of %d ranks", len(p.Times.Starts)-1)
+		each = fmt.Sprintf(" on each of %d ranks", p.Times.Ranks())
 	}
 	if sites := e.SliceVolume() * (p.Times.Most() + p.Times.Halo()); sites > maxVolume {
 		return layout{}, fmt.Errorf("lattice %v has %d sites%s; the solver's limit is %d", e, sites, each, maxVolume)

@@ -12,7 +12,7 @@ import (
 
 const (
 	// patience bounds each wait for other ranks while the job is ending, since they may be dead.
-	patience = 3 * time.Second
+	patience = 2 * time.Second
 	// farewell lets all ranks hear of the end and clean up, before the launcher sees the first go and kills the rest.
 	farewell = 200 * time.Millisecond
 	// Each rank feels the pulse of the next, since srun by default lets the others wait for ever for one that was killed.

@@ -15,7 +15,7 @@ import (
 // account, partition, time limit and the like do, and so does SLURM_CONF.
 var steering = regexp.MustCompile(`^(` +
 	// They filter or reshape what is reported.
-	`SQUEUE_|SCONTROL_|` +
+	`SQUEUE_|SINFO_|SCONTROL_|` +
 	// They would undo the layout of the array or its requests, or wait for it. The clusters are given as options.
 	`SBATCH_(ARRAY_INX|MEM_PER_|CPUS_PER_|NTASKS|INPUT|OUTPUT|ERROR|WAIT=|CLUSTERS)|SLURM_CLUSTERS=|` +
 	// They describe the job that submits, and the new one would inherit those that Slurm does not set again.

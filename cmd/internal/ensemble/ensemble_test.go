@@ -85,7 +85,7 @@ func TestParseQueue(t *testing.T) {
 
 func TestCPUs(t *testing.T) {
 	for e, want := range map[lattice.Extents]int{{4, 4, 4, 4}: 1, {16, 16, 16, 32}: 8, {32, 32, 32, 64}: 16} {
-		if got := CPUs(e); got != want {
+		if got := CPUs(e, 0); got != want {
 			t.Errorf("%v gets %d processors; want %d", e, got, want)
 		}
 	}

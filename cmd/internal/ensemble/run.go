@@ -5,6 +5,7 @@
 package ensemble
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -20,7 +21,7 @@ import (
 )
 
 const (
-	// formatVersion 2 adds the labels, the streams, the boundary, the parts and the clusters of jobs.
+	// formatVersion 2 adds the labels, the streams, the boundary, the parts, the nodes and the clusters of jobs.
 	formatVersion = 2
 
 	settingsFile = "ensemble.json"
@@ -41,7 +42,7 @@ type Settings struct {
 	// Scratch may hold $VARIABLES, which each task expands.
 	Scratch string `json:"scratch,omitempty"`
 	Keep    bool   `json:"keep"`
-	// CPUs and Memory, in bytes, are what a task asks for. HoldMemory bounds it outside Slurm too.
+	// CPUs and Memory, in bytes, are what a task asks for on each node. HoldMemory bounds it outside Slurm too.
 	CPUs       int      `json:"cpus"`
 	Memory     int64    `json:"memory"`
 	HoldMemory bool     `json:"hold_memory"`
@@ -49,6 +50,9 @@ type Settings struct {
 	MaxRunning int      `json:"max_running,omitempty"`
 	// Parts, if 2 or more, is the number of jobs that share the solves of a task.
 	Parts int `json:"parts,omitempty"`
+	// Nodes, if 2 or more, is the number over which Launcher, or by default srun or mpirun, spreads each solve.
+	Nodes    int    `json:"nodes,omitempty"`
+	Launcher string `json:"launcher,omitempty"`
 }
 
 // Run is the folder of one study on one ensemble.
@@ -63,10 +67,10 @@ type Run struct {
 	ignoresCost bool
 }
 
-// CPUs is the number of processors that a lattice keeps busy, up to those that share a node's memory channels well.
-func CPUs(e lattice.Extents) int {
-	const sitesPerCPU, most = 1 << 14, 16
-	return min(max(e.Volume()/sitesPerCPU, 1), most)
+// CPUs is the number of processors that a lattice keeps busy, up to the most, or if that is 0 to those that share a node's memory channels well.
+func CPUs(e lattice.Extents, most int) int {
+	const sitesPerCPU, sharingWell = 1 << 14, 16
+	return min(max(e.Volume()/sitesPerCPU, 1), cmp.Or(most, sharingWell))
 }
 
 // Create writes or updates the folder. Finished tasks stay finished if their inputs are the same.
@@ -147,7 +151,7 @@ func readSettings(dir string, s *Settings) error {
 		return err
 	case s.FormatVersion < 1 || s.FormatVersion > formatVersion:
 		return fmt.Errorf("%s has the format version %d, and this release reads up to %d", path, s.FormatVersion, formatVersion)
-	case s.CPUs < 1 || s.Parts < 0 || s.Parts > MaxParts || len(s.Tasks) == 0 || slices.ContainsFunc(s.Tasks, func(t Task) bool { return t.Name != safeName(t.Name) }):
+	case s.CPUs < 1 || s.Nodes < 0 || s.Parts < 0 || s.Parts > MaxParts || len(s.Tasks) == 0 || slices.ContainsFunc(s.Tasks, func(t Task) bool { return t.Name != safeName(t.Name) }):
 		return fmt.Errorf("%s is damaged: remove it, and run qcontract ensemble again", path)
 	}
 	return nil

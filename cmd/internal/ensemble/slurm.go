@@ -62,7 +62,7 @@ func (r *Run) Submit() error {
 		return err
 	}
 	// With afterok, one failed task would leave the merge in the queue for ever. It checks the tasks itself.
-	merge, err := s.sbatch(mergeScript, nil, 1, mergeMemory, s.afterArrays()...)
+	merge, err := s.sbatch(mergeScript, nil, request{1, 1, mergeMemory}, s.afterArrays()...)
 	if err == nil {
 		cli.Logf("submitted the merge as %s; follow it with qcontract status %s", merge.name(""), cli.Quote(r.Dir))
 	}
@@ -126,7 +126,7 @@ func (s *submission) submitTasks(tasks []string) error {
 		if s.MaxRunning > 0 { // Slurm counts within one array, so they take turns
 			options = append(options, s.afterArrays()...)
 		}
-		array, err := s.sbatch(arrayScript, part, s.CPUs, s.Memory, options...)
+		array, err := s.sbatch(arrayScript, part, request{max(s.Nodes, 1), s.CPUs, s.Memory}, options...)
 		if err != nil {
 			return fmt.Errorf("%w\nqcontract status %s --resubmit sends what is left", err, cli.Quote(s.Dir))
 		}
@@ -159,17 +159,23 @@ func (r *Run) outputOption(pattern string) string {
 
 var jobID = regexp.MustCompile(`(?m)^\d+(;\S+)?$`)
 
+// request has the processors and the memory of each node.
+type request struct {
+	nodes, cpus int
+	memory      int64
+}
+
 // sbatch puts the site's options after the requests, which they may override, and before the options that must hold.
-func (s *submission) sbatch(script string, tasks []string, cpus int, memory int64, options ...string) (job, error) {
+func (s *submission) sbatch(script string, tasks []string, wanted request, options ...string) (job, error) {
 	args := []string{
 		"--parsable", "--job-name=quarkpipe", "--chdir=" + s.Dir, s.outputOption("%A_%a"), "--open-mode=append",
-		"--nodes=1", "--ntasks=1", fmt.Sprint("--cpus-per-task=", cpus),
+		fmt.Sprint("--nodes=", wanted.nodes), fmt.Sprint("--ntasks=", wanted.nodes), fmt.Sprint("--cpus-per-task=", wanted.cpus),
 	}
 	if len(tasks) == 0 {
 		args = append(args, "--job-name=quarkpipe-merge", s.outputOption("%j"))
 	}
 	if !slices.ContainsFunc(s.options, func(option string) bool { return strings.HasPrefix(option, "--mem-per") }) {
-		args = append(args, fmt.Sprintf("--mem=%dM", (memory+1<<20-1)>>20))
+		args = append(args, fmt.Sprintf("--mem=%dM", (wanted.memory+1<<20-1)>>20))
 	}
 	output, err := slurm("sbatch", slices.Concat(args, s.options, onCluster(s.clusters), options, []string{s.path(script)}, tasks)...)
 	if err != nil {

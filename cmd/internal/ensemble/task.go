@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"slices"
 	"strings"
@@ -85,7 +86,10 @@ printf '%s\n' "$plan" >"$script.$$.tmp" && mv "$script.$$.tmp" "$script" && sh "
 
 // runPlan copies the plan's messages to standard error and to the task's log.
 func (r *Run) runPlan(t Task, w *workspace, lock *os.File, script string, flags ...string) error {
-	args := append([]string{"-c", planScript, "sh", w.dir, script, r.path(studyFile), "--gauge", t.Gauge}, flags...)
+	args := append([]string{"-c", planScript, "sh", w.dir, script, r.path(studyFile), "--gauge", t.Gauge, fmt.Sprint("--nodes=", max(r.Nodes, 1))}, flags...)
+	if r.Launcher != "" {
+		args = append(args, "--launcher="+r.Launcher)
+	}
 	if r.ignoresCost {
 		args = append(args, "--ignore-cost")
 	}
@@ -120,7 +124,7 @@ func (r *Run) runPlan(t Task, w *workspace, lock *os.File, script string, flags 
 	shell.Stdout, shell.Stderr, shell.ExtraFiles = messages, messages, []*os.File{watched, lock}
 	shell.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	if err := shell.Run(); err != nil {
-		return errors.New(cmp.Or(messages.cause(), err.Error()))
+		return errors.New(cmp.Or(messages.cause(r.Nodes > 1), err.Error()))
 	}
 	return nil
 }
@@ -149,9 +153,16 @@ func (t *transcript) Write(p []byte) (int, error) {
 	return t.text.Write(p)
 }
 
+var ownMessage = regexp.MustCompile(`^q[a-z]+: `)
+
 // cause is the last message, but for those that only blame an earlier stage of a pipeline.
-func (t *transcript) cause() string {
-	for _, line := range slices.Backward(strings.Split(t.text.String(), "\n")) {
+// A launcher always has the last word, so there it is the last of our commands.
+func (t *transcript) cause(launched bool) string {
+	lines := strings.Split(t.text.String(), "\n")
+	if ours := slices.DeleteFunc(slices.Clone(lines), func(line string) bool { return !ownMessage.MatchString(line) }); launched && len(ours) > 0 {
+		lines = ours
+	}
+	for _, line := range slices.Backward(lines) {
 		if line != "" && !strings.Contains(line, cli.DeadStage) {
 			return line
 		}
