@@ -91,7 +91,7 @@ measured() {
 ranks() {
 	field
 	qsource point --gauge 16x32.h5 --at 0,0,0,0 --at 0,0,0,1 --at 0,0,0,2 --at 0,0,0,3 -o points.h5
-	for method in multigrid:0.1348 bicgstab:0.1300; do
+	for method in ${METHODS:-multigrid:0.1348 bicgstab:0.1300}; do
 		set -- env time -a -o peaks.txt -f %M qinvert points.h5 --solver "${method%:*}" --kappa "${method#*:}" --ranks
 		for _ in 1 2 3 4 5; do
 			measured "$@" 1 --threads 2

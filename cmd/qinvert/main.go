@@ -97,7 +97,7 @@ func (c *command) Run() error {
 	}
 	kernels.NoteIfPlain(c.Kernels)
 	debug.FreeOSMemory() // that of the gauge field
-	if least, _ := solver.MemoryOn(r.extents(), r.times); least > 2<<30 {
+	if least, _ := solver.MemoryOn(r.extents(), r.times); least > 2<<30 || !r.times.IsWhole() {
 		debug.SetGCPercent(1)
 	}
 	return r.solveAll()

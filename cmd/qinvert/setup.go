@@ -97,7 +97,7 @@ func (s *setupFile) Save(count int, own solver.TestVectors) error {
 		if s.times.Holds(t) {
 			return own(vector, t, dst)
 		}
-		ranks.Receive(s.times, s.times.Owner(t), ranks.FreeTag+vector, dst)
+		ranks.Receive(s.times, s.times.Owner(t), ranks.FreeTag+vector, len(dst), func(slice []lattice.Spinor) { copy(dst, slice) })
 		return nil
 	}
 	out, err := cli.CreateOutput(s.path)

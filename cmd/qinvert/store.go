@@ -18,6 +18,8 @@ type storeTask struct {
 	owner, turn int
 }
 
+func (t storeTask) tag() int { return ranks.FreeTag + t.turn }
+
 // storeTasks lists the rank's own. The leader has all, and takes the ranks in turns so that none waits long.
 func (r *run) storeTasks(batch []vector) (tasks []storeTask) {
 	turns := make([]int, r.times.Size())
@@ -36,37 +38,45 @@ func (r *run) storeTasks(batch []vector) (tasks []storeTask) {
 func (r *run) store(batch []vector, solutions []solver.Solution, keeper keeper) error {
 	tasks := r.storeTasks(batch)
 	return parallel.TryOn(len(r.buffers), len(tasks), func(worker, n int) error {
-		task, tag := tasks[n], ranks.FreeTag+tasks[n].turn
+		task := tasks[n]
+		if task.owner != r.times.Rank() {
+			return r.storeForeign(batch, task, keeper)
+		}
 		for len(r.buffers[worker]) < len(task.members) {
 			r.buffers[worker] = append(r.buffers[worker], make([]lattice.Spinor, r.extents().SliceVolume()))
 		}
 		buffers := r.buffers[worker][:len(task.members)]
-		if task.owner != r.times.Rank() {
-			for k, i := range task.members {
-				numbers := numbersOf(buffers[k])[:batch[i].header.SliceNumbers()]
-				ranks.Receive(r.times, task.owner, tag, numbers)
-				if err := batch[i].write(i, task.t, numbers, keeper); err != nil {
-					return err
-				}
-			}
-			return nil
-		}
 		for k, i := range task.members {
 			solutions[i].Slice(task.t, buffers[k])
 		}
 		numbers, err := batch[task.members[0]].sink.numbers(task.t, buffers)
-		for k := 0; k < len(numbers) && err == nil; k++ {
-			i := task.members[k]
-			switch err = r.checkStorable(task.t, numbers[k]); {
-			case err != nil:
-			case cli.Leads():
-				err = batch[i].write(i, task.t, numbers[k], keeper)
-			default:
-				ranks.Send(r.times, 0, tag, numbers[k])
+		if err != nil {
+			return err
+		}
+		for k, i := range task.members {
+			if err := r.checkStorable(task.t, numbers[k]); err != nil {
+				return err
+			}
+			if !cli.Leads() {
+				ranks.Send(r.times, 0, task.tag(), numbers[k])
+			} else if err := batch[i].write(i, task.t, numbers[k], keeper); err != nil {
+				return err
 			}
 		}
-		return err
+		return nil
 	})
+}
+
+func (r *run) storeForeign(batch []vector, task storeTask, keeper keeper) (err error) {
+	for _, i := range task.members {
+		ranks.Receive(r.times, task.owner, task.tag(), batch[i].header.SliceNumbers(), func(numbers []complex128) {
+			err = batch[i].write(i, task.t, numbers, keeper)
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // checkStorable refuses a timeslice that would lose its digits among the denormal numbers of 32 bits.

@@ -74,10 +74,9 @@ func Send[T any](w World, to, tag int, values []T) {
 	w.Start(Message{Peer: to, Tag: tag, Bytes: len(bytes), Fill: func(dst []byte) { copy(dst, bytes) }})()
 }
 
-// Receive fills values with what a peer sends.
-func Receive[T any](w World, from, tag int, values []T) {
-	bytes := view[byte](values)
-	w.Start(Message{Peer: from, Tag: tag, Bytes: len(bytes), Use: func(src []byte) { copy(bytes, src) }})()
+// Receive hands that many values from a peer to use, which may not keep them.
+func Receive[T any](w World, from, tag, count int, use func(values []T)) {
+	w.Start(Message{Peer: from, Tag: tag, Bytes: count * sizeOf[T](), Use: func(src []byte) { use(view[T](src)) }})()
 }
 
 func sizeOf[T any]() int { return int(unsafe.Sizeof(*new(T))) }

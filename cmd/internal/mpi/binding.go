@@ -4,7 +4,6 @@ package mpi
 
 /*
 #include <mpi.h>
-#include <sched.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -53,6 +52,7 @@ import "C"
 import (
 	"strings"
 	"sync"
+	"time"
 	"unsafe"
 
 	"quarkpipe/cmd/internal/cli"
@@ -111,13 +111,14 @@ func begin(kind operation, bytes []byte, peer, tag int) (t transfer) {
 	return t
 }
 
-// wait spins, as MPI does, unless another rank needs the processor.
+// wait spins at first, unless another rank needs the processor, and then naps between its tests.
+// On a virtual machine, a rank that never rests loses its processor for much longer.
 func (t transfer) wait() {
+	const spinning, napMicroseconds = 2 * time.Millisecond, 20
+	began := time.Now()
 	t.waitWith(func() {
-		if cli.Crowded() {
-			C.usleep(20)
-		} else {
-			C.sched_yield()
+		if cli.Crowded() || time.Since(began) > spinning {
+			C.usleep(napMicroseconds)
 		}
 	})
 }
@@ -142,10 +143,11 @@ func waiting(tag int) (from, bytes int, found bool) {
 	return int(peer), int(count), found
 }
 
+const page = 4096
+
 // allocate returns C's memory, in whole pages. MPI must not see Go's: it remembers the pages that it has
 // given to the network card, and would not notice that the collector has handed them back to the system.
 func allocate(bytes int) []byte {
-	const page = 4096
 	size := (bytes/page + 1) * page
 	memory := C.aligned_alloc(page, C.size_t(size))
 	if memory == nil {

@@ -4,10 +4,7 @@ package mpi
 
 import (
 	"errors"
-	"fmt"
 	"runtime"
-	"slices"
-	"sync"
 	"time"
 
 	"quarkpipe/cmd/internal/cli"
@@ -26,9 +23,7 @@ type world struct {
 	notes      chan cli.Note
 	// leaving asks the thread that started MPI to stop it, and left says that it has.
 	leaving, left chan struct{}
-	// spare has the buffers that no message uses, smallest first.
-	spare [][]byte
-	mutex sync.Mutex
+	buffers       buffers
 }
 
 // Join starts MPI, if this build has it. It returns nil for a process that is alone.
@@ -59,18 +54,18 @@ func (w *world) Rank() int { return w.rank }
 func (w *world) Size() int { return w.size }
 
 func (w *world) Merge(bytes []byte) {
-	buffer := w.borrow(len(bytes))
+	buffer := w.buffers.borrow(len(bytes))
 	copy(buffer, bytes)
 	begin(merge, buffer, 0, 0).wait()
 	copy(bytes, buffer)
-	w.giveBack(buffer)
+	w.buffers.giveBack(buffer)
 }
 
 func (w *world) Start(messages ...ranks.Message) (finish func()) {
 	buffers, transfers := make([][]byte, len(messages)), make([]transfer, len(messages))
 	for i, m := range messages {
 		kind := receive
-		buffers[i] = w.borrow(m.Bytes)
+		buffers[i] = w.buffers.borrow(m.Bytes)
 		if m.Fill != nil {
 			kind = send
 			m.Fill(buffers[i])
@@ -85,7 +80,7 @@ func (w *world) Start(messages ...ranks.Message) (finish func()) {
 			if m.Use != nil {
 				m.Use(buffers[i])
 			}
-			w.giveBack(buffers[i])
+			w.buffers.giveBack(buffers[i])
 		}
 	}
 }
@@ -97,48 +92,12 @@ func (w *world) Progress() {
 	}
 }
 
-func (w *world) borrow(bytes int) []byte {
-	buffer := w.takeSpare(bytes)
-	if cap(buffer) < bytes {
-		release(buffer)
-		buffer = allocate(bytes)
-	}
-	if cap(buffer) < bytes {
-		cli.Fail(fmt.Errorf("there is no memory for a message of %d bytes", bytes))
-	}
-	return buffer[:bytes]
-}
-
-// takeSpare returns the smallest that is large enough, or else the largest, or nil.
-func (w *world) takeSpare(bytes int) []byte {
-	w.mutex.Lock()
-	defer w.mutex.Unlock()
-	if len(w.spare) == 0 {
-		return nil
-	}
-	i := min(w.firstWith(bytes), len(w.spare)-1)
-	buffer := w.spare[i]
-	w.spare = slices.Delete(w.spare, i, i+1)
-	return buffer
-}
-
-func (w *world) firstWith(bytes int) int {
-	i, _ := slices.BinarySearchFunc(w.spare, bytes, func(buffer []byte, bytes int) int { return cap(buffer) - bytes })
-	return i
-}
-
-func (w *world) giveBack(buffer []byte) {
-	w.mutex.Lock()
-	defer w.mutex.Unlock()
-	w.spare = slices.Insert(w.spare, w.firstWith(cap(buffer)), buffer)
-}
-
 func (w *world) Tell(note cli.Note) {
-	buffer := w.borrow(1 + len(note.Text))
+	buffer := w.buffers.borrow(1 + len(note.Text))
 	buffer[0] = byte(note.Code)
 	copy(buffer[1:], note.Text)
 	begin(sendHeard, buffer, note.Peer, noteTag).waitWith(func() { time.Sleep(noteInterval / 5) })
-	w.giveBack(buffer)
+	w.buffers.giveBack(buffer)
 }
 
 func (w *world) Notes() <-chan cli.Note { return w.notes }
@@ -151,10 +110,10 @@ func (w *world) listen() {
 		library.Unlock()
 		notes, next, note := w.notes, tick, cli.Note{Peer: from}
 		if found {
-			buffer := w.borrow(size)
+			buffer := w.buffers.borrow(size)
 			begin(receive, buffer, from, noteTag).wait()
 			note.Code, note.Text, next = int(buffer[0]), string(buffer[1:]), nil
-			w.giveBack(buffer)
+			w.buffers.giveBack(buffer)
 		} else {
 			notes = nil
 		}

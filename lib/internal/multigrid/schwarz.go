@@ -21,7 +21,8 @@ type schwarz [][2]blockSet
 // blockSet is the blocks of one colour in a part of space.
 type blockSet struct {
 	domains []simd.Domain
-	face    *dirac.Face
+	// face has their sites at the ranks' edges, and oddFace the odd ones of those.
+	face, oddFace *dirac.Face
 }
 
 func newSchwarz(board *dirac.Board) schwarz {
@@ -51,7 +52,8 @@ func newBlockSet(board *dirac.Board, takes func(position lattice.Coord) bool) bl
 		sites := p.Sites(members[i])
 		domains[i].Fill(func(n int) (simd.Site, int) { return board.Neighbours(sites[n]), sites[n].Parity() })
 	})
-	return blockSet{domains, board.NewFace(func(c lattice.Coord) bool { return takes(p.Around(c)) })}
+	inside := func(c lattice.Coord) bool { return takes(p.Around(c)) }
+	return blockSet{domains, board.NewFace(inside), board.NewFace(func(c lattice.Coord) bool { return c.Parity() == dirac.Odd && inside(c) })}
 }
 
 // smooth brings x nearer to M^-1 r, by that many cycles over all blocks.
@@ -60,7 +62,7 @@ func (c *Cycle) smooth(x, r []complex64, cycles int) {
 	relaxation, field := dirac.Relaxation(c.m, x, r, overRelaxation), dirac.Field[complex64]{x, c.m.Odd}
 	var halos [2]lanes.Halo
 	for part, sets := range c.smoother {
-		halos[part] = c.m.Exchange(sets[1].face, field)
+		halos[part] = c.m.Exchange(sets[1].oddFace, field) // the hop has brought the even sites
 	}
 	for turn := range 2 * cycles {
 		for part, sets := range c.smoother {
