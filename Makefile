@@ -20,7 +20,7 @@ export PKG_CONFIG_PATH := $(CURDIR)/build/pkgconfig$(if $(PKG_CONFIG_PATH),:$(PK
 GIVEN_CPPFLAGS := $(filter-out -DQUARKPIPE_HDF5=%,$(CGO_CPPFLAGS))
 export CGO_CPPFLAGS = $(strip $(GIVEN_CPPFLAGS) -DQUARKPIPE_HDF5=$(firstword $(shell grep -hs '^[CL]' build/pkgconfig/hdf5.pc | cksum)))
 
-.PHONY: all deps demo test test-portable test-arm lint bench generate commands-page check-generated check-api install uninstall dist clean
+.PHONY: all deps demo test test-portable test-arm test-mpi lint bench generate commands-page check-generated check-api install uninstall dist clean
 .NOTPARALLEL:
 
 all: deps
@@ -55,6 +55,11 @@ test-arm:
 	go test $(TESTFLAGS) -exec qemu-aarch64 ./lib/internal/simd ./lib/internal/dense
 	go test $(TESTFLAGS) -exec qemu-aarch64 -run 'TestPrimitivesMatch|TestAPEPlaquette|TestPlaneWave' ./lib/contract ./lib/smear
 	go test $(TESTFLAGS) -exec qemu-aarch64 -run 'TestEveryMethodOnEveryPath/neon/(multigrid|bicgstab)' ./lib/solver
+
+# qinvert on several ranks, with MPICH and with Open MPI.
+test-mpi: deps
+	@scripts/deps.sh test mpis
+	QUARKPIPE_MPI=1 go test $(TESTFLAGS) -p 1 -run TestMPI ./tests ./cmd/qcontract
 
 lint: deps
 	@scripts/lint.sh

@@ -92,7 +92,7 @@ ranks() {
 	field
 	qsource point --gauge 16x32.h5 --at 0,0,0,0 --at 0,0,0,1 --at 0,0,0,2 --at 0,0,0,3 -o points.h5
 	for method in ${METHODS:-multigrid:0.1348 bicgstab:0.1300}; do
-		set -- env time -a -o peaks.txt -f %M qinvert points.h5 --solver "${method%:*}" --kappa "${method#*:}" --ranks
+		set -- env time -a -o peaks.txt -f %M qinvert points.h5 --solver "${method%:*}" --kappa "${method#*:}" --verbose --ranks
 		for _ in 1 2 3 4 5; do
 			measured "$@" 1 --threads 2
 			measured "${MPIRUN:-mpirun}" -np 2 "$@" 2 --threads 1
@@ -100,6 +100,8 @@ ranks() {
 		done | awk '{ print $3 / $1, $0 }' | sort -n | awk -v name="$method" '
 			{ all = all " " $4 "/" $2 } NR == 3 { ratio = $1 } $5 / $3 > worst { worst = $5 / $3; memory = $5 "/" $3 }
 			END { printf "%s:%s s, median ratio %.2f; memory at worst %s MB, ratio %.2f\n", name, all, ratio, memory, worst }'
+		awk '/ sent / { messages += $9; bytes += $12; sums += $18 } / solved in / { n += $6 }
+			END { printf "a rank sends %.1f messages with %.2f MB, and takes part in %.1f sums, for each iteration\n", messages / n, bytes / n / 1e6, sums / n }' ranks.log
 	done
 }
 

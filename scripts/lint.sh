@@ -9,5 +9,8 @@ for module in . lib/internal/simd/gen; do
 	echo "Linting $module" >&2
 	(cd $module && go vet ./... && "$linter" run --config "$root/.golangci.yml" ./...)
 done
+echo "Linting the binding to MPI" >&2
+scripts/with-mpi.sh go vet -tags mpi ./cmd/internal/mpi
+scripts/with-mpi.sh "$linter" run --build-tags mpi ./cmd/internal/mpi
 scripts/deps.sh lint
 shellcheck scripts/*.sh examples/*.sh tests/testdata/releases/*.sh .ci/run

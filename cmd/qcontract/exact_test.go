@@ -130,6 +130,12 @@ func TestEverySolverAndKernelPathMatchesExact(t *testing.T) {
 	}
 }
 
+func TestMPIOnTwoRanksMatchesExact(t *testing.T) {
+	testenv.EachMPI(t, func(t *testing.T) {
+		checkExact(t, t.TempDir(), "tiny-smeared", testenv.Exact(t, "tiny.ildg"), "best", "--nodes", "2", "--solver", "multigrid")
+	})
+}
+
 func TestMILCMatchesExact(t *testing.T) {
 	if os.Getenv("QUARKPIPE_SLOW") != "1" {
 		t.Skip("set QUARKPIPE_SLOW=1")

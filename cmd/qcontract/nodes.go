@@ -112,7 +112,7 @@ func (s *script) launcher() {
     if [ -z "${SLURM_MPI_TYPE:-}" ] && scontrol show config | grep -Eq '^MpiDefault *= *(none|\(null\))'; then
         case $(qinvert --version) in *'Open MPI'*) export SLURM_MPI_TYPE=pmix ;; *) export SLURM_MPI_TYPE=pmi2 ;; esac
     fi
-    srun --ntasks=%[1]d ${SLURM_CPUS_PER_TASK:+"--cpus-per-task=$SLURM_CPUS_PER_TASK"} --cpu-bind=none --kill-on-bad-exit=1 "$@"`, s.nodes)
+    srun --ntasks=%[1]d ${SLURM_CPUS_PER_TASK:+"--cpus-per-task=$SLURM_CPUS_PER_TASK"} --kill-on-bad-exit=1 "$@"`, s.nodes)
 	}
 	s.line("}")
 	s.line(`solve_on_nodes() {

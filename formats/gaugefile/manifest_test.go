@@ -62,6 +62,7 @@ func TestFilesOfOtherPrograms(t *testing.T) {
 			options := neededOptions(t, path, row, extents)
 			field, header, loaded, err := Read(path, options)
 			must(t, err)
+			wantPartsAgree(t, path, options)
 			report := scan(t, path, options)
 			if format := strings.ToLower(strings.Fields(row["format"])[0]); string(header.Format) != format ||
 				header.Extents != extents || strconv.Itoa(header.Precision) != row["precision"] {

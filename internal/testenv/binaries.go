@@ -31,6 +31,10 @@ func Bin(tb testing.TB) string {
 		tb.Fatal(built.err)
 	}
 	dir := tb.TempDir()
+	if mpi != "" {
+		addMPI(tb, root, cache, dir)
+		return dir
+	}
 	for name, failure := range built.failures {
 		switch {
 		case failure == nil:

@@ -3,6 +3,7 @@ package smear
 import (
 	"bytes"
 	"encoding/binary"
+	"errors"
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
@@ -242,4 +243,26 @@ func BenchmarkApply(b *testing.B) {
 		}
 	}
 	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*work), "ns/site/step")
+}
+
+// countingField notes the timeslices that are asked for.
+type countingField struct {
+	*gauge.Field
+	asked []int
+}
+
+func (f *countingField) Timeslice(t int) ([]gauge.Links, error) {
+	f.asked = append(f.asked, t)
+	return f.Field.Timeslice(t)
+}
+
+func TestOnlySmearedTimeslicesAreFetchedAndForgottenOnesAgain(t *testing.T) {
+	f := &countingField{Field: gauge.Unit(lattice.Extents{2, 2, 2, 8})}
+	s, err := NewKeeping(f, Params{GaussSteps: 1, GaussKappa: 0.5}, nil)
+	slice := make([]lattice.Spinor, 8)
+	err = errors.Join(err, s.Apply(5, slice), s.Apply(2, slice), s.Apply(5, slice))
+	s.Forget(5)
+	if err = errors.Join(err, s.Apply(2, slice), s.Apply(5, slice)); err != nil || !slices.Equal(f.asked, []int{5, 2, 5}) {
+		t.Errorf("the timeslices %v were fetched: %v", f.asked, err)
+	}
 }

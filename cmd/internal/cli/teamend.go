@@ -7,14 +7,14 @@ import (
 	"syscall"
 	"time"
 
+	"golang.org/x/sys/unix"
+
 	"quarkpipe/internal/ranks"
 )
 
 const (
 	// patience bounds each wait for other ranks while the job is ending, since they may be dead.
 	patience = 2 * time.Second
-	// farewell lets all ranks hear of the end and clean up, before the launcher sees the first go and kills the rest.
-	farewell = 200 * time.Millisecond
 	// Each rank feels the pulse of the next, since srun by default lets the others wait for ever for one that was killed.
 	pulseInterval, longestSilence = time.Second, 20 * time.Second
 )
@@ -124,16 +124,21 @@ func awaitTeam() {
 	}
 }
 
-// leaveTeam is the last step of a process. After a failure messages are still under way, and MPI cannot be closed.
+// leaveTeam is the last step of a process. All ranks take it together, so each has cleaned up before the launcher sees the first go.
 func leaveTeam(code int) {
 	switch {
 	case team.Team == nil:
+		return
 	case code == 0:
 		team.Leave()
-	default:
-		if Leads() {
-			dismiss(code)
-		}
-		time.Sleep(farewell)
+		return
+	case Leads():
+		dismiss(code)
 	}
+	// The library would complain of the messages that are still under way, and may wait for ever for a dead rank.
+	if null, err := os.OpenFile(os.DevNull, os.O_WRONLY, 0); err == nil {
+		_, _ = unix.Dup2(int(null.Fd()), 1), unix.Dup2(int(null.Fd()), 2)
+	}
+	time.AfterFunc(patience, func() { os.Exit(code) })
+	team.Leave()
 }

@@ -5,6 +5,7 @@ package mpi
 /*
 #include <mpi.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 // MPI's handles are macros, and their types differ between libraries.
@@ -34,6 +35,12 @@ static int qp_done(MPI_Request *request) {
 	MPI_Test(request, &done, MPI_STATUS_IGNORE);
 	if (done) free(request);
 	return done;
+}
+
+// Unlike that of malloc, this memory goes back to the system when it is released.
+static void *qp_map(size_t size) {
+	void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+	return memory == MAP_FAILED ? NULL : memory;
 }
 
 static int qp_waiting(int tag, int *from, int *count) {
@@ -149,11 +156,11 @@ const page = 4096
 // given to the network card, and would not notice that the collector has handed them back to the system.
 func allocate(bytes int) []byte {
 	size := (bytes/page + 1) * page
-	memory := C.aligned_alloc(page, C.size_t(size))
+	memory := C.qp_map(C.size_t(size))
 	if memory == nil {
 		return nil
 	}
 	return unsafe.Slice((*byte)(memory), size)[:bytes]
 }
 
-func release(bytes []byte) { C.free(unsafe.Pointer(unsafe.SliceData(bytes))) }
+func release(bytes []byte) { C.munmap(unsafe.Pointer(unsafe.SliceData(bytes)), C.size_t(cap(bytes))) }
