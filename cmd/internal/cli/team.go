@@ -80,6 +80,7 @@ func meetTeam() error {
 	if !Leads() {
 		screen.printTo(io.Discard)
 	}
+	runtime.LockOSThread() // or else each call of MPI may move the work to another thread, and away from its caches
 	watchTeam()
 	alike := func(text string) int {
 		own := sha256.Sum256([]byte(text))
