@@ -75,6 +75,7 @@ packages_for() {
 	apt-get:cc) echo gcc libc6-dev ;;
 	apt-get:hdf5) echo libhdf5-dev ;;
 	apt-get:h5dump) echo hdf5-tools ;;
+	*:pgrep) echo procps ;;
 	*:groff) echo groff-base ;;
 	apt-get:slurm) echo slurmctld slurmd slurm-client munge ;;
 	*:qemu-aarch64) echo qemu-user ;;
@@ -129,7 +130,7 @@ for job; do
 	slurm) needs="$needs slurm" ;;
 	arm) needs="$needs qemu-aarch64" ;;
 	mpi) needs="$needs mpi" ;;
-	mpis) needs="$needs mpich openmpi" ;;
+	mpis) needs="$needs mpich openmpi pgrep" ;;
 	*) echo "deps.sh: unknown job $job: want build, test, manual, lint, slurm, arm, mpi or mpis" >&2 && exit 2 ;;
 	esac
 done

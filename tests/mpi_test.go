@@ -1,30 +1,35 @@
 package tests
 
 import (
-	"fmt"
 	"strings"
 	"testing"
 
 	"quarkpipe/internal/testenv"
 )
 
-// ranksPlace has a field of four layers of blocks, and smeared sources whose timeslices lie on different ranks.
-// In scripts, "on N ARGUMENT..." solves on N ranks, and "same A B" compares two propagators bit by bit.
-func ranksPlace(t *testing.T) (p *place, functions string) {
+// eachMPI runs a test in a place with a field of four layers of blocks, and smeared sources whose timeslices lie on different ranks.
+func eachMPI(t *testing.T, test func(p *place)) {
 	t.Helper()
-	testenv.Tool(t, "h5diff")
-	p = newPlace(t)
-	p.sh(`qgauge --lattice 4x4x4x16 --beta 5.8 --thermalise 10 -o gauge.h5
-		qsource point --gauge gauge.h5 --at 1,2,3,4 --ape-steps 2 --ape-alpha 0.45 --gauss-steps 3 --gauss-kappa 0.5 -o point.h5
-		qsource noise --gauge gauge.h5 --time 3,14 --count 1 --seed 1 -o noise.h5`)
-	return p, `on() { n=$1; shift; timeout 120 mpirun -n $n qinvert --kappa 0.125 --csw 1.5 --ranks $n "$@"; }
-		same() { h5diff "$1" "$2" /spinors; }
-		`
+	for _, library := range testenv.MPIs {
+		t.Run(library, func(t *testing.T) {
+			testenv.UseMPI(t, library)
+			testenv.Tool(t, "h5diff")
+			p := newPlace(t)
+			p.sh(`qgauge --lattice 4x4x4x16 --beta 5.8 --thermalise 10 -o gauge.h5
+				qsource point --gauge gauge.h5 --at 1,2,3,4 --ape-steps 2 --ape-alpha 0.45 --gauss-steps 3 --gauss-kappa 0.5 -o point.h5
+				qsource noise --gauge gauge.h5 --time 3,14 --count 1 --seed 1 -o noise.h5`)
+			test(p)
+		})
+	}
 }
 
+// With these, "on N ARGUMENT..." solves on N ranks, and "same A B" compares two propagators bit by bit.
+const functions = `on() { n=$1; shift; timeout 120 mpirun -n $n qinvert --kappa 0.125 --csw 1.5 --ranks $n "$@"; }
+	same() { h5diff "$1" "$2" /spinors; }
+	`
+
 func TestMPIGivesTheBitsOfOneProcess(t *testing.T) {
-	testenv.EachMPI(t, func(t *testing.T) {
-		p, functions := ranksPlace(t)
+	eachMPI(t, func(p *place) {
 		p.sh(functions + `set -- point.h5 noise.h5 --solver multigrid --keep all --keep 0,9..11
 			qinvert --kappa 0.125 --csw 1.5 "$@" --setup setup.h5 -o point.0 -o noise.0
 			for n in 1 2 3 4; do
@@ -40,8 +45,7 @@ func TestMPIGivesTheBitsOfOneProcess(t *testing.T) {
 }
 
 func TestMPIPlansGiveTheNumbersOfOneProcess(t *testing.T) {
-	testenv.EachMPI(t, func(t *testing.T) {
-		p := newPlace(t)
+	eachMPI(t, func(p *place) {
 		p.env = append(p.env, "NAME="+awkward)
 		p.sh(`sed 's/^methods = .*/methods = "distillation"/; s/^sampling = .*/smearing = { modes = 4, ape_steps = 1, ape_alpha = 0.4 }/' "$PION" > modes.toml`)
 		for _, study := range []string{"$STUDY", "modes.toml"} {
@@ -65,8 +69,7 @@ const manySolves = `qsource noise --gauge gauge.h5 --time 0..15 --count 8 --seed
 	`
 
 func TestMPIResumesOnOtherRanksAfterAKill(t *testing.T) {
-	testenv.EachMPI(t, func(t *testing.T) {
-		p, functions := ranksPlace(t)
+	eachMPI(t, func(p *place) {
 		p.sh(functions + manySolves + `on 1 "$@" -o whole.h5
 			for killed in 2:1:KILL 3:0:KILL 2:1:TERM; do
 				before=$(ls out.h5.resume/*.receipts 2>/dev/null | wc -l) which=${killed#*:}
@@ -92,8 +95,7 @@ func (p *place) wantOneMessage(script, message string) {
 }
 
 func TestMPIFailsWithOneMessage(t *testing.T) {
-	testenv.EachMPI(t, func(t *testing.T) {
-		p, functions := ranksPlace(t)
+	eachMPI(t, func(p *place) {
 		// The damage lies in the last quarter of each file.
 		p.sh(`qconv gauge.h5 -o gauge.ildg --to ildg; qsource noise --gauge gauge.h5 --time 15 --count 8 --seed 1 -o late.h5
 			for file in gauge.h5 gauge.ildg late.h5; do
@@ -115,7 +117,7 @@ func TestMPIFailsWithOneMessage(t *testing.T) {
 		p.wantOneMessage(`mpirun -n 1 qinvert --kappa 0.1 --csw 1 noise.h5 -o out.h5 : -n 1 qinvert --kappa 0.11 --csw 1 noise.h5 -o out.h5`, "the same command line")
 
 		if _, _, err := p.try("mkdir disk; unshare -Urm mount -t tmpfs disk disk"); err != nil {
-			testenv.Lacks(t, "user namespaces, to mount a small disk")
+			testenv.Lacks(p, "user namespaces, to mount a small disk")
 		}
 		p.env = append(p.env, "SCRIPT="+functions+`mount -t tmpfs -o size=600k disk disk; trap 'ls -A disk | grep -vx out.h5.resume || :' EXIT; on 2 point.h5 -o disk/out.h5`)
 		p.wantOneMessage(`unshare -Urm sh -ec "$SCRIPT"`, "no space left")
@@ -123,8 +125,7 @@ func TestMPIFailsWithOneMessage(t *testing.T) {
 }
 
 func TestMPIWarnsOnceOfADamagedSetup(t *testing.T) {
-	testenv.EachMPI(t, func(t *testing.T) {
-		p, functions := ranksPlace(t)
+	eachMPI(t, func(p *place) {
 		p.want(functions+`set -- noise.h5 --solver multigrid --setup setup.h5 --threads 1
 			on 1 "$@" -o whole.h5; cp setup.h5 good.h5
 			# One thread wrote the timeslices in order, so this is in the last of them.
@@ -136,9 +137,8 @@ func TestMPIWarnsOnceOfADamagedSetup(t *testing.T) {
 }
 
 func TestMPIUnderSlurm(t *testing.T) {
-	testenv.EachMPI(t, func(t *testing.T) {
-		p, _ := ranksPlace(t)
-		p.env = append(p.env, "SLURM_CONF="+startSlurm(t, "NODES=2"), "NAME="+awkward)
+	eachMPI(t, func(p *place) {
+		p.env = append(p.env, "SLURM_CONF="+startSlurm(p.T, "NODES=2"), "NAME="+awkward)
 		p.sh(`qgauge --lattice 2x2x2x8 --beta 6 --count 2 --thermalise 2 --separation 1 -o c.%d
 			qcontract ensemble "$PION" c.1 c.2 --dir "$NAME" --nodes 2 --cpus 2 --memory 700M --slurm --sbatch=--hold`)
 		p.want(`squeue -h -r -o '%j %D %C %m' -S i`, "quarkpipe 2 4 700M\nquarkpipe 2 4 700M\nquarkpipe-merge 1 1 2G")
@@ -146,13 +146,13 @@ func TestMPIUnderSlurm(t *testing.T) {
 		p.want(`cat "$NAME"/configs/*/log | grep -v '^==' || :`, "")
 		p.wantNumbers(`"$NAME/corr.h5"`, p.numbers("one/corr.h5"))
 
-		if !strings.HasSuffix(t.Name(), "mpich") {
+		if !strings.HasSuffix(p.Name(), "mpich") {
 			return // the rest takes long, and needs only one library
 		}
 		// Over these transports no rank meets an error of its own when the other dies.
-		p.want(fmt.Sprint(manySolves, `UCX_TLS=posix,self timeout 120 srun -n 2 --mpi=pmi2 qinvert --kappa 0.125 --csw 1.5 "$@" -o out.h5 2> log &
+		p.want(manySolves+`UCX_TLS=posix,self timeout 120 srun -n 2 --mpi=pmi2 qinvert --kappa 0.125 --csw 1.5 "$@" -o out.h5 2> log &
 			await '[ -e out.h5.resume ]'; kill -KILL $(rank 1)
 			wait $! && exit 1 || [ $? != 124 ]
-			grep qinvert: log | grep -v '(%)\|plain Go'; ls -A | grep out.h5`), "qinvert: rank 1 has not answered for 20s: it was killed, or its node is down\nout.h5.resume")
+			grep qinvert: log | grep -v '(%)\|plain Go'; ls -A | grep out.h5`, "qinvert: rank 1 has not answered for 20s: it was killed, or its node is down\nout.h5.resume")
 	})
 }

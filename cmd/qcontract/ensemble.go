@@ -126,13 +126,19 @@ func (c *ensembleCommand) request(settings *ensemble.Settings, p *study.Plan) er
 	if allowed == 0 {
 		allowed, origin = node.Memory, "Slurm's largest node"
 	}
-	times, err := c.split(p, allowed, origin)
-	if err != nil {
-		return err
+	times, shortage := c.split(p, allowed, origin)
+	if shortage != nil && c.Nodes > 0 {
+		return shortage
 	}
 	needs, nodes := resourcesOf(p, times), ""
-	if allowed > 0 && needs.LeastMemory > allowed {
-		return tooLittleMemory(studyOn(times), needs.LeastMemory, allowed, origin)
+	if shortage == nil && allowed > 0 && needs.LeastMemory > allowed {
+		shortage = tooLittleMemory(studyOn(times), needs.LeastMemory, allowed, origin)
+	}
+	if shortage != nil && c.Memory > 0 {
+		return shortage
+	} else if shortage != nil { // a site may send large jobs to another partition
+		cli.Warnf("%v", shortage)
+		allowed = 0
 	}
 	settings.Memory = cmp.Or(int64(c.Memory), min(needs.Memory+headroom, cmp.Or(allowed, math.MaxInt64)))
 	if times.IsWhole() {

@@ -131,9 +131,12 @@ func TestEverySolverAndKernelPathMatchesExact(t *testing.T) {
 }
 
 func TestMPIOnTwoRanksMatchesExact(t *testing.T) {
-	testenv.EachMPI(t, func(t *testing.T) {
-		checkExact(t, t.TempDir(), "tiny-smeared", testenv.Exact(t, "tiny.ildg"), "best", "--nodes", "2", "--solver", "multigrid")
-	})
+	for _, library := range testenv.MPIs {
+		t.Run(library, func(t *testing.T) {
+			testenv.UseMPI(t, library)
+			checkExact(t, t.TempDir(), "tiny-smeared", testenv.Exact(t, "tiny.ildg"), "best", "--nodes", "2", "--solver", "multigrid")
+		})
+	}
 }
 
 func TestMILCMatchesExact(t *testing.T) {

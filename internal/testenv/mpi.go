@@ -1,7 +1,6 @@
 package testenv
 
 import (
-	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -19,8 +18,11 @@ var onThisMachine = map[string]string{
 	"OMPI_MCA_rmaps_base_oversubscribe": "1", "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
 }
 
-// EachMPI runs a test, which cannot be parallel, with MPICH and with Open MPI.
-func EachMPI(t *testing.T, test func(t *testing.T)) {
+// MPIs are the libraries that UseMPI knows.
+var MPIs = []string{"mpich", "openmpi"}
+
+// UseMPI gives a test, which cannot be parallel, the qinvert and the mpirun of a library.
+func UseMPI(t *testing.T, library string) {
 	t.Helper()
 	if os.Getenv("QUARKPIPE_MPI") != "1" {
 		t.Skip("make test-mpi runs this test")
@@ -28,10 +30,8 @@ func EachMPI(t *testing.T, test func(t *testing.T)) {
 	for name, value := range onThisMachine {
 		t.Setenv(name, value)
 	}
-	defer func() { mpi = "" }()
-	for _, mpi = range []string{"mpich", "openmpi"} {
-		t.Run(mpi, test)
-	}
+	mpi = library
+	t.Cleanup(func() { mpi = "" })
 }
 
 var builtWithMPI sync.Map
@@ -50,6 +50,6 @@ func addMPI(tb testing.TB, root, cache, dir string) {
 	}
 	script := `cp "$1"/q* "$3"; cp "$2" "$3"; printf '#!/bin/sh\nexec %s "$@"\n' "$4" > "$3/mpirun"; chmod +x "$3/mpirun"`
 	if output, err := exec.Command("sh", "-ec", script, "sh", cache, solver, dir, launcher).CombinedOutput(); err != nil {
-		tb.Fatal(fmt.Sprint(err, ": ", string(output)))
+		tb.Fatalf("%v: %s", err, output)
 	}
 }
