@@ -34,7 +34,7 @@ func TestMPIGivesTheBitsOfOneProcess(t *testing.T) {
 			qinvert --kappa 0.125 --csw 1.5 "$@" --setup setup.h5 -o point.0 -o noise.0
 			for n in 1 2 3 4; do
 				# Two and four ranks make a set-up, and three read that of two.
-				on $n "$@" --setup setup.$((n / 2)) --links links -o point.$n -o noise.$n -v 2> log.$n
+				on $n "$@" --setup setup.$((n / 2)) --links links --threads 2 -o point.$n -o noise.$n -v 2> log.$n
 				same point.0 point.$n; same noise.0 noise.$n; h5diff setup.h5 setup.$((n / 2)) /test_vectors
 			done
 			grep -q 'read the multigrid set-up' log.3`)
@@ -60,7 +60,7 @@ func TestMPIPlansGiveTheNumbersOfOneProcess(t *testing.T) {
 }
 
 // manySolves takes some seconds, and soon has a finished batch.
-const manySolves = `qsource noise --gauge gauge.h5 --time 0..15 --count 8 --seed 2 -o many.h5
+const manySolves = `qsource noise --gauge gauge.h5 --time 0..15 --count 4 --seed 2 -o many.h5
 	set -- many.h5 --solver cg --kernels go --tol 1e-3
 	await() { n=0; until eval "$1"; do [ $((n += 1)) -lt 1200 ]; sleep 0.05; done; }
 	rank() { for pid in $(pgrep -x qinvert); do

@@ -12,6 +12,7 @@ import (
 	"quarkpipe/cmd/internal/ensemble"
 	"quarkpipe/cmd/internal/memory"
 	"quarkpipe/internal/chain"
+	"quarkpipe/internal/ranks"
 	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/study"
 )
@@ -122,24 +123,11 @@ func (c *ensembleCommand) request(settings *ensemble.Settings, p *study.Plan) er
 	if c.Slurm {
 		node = ensemble.LargestNode(c.Sbatch)
 	}
-	allowed, origin := int64(c.Memory), "--memory"
-	if allowed == 0 {
-		allowed, origin = node.Memory, "Slurm's largest node"
-	}
-	times, shortage := c.split(p, allowed, origin)
-	if shortage != nil && c.Nodes > 0 {
-		return shortage
+	times, allowed, err := c.splitFor(p, node)
+	if err != nil {
+		return err
 	}
 	needs, nodes := resourcesOf(p, times), ""
-	if shortage == nil && allowed > 0 && needs.LeastMemory > allowed {
-		shortage = tooLittleMemory(studyOn(times), needs.LeastMemory, allowed, origin)
-	}
-	if shortage != nil && c.Memory > 0 {
-		return shortage
-	} else if shortage != nil { // a site may send large jobs to another partition
-		cli.Warnf("%v", shortage)
-		allowed = 0
-	}
 	settings.Memory = cmp.Or(int64(c.Memory), min(needs.Memory+headroom, cmp.Or(allowed, math.MaxInt64)))
 	if times.IsWhole() {
 		node.CPUs = 0
@@ -154,6 +142,26 @@ func (c *ensembleCommand) request(settings *ensemble.Settings, p *study.Plan) er
 	cli.Logf("tasks: %d; for each, solves: %d, %sprocessors: %d, memory: %s, disk: up to %s",
 		len(settings.Tasks), needs.Solves, nodes, settings.CPUs, size(settings.Memory), size(needs.PeakDisk))
 	return nil
+}
+
+// splitFor chooses the nodes of a task, and gives the memory that it may have on each, or 0 for any.
+func (c *ensembleCommand) splitFor(p *study.Plan, node ensemble.Node) (times ranks.Split, allowed int64, err error) {
+	allowed, origin := int64(c.Memory), "--memory"
+	if allowed == 0 {
+		allowed, origin = node.Memory, "Slurm's largest node"
+	}
+	times, err = c.split(p, allowed, origin)
+	if err != nil && c.Nodes > 0 { // the lattice cannot be split so
+		return times, 0, err
+	}
+	if least := resourcesOf(p, times).LeastMemory; err == nil && allowed > 0 && least > allowed {
+		err = tooLittleMemory(studyOn(times), least, allowed, origin)
+	}
+	if err != nil && c.Memory == 0 { // a site may send large jobs to another partition
+		cli.Warnf("%v", err)
+		return times, 0, nil
+	}
+	return times, allowed, err
 }
 
 // tasks has one for each argument, and then one for each line of the list.

@@ -98,7 +98,7 @@ func Check(path string, options Options) (*Reader, Report, error) {
 	return r, report, nil
 }
 
-// checkInRuns gives each thread a run of timeslices, of which it holds two. Of a large field they hold an eighth at most.
+// checkInRuns gives each thread a run of timeslices, of which it holds two. Together that is at most an eighth of the field, or 64 MB, or one pair.
 func (r *Reader) checkInRuns() (Report, error) {
 	const smallField = 64 << 20 // bytes
 	times, sites := r.Header.Extents[lattice.T], r.Header.Extents.SliceVolume()

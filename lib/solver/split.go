@@ -9,7 +9,7 @@ import (
 	"quarkpipe/lib/lattice"
 )
 
-// SplitOver shares the timeslices of a lattice among that many ranks. Its World is left to the caller.
+// SplitOver shares the timeslices of a lattice among that many ranks. A caller that is to solve sets its World.
 func SplitOver(e lattice.Extents, size int) (ranks.Split, error) {
 	if err := e.CheckEven(); err != nil {
 		return ranks.Split{}, err
