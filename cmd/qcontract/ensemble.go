@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -117,18 +116,16 @@ func (c *ensembleCommand) settings(s *study.Study) (settings ensemble.Settings, 
 
 // request enters the nodes, processors and memory of a task. The limits of this machine are not those of the tasks.
 func (c *ensembleCommand) request(settings *ensemble.Settings, p *study.Plan) error {
-	// The task's own process and the shells run beside each step.
-	const headroom = 128 << 20
 	var node ensemble.Node
 	if c.Slurm {
 		node = ensemble.LargestNode(c.Sbatch)
 	}
-	times, allowed, err := c.splitFor(p, node)
+	times, needs, err := c.splitFor(p, node)
 	if err != nil {
 		return err
 	}
-	needs, nodes := resourcesOf(p, times), ""
-	settings.Memory = cmp.Or(int64(c.Memory), min(needs.Memory+headroom, cmp.Or(allowed, math.MaxInt64)))
+	settings.Memory = cmp.Or(int64(c.Memory), needs.Memory)
+	var nodes string
 	if times.IsWhole() {
 		node.CPUs = 0
 	} else {
@@ -144,24 +141,31 @@ func (c *ensembleCommand) request(settings *ensemble.Settings, p *study.Plan) er
 	return nil
 }
 
-// splitFor chooses the nodes of a task, and gives the memory that it may have on each, or 0 for any.
-func (c *ensembleCommand) splitFor(p *study.Plan, node ensemble.Node) (times ranks.Split, allowed int64, err error) {
+// splitFor chooses the nodes of a task, and sizes it. Its Memory is what to ask for on each.
+func (c *ensembleCommand) splitFor(p *study.Plan, node ensemble.Node) (times ranks.Split, needs resources, err error) {
+	// The task's own process and the shells run beside each step.
+	const headroom = 128 << 20
 	allowed, origin := int64(c.Memory), "--memory"
 	if allowed == 0 {
 		allowed, origin = node.Memory, "Slurm's largest node"
 	}
 	times, err = c.split(p, allowed, origin)
 	if err != nil && c.Nodes > 0 { // the lattice cannot be split so
-		return times, 0, err
+		return times, needs, err
 	}
-	if least := resourcesOf(p, times).LeastMemory; err == nil && allowed > 0 && least > allowed {
-		err = tooLittleMemory(studyOn(times), least, allowed, origin)
+	needs = resourcesOf(p, times)
+	needs.Memory += headroom
+	if err == nil && allowed > 0 && needs.LeastMemory > allowed {
+		err = tooLittleMemory(studyOn(times), needs.LeastMemory, allowed, origin)
 	}
 	if err != nil && c.Memory == 0 { // a site may send large jobs to another partition
 		cli.Warnf("%v", err)
-		return times, 0, nil
+		return times, needs, nil
 	}
-	return times, allowed, err
+	if allowed > 0 {
+		needs.Memory = min(needs.Memory, allowed)
+	}
+	return times, needs, err
 }
 
 // tasks has one for each argument, and then one for each line of the list.

@@ -13,7 +13,6 @@ import (
 	"quarkpipe/internal/ranks"
 	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/quark"
-	"quarkpipe/lib/solver"
 	"quarkpipe/lib/study"
 )
 
@@ -52,11 +51,7 @@ func (c *planCommand) explain(p *study.Plan, schedule study.Schedule) (string, e
 	r.solves(p, schedule)
 	r.totals(p, schedule)
 	memory, _ := c.Memory.Allowed()
-	times := fittingSplit(p, memory)
-	var err error
-	if c.Nodes > 0 {
-		times, err = solver.SplitOver(p.Gauge.Extents, c.Nodes)
-	}
+	times, err := c.choose(p, memory)
 	if err == nil && !times.IsWhole() {
 		least, best := solverMemory(p, times)
 		r.line("Nodes:\t%d, with up to %d timeslices; on each the solver needs %s and uses up to %s", times.Ranks(), times.Most(), size(least), size(best))

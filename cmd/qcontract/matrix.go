@@ -104,7 +104,7 @@ func (c *matrixCommand) readGauge(s *study.Study, recorded gauge.Ref, propagator
 		ref.Config = cmp.Or(c.Config, ref.Config)
 		return ref, nil
 	}
-	if smears && err == nil {
+	if smears {
 		propagators[0].Field, propagators[0].Links = field, c.Store(ref)
 	}
 	return ref, err

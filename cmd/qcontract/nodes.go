@@ -28,23 +28,24 @@ func (f nodesFlags) check() error {
 	return nil
 }
 
-// split shares the timeslices among the nodes that were asked for. By default it takes one, unless a solve does not fit a node's memory.
+// choose shares the timeslices among the nodes that were asked for. By default it takes one, unless a solve does not fit a node's memory.
+func (f nodesFlags) choose(p *study.Plan, memory int64) (ranks.Split, error) {
+	if f.Nodes == 0 {
+		return fittingSplit(p, memory), nil
+	}
+	return solver.SplitOver(p.Gauge.Extents, f.Nodes)
+}
+
+// split is choose for work that is to run. It says why it takes several nodes, and whether qinvert can use them.
 func (f nodesFlags) split(p *study.Plan, memory int64, origin string) (ranks.Split, error) {
-	e := p.Gauge.Extents
-	whole := ranks.Whole(e[lattice.T])
-	switch {
-	case f.Nodes == 1:
-		return whole, nil
-	case f.Nodes > 1:
-		if !solverHasMPI() {
-			cli.Warnf("the qinvert here has no MPI, which --nodes needs: build it with make MPI=1")
-		}
-		return solver.SplitOver(e, f.Nodes)
+	if f.Nodes > 1 && !solverHasMPI() {
+		cli.Warnf("the qinvert here has no MPI, which --nodes needs: build it with make MPI=1")
 	}
-	times := fittingSplit(p, memory)
-	if times.IsWhole() {
-		return whole, nil
+	times, err := f.choose(p, memory)
+	if f.Nodes > 0 || times.IsWhole() {
+		return times, err
 	}
+	whole := ranks.Whole(times.Total())
 	least, _ := solverMemory(p, whole)
 	shortage := tooLittleMemory("the study", least, memory, origin)
 	if !solverHasMPI() {

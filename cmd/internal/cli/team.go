@@ -68,8 +68,12 @@ func RanksOnHost() int { return max(1, team.onHost) }
 func Crowded() bool { return team.crowded.Load() }
 
 // Agreed says whether every rank has the same text.
-func Agreed(text string) bool {
-	return len(slices.Compact(ranks.Gather(World(), sha256.Sum256([]byte(text))))) == 1
+func Agreed(text string) bool { return ranksWith(text) == World().Size() }
+
+// ranksWith counts those that have the same text as this one.
+func ranksWith(text string) int {
+	own := sha256.Sum256([]byte(text))
+	return len(slices.DeleteFunc(ranks.Gather(World(), own), func(other [sha256.Size]byte) bool { return other != own }))
 }
 
 // meetTeam starts to listen, and finds what the ranks share.
@@ -82,11 +86,7 @@ func meetTeam() error {
 	}
 	runtime.LockOSThread() // or else each call of MPI may move the work to another thread, and away from its caches
 	watchTeam()
-	alike := func(text string) int {
-		own := sha256.Sum256([]byte(text))
-		return len(slices.DeleteFunc(ranks.Gather(team.Team, own), func(other [sha256.Size]byte) bool { return other != own }))
-	}
-	team.onHost, team.onProcessors = alike(hostTag()), alike(hostTag()+processorsAllowed())
+	team.onHost, team.onProcessors = ranksWith(hostTag()), ranksWith(hostTag()+processorsAllowed())
 	team.crowded.Store(team.onProcessors > runtime.NumCPU())
 	if !Agreed(Version + History()) {
 		return errors.New("the ranks of one MPI job must all have the same command line; for separate runs, launch them without MPI, as with srun --mpi=none")

@@ -113,9 +113,6 @@ func (c *coarse) hop(parity, i int, dst, src []complex64, add bool) {
 
 // eachFrom is Each for a body that hops from src.
 func (c *coarse) eachFrom(src []complex64, body func(site *lanes.Chunk[complex64])) []lanes.Scalars {
-	if c.times.IsWhole() {
-		return c.space.Each(body)
-	}
 	return c.space.EachWith(ranks.FillHalo(c.times, src), body)
 }
 
