@@ -162,9 +162,13 @@ func TestFlippedBitInAPropagator(t *testing.T) {
 		flipped[bit/8] ^= 1 << (bit % 8)
 		check(os.WriteFile(path, flipped, 0o600))
 		// A bit that nothing reads may pass, but may not change a number.
-		if _, stderr, err := p.try(contract); err == nil {
+		_, stderr, err := p.try(contract)
+		if err != nil {
+			noticed++
+		}
+		if err == nil {
 			p.wantNumbers("out.h5", want)
-		} else if noticed++; !strings.Contains(stderr, filepath.Base(path)) || strings.Contains(stderr, "goroutine ") || p.exists("out.h5") {
+		} else if !strings.Contains(stderr, filepath.Base(path)) || strings.Contains(stderr, "goroutine ") || p.exists("out.h5") {
 			t.Fatalf("bit %d of %s: %v\n%s", bit, path, err, stderr)
 		} else if noticed <= 4 {
 			p.sh("rm calm/corr.h5; " + []string{"sh calm.sh", plan + "calm | sh"}[noticed%2])

@@ -96,7 +96,8 @@ func (p *place) wantMesons(file string, counts ...int) {
 	p.Helper()
 	var got []int
 	for _, s := range must(qfile.ReadCorrelators(filepath.Join(p.dir, file))) {
-		if got = append(got, len(s.Mesons)); len(s.Scattering.Pairs) != len(s.Mesons) {
+		got = append(got, len(s.Mesons))
+		if len(s.Scattering.Pairs) != len(s.Mesons) {
 			p.Errorf("%s has %d mesons and the pairs %v", file, len(s.Mesons), s.Scattering.Pairs)
 		}
 	}

@@ -78,7 +78,8 @@ func TestChromasAnisotropicPion(t *testing.T) {
 		testenv.Data(t, "gauge", "chroma_weakfield_4x4x4x8_f64.ildg"), text(mass), text(nu/xi0), text(cR/xi0), text(cT)))
 	for i, want := range []float64{0.588734367, 0.0440054663, 0.0154934281, 0.00913658310} {
 		got := number(t, rows[i]["re"]) * twoKappa * twoKappa
-		if t.Logf("t = %d: %.1e", i, got/want-1); !(math.Abs(got/want-1) < 1e-6) {
+		t.Logf("t = %d: %.1e", i, got/want-1)
+		if !(math.Abs(got/want-1) < 1e-6) {
 			t.Errorf("at t = %d the pion is %v; want %v", i, got, want)
 		}
 	}

@@ -166,7 +166,8 @@ func worstPull(t *testing.T, complete *pilot.Perambulators, s *study.Study, ref 
 		for i, want := range []float64{real(exact[name]), imag(exact[name])} {
 			mean, deviation := stat.MeanStdDev(values[i], nil)
 			if rounding := 1e-10 * cmplx.Abs(exact[name]); deviation > rounding || math.Abs(mean-want) > rounding {
-				if count++; !(math.Abs(mean-want) <= worst*stat.StdErr(deviation, samples)) {
+				count++
+				if !(math.Abs(mean-want) <= worst*stat.StdErr(deviation, samples)) {
 					worst, at = math.Abs(mean-want)/stat.StdErr(deviation, samples), name
 				}
 			}
@@ -190,7 +191,8 @@ func TestNoiseInTheModesIsUnbiased(t *testing.T) {
 		"all that together": grids + "distillation = { rough = 0.1, corrections = 2, lines = { mode = 2 }, loops = { time = 3, noises = 2 } }",
 	} {
 		worst, at, count := worstPull(t, complete, parseNoisy(t, keys), ref, exact)
-		if t.Logf("%s: the worst of %d pulls is %.1f", name, count, worst); !(worst < bound) || count < 6 {
+		t.Logf("%s: the worst of %d pulls is %.1f", name, count, worst)
+		if !(worst < bound) || count < 6 {
 			t.Errorf("%s: %s is %.1f errors from the exact value, and %d values scatter", name, at, worst, count)
 		}
 	}

@@ -95,7 +95,8 @@ func (c *ensembleCommand) settings(s *study.Study) (settings ensemble.Settings, 
 	if c.Lattice.Volume() > 0 {
 		settings.Lattice = c.Lattice.String()
 	}
-	if settings.Tasks, err = c.tasks(); err != nil {
+	settings.Tasks, err = c.tasks()
+	if err != nil {
 		return settings, err
 	}
 	first, err := settings.Survey(c.Stream)

@@ -86,7 +86,8 @@ func (c *taskCommand) Run() error {
 	}
 	runners := make([]func() error, len(c.Names))
 	for i, name := range c.Names {
-		if runners[i], err = run.Runner(name); err != nil {
+		runners[i], err = run.Runner(name)
+		if err != nil {
 			return err
 		}
 	}

@@ -92,7 +92,8 @@ func checkExact(t *testing.T, dir, name, gaugePath, methods string, flags ...str
 		}
 		got, want := valueOf(t, row), exact[keyOf(row, "sink", "source", "diagram", "t")]
 		deviation := cmplx.Abs(got-want) / cmplx.Abs(want)
-		if worst = max(worst, deviation); !(deviation <= 1e-8) {
+		worst = max(worst, deviation)
+		if !(deviation <= 1e-8) {
 			t.Errorf("%s is %v; want %v", key, got, want)
 		}
 		if row["best"] != due[key] || !(number(t, row["seconds"]) > 0) {

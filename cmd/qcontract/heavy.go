@@ -25,7 +25,8 @@ func warnOfLateTimeslices(propagators []contract.Propagator) error {
 				return err
 			}
 			norm := normOf(slice)
-			if largest = max(largest, norm); norm < least && !p.Header.Action.VanishesOn(p.Header.Gauge.Extents, t) {
+			largest = max(largest, norm)
+			if norm < least && !p.Header.Action.VanishesOn(p.Header.Gauge.Extents, t) {
 				least, leastTime = norm, t
 			}
 		}

@@ -35,13 +35,15 @@ func attachModes(flag modesflag.Flag, s *study.Study, propagators []contract.Pro
 	var err error
 	switch i := slices.IndexFunc(propagators, func(p contract.Propagator) bool { return p.Header.Smearing.Modes > 0 }); {
 	case i >= 0:
-		if modes, err = flag.OpenFor(propagators[i].Header, 0); err != nil {
+		modes, err = flag.OpenFor(propagators[i].Header, 0)
+		if err != nil {
 			return fmt.Errorf("%s: %w", propagators[i].Name, err)
 		}
 	case flag.Modes == "":
 		return errors.New("no propagator records the modes that the study's sinks need: use --modes FILE")
 	default:
-		if modes, err = modesflag.Open(flag.Modes, 0); err != nil {
+		modes, err = modesflag.Open(flag.Modes, 0)
+		if err != nil {
 			return err
 		}
 	}

@@ -43,7 +43,8 @@ func definitionsOf(t *testing.T, line string) (definitions []string) {
 	t.Helper()
 	text, err := study.Expand(line)
 	var parsed struct{ Operators map[string]string }
-	if err = cmp.Or(err, toml.Unmarshal([]byte(text), &parsed)); err != nil && !strings.Contains(err.Error(), "no operator has") {
+	err = cmp.Or(err, toml.Unmarshal([]byte(text), &parsed))
+	if err != nil && !strings.Contains(err.Error(), "no operator has") {
 		t.Fatal(err)
 	}
 	return slices.Sorted(maps.Values(parsed.Operators))

@@ -23,7 +23,8 @@ func readList(arg string) (paths, streams []string, err error) {
 	if len(data) > maxListBytes {
 		return nil, nil, fmt.Errorf("%s is no list of gauge files: it has more than %d bytes", name, maxListBytes)
 	}
-	if paths, streams, err = parseList(data, cli.Exists); err != nil {
+	paths, streams, err = parseList(data, cli.Exists)
+	if err != nil {
 		return nil, nil, fmt.Errorf("%s: %w", name, err)
 	}
 	return paths, streams, nil

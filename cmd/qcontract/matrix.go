@@ -57,11 +57,13 @@ func (c *matrixCommand) Run() error {
 	for _, other := range propagators { // one of format version 1 states no boundary
 		ref.Boundary = cmp.Or(ref.Boundary, other.Header.Gauge.Boundary)
 	}
-	if ref, err = c.readGauge(s, ref, propagators); err != nil {
+	ref, err = c.readGauge(s, ref, propagators)
+	if err != nil {
 		return err
 	}
 	p, err := c.planFor(s, ref, func(p *study.Plan) bool { return holdsAll(p, propagators) })
-	if err = cmp.Or(err, attachModes(c.Flag, s, propagators), warnOfLateTimeslices(propagators)); err != nil {
+	err = cmp.Or(err, attachModes(c.Flag, s, propagators), warnOfLateTimeslices(propagators))
+	if err != nil {
 		return err
 	}
 	held := contract.Memory(p)
@@ -95,7 +97,8 @@ func (c *matrixCommand) Run() error {
 func (c *matrixCommand) readGauge(s *study.Study, recorded gauge.Ref, propagators []contract.Propagator) (ref gauge.Ref, err error) {
 	smears := slices.ContainsFunc(s.Labels(), func(label string) bool { return s.SmearingOf(label).Active() && s.SmearingOf(label).Modes == 0 })
 	var field gauge.Timeslices
-	switch ref = recorded; {
+	ref = recorded
+	switch {
 	case c.Gauge != "":
 		field, ref, err = c.Load()
 	case smears:

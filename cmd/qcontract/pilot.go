@@ -70,13 +70,15 @@ func (c *pilotCommand) Run() error {
 		return err
 	}
 	p := pilot.Pilot{Study: s, Limits: pilot.Limits{Seconds: 3600 * c.Hours, Configs: c.Configs}}
-	if p.FewestModes = cmp.Or(c.MinModes, (s.Smearing.Modes+3)/4); p.FewestModes > s.Smearing.Modes {
+	p.FewestModes = cmp.Or(c.MinModes, (s.Smearing.Modes+3)/4)
+	if p.FewestModes > s.Smearing.Modes {
 		return fmt.Errorf("--min-modes is %d, and the study has only %d", c.MinModes, s.Smearing.Modes)
 	}
 	if slices.ContainsFunc(plan.Needs, func(n *study.Need) bool { return n.Correction }) {
 		cli.Logf("the pilot leaves out distillation.rough; add it to the study that it prints")
 	}
-	if p.Target, err = c.target(plan); err != nil {
+	p.Target, err = c.target(plan)
+	if err != nil {
 		return err
 	}
 	complete, err := c.solve("complete", s, pilot.Complete(s, plan.Gauge.Extents[lattice.T]))
@@ -87,7 +89,8 @@ func (c *pilotCommand) Run() error {
 	if err != nil || c.Prepare {
 		return err
 	}
-	if p.Configs, err = readPilot(complete, paper); err != nil {
+	p.Configs, err = readPilot(complete, paper)
+	if err != nil {
 		return err
 	}
 	kernels.NoteIfPlain("")
@@ -219,7 +222,8 @@ func (c *pilotCommand) print(p *pilot.Pilot, candidates []pilot.Candidate) error
 		if k.Paper {
 			row[3], row[4] = "-", "-"
 		}
-		if all.Add(row...); i < shown || k.Paper {
+		all.Add(row...)
+		if i < shown || k.Paper {
 			r.line("# %s\t%d\t%d\t%s\t%s\t%d\t%.3g\t%.3g\t%.3g\t%.3g\t%.0f\t%.3g", row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7], row[8], row[9], row[10], row[11])
 		}
 	}

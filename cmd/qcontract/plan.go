@@ -129,10 +129,12 @@ func (c *planCommand) text(ctx *kong.Context) (string, error) {
 	c.IgnoreCost = p.Study != s
 	warnOfOmissions(s)
 	warnOfBoundary(p)
-	if c.Dir, err = filepath.Abs(c.Dir); err != nil {
+	c.Dir, err = filepath.Abs(c.Dir)
+	if err != nil {
 		return "", err
 	}
-	if c.Scratch, err = filepath.Abs(cmp.Or(c.Scratch, c.Dir)); err != nil {
+	c.Scratch, err = filepath.Abs(cmp.Or(c.Scratch, c.Dir))
+	if err != nil {
 		return "", err
 	}
 	share := p

@@ -114,14 +114,16 @@ func TestStochasticMethodsAreUnbiased(t *testing.T) {
 	}
 	pulls, worst, tested := w.pulls(t, parse("max_separation = 1\nmethods = 'all'"), samples), 0.0, 0
 	for name, pull := range pulls {
-		if worst = max(worst, math.Abs(pull)); !(math.Abs(pull) < bound) {
+		worst = max(worst, math.Abs(pull))
+		if !(math.Abs(pull) < bound) {
 			t.Errorf("%s is %.1f errors from the exact value", name, pull)
 		}
 		if strings.HasSuffix(name, " re") {
 			tested++
 		}
 	}
-	if t.Logf("the worst of %d pulls is %.1f", len(pulls), worst); tested != 2*75 {
+	t.Logf("the worst of %d pulls is %.1f", len(pulls), worst)
+	if tested != 2*75 {
 		t.Errorf("%d real parts scatter; want those of 75 methods at 2 separations", tested)
 	}
 
@@ -132,7 +134,8 @@ func TestStochasticMethodsAreUnbiased(t *testing.T) {
 	// These are two stochastic lines, two one-end tricks, and a sink loop that meets a one-end trick at t = 0.
 	for _, name := range []string{"C11.2x (method stochastic)", "C56.4x (method a)", "C31.2x (method b)"} {
 		pull := pulls[name+" t=0 re"]
-		if t.Logf("with shared noise, %s is %.1f errors off", name, pull); !(math.Abs(pull) > bound) {
+		t.Logf("with shared noise, %s is %.1f errors off", name, pull)
+		if !(math.Abs(pull) > bound) {
 			t.Errorf("the test does not see that the pieces of %s share their noise", name)
 		}
 	}

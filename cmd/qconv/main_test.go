@@ -52,7 +52,8 @@ func sameQuarks(ts *testscript.TestScript, negated bool, args []string) {
 		ts.Check(r.Close())
 	}
 	tolerance, err := strconv.ParseFloat(args[2], 64)
-	if ts.Check(err); len(values[0]) != len(values[1]) {
+	ts.Check(err)
+	if len(values[0]) != len(values[1]) {
 		ts.Fatalf("the files have %d and %d sites", len(values[0]), len(values[1]))
 	}
 	var norm, distance float64
@@ -62,7 +63,8 @@ func sameQuarks(ts *testscript.TestScript, negated bool, args []string) {
 			norm, distance = max(norm, cmplx.Abs(a)), max(distance, cmplx.Abs(a-b))
 		}
 	}
-	if ts.Logf("relative distance %.2g", distance/norm); (distance/norm <= tolerance) == negated {
+	ts.Logf("relative distance %.2g", distance/norm)
+	if (distance/norm <= tolerance) == negated {
 		ts.Fatalf("the tolerance is %g", tolerance)
 	}
 }

@@ -44,7 +44,8 @@ func (f readFlags) open(arg string, ignoreChecksum bool) (*input, error) {
 func (in *input) identify(f readFlags, ignoreChecksum bool) (err error) {
 	ours := qfile.ErrForeign
 	if opensWith(in.Path, "\x89HDF") {
-		if in.kind, ours = qfile.KindOf(in.Path); !errors.Is(ours, qfile.ErrForeign) && in.kind != qfile.KindGauge {
+		in.kind, ours = qfile.KindOf(in.Path)
+		if !errors.Is(ours, qfile.ErrForeign) && in.kind != qfile.KindGauge {
 			return ours
 		}
 	}

@@ -53,13 +53,15 @@ func (c *convertCommand) importPropagator(in *input, path, compression string) (
 		Normalisation: propfile.Normalisation(c.Normalisation), Precision: c.Precision, Command: cli.History(), Progress: bar.set,
 	}
 	if c.Gauge != "" {
-		if options.Gauge, err = c.gaugeFlags().Identify(in.foreign.Header.Gauge.Extents); err != nil {
+		options.Gauge, err = c.gaugeFlags().Identify(in.foreign.Header.Gauge.Extents)
+		if err != nil {
 			return err
 		}
 	}
 	var sources *cli.Output
 	if c.SaveSource != "" {
-		if sources, err = cli.CreateOutput(c.SaveSource); err != nil {
+		sources, err = cli.CreateOutput(c.SaveSource)
+		if err != nil {
 			return err
 		}
 		options.SourcePath = sources.Path
@@ -124,7 +126,8 @@ func (c *convertCommand) exportPropagator(r *qfile.QuarkReader, path, compressio
 		if err != nil {
 			return err
 		}
-		if target.Source, err = qfile.OpenQuark(sources.Path, qfile.KindSource); err != nil {
+		target.Source, err = qfile.OpenQuark(sources.Path, qfile.KindSource)
+		if err != nil {
 			return err
 		}
 		defer func() { _ = target.Source.Close() }() // it was only read

@@ -75,7 +75,8 @@ func (c *command) createOutputs() ([]*cli.Output, error) {
 			return nil, fmt.Errorf("%s is named for two outputs", target)
 		}
 		var err error
-		if outputs[i], err = cli.CreateOutput(target); err != nil {
+		outputs[i], err = cli.CreateOutput(target)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -98,7 +99,8 @@ func (c *command) openJobs(outputs []*cli.Output) ([]*job, error) {
 		if len(c.Keep) > 0 {
 			j.keep = c.Keep[i%len(c.Keep)]
 		}
-		if j.source, err = qfile.OpenQuark(in.Path, qfile.KindSource, qfile.KindModeSource); err != nil {
+		j.source, err = qfile.OpenQuark(in.Path, qfile.KindSource, qfile.KindModeSource)
+		if err != nil {
 			return nil, err
 		}
 		jobs[i] = j
@@ -144,7 +146,8 @@ func (j *job) begin(c *command, action quark.Action, ref gauge.Ref) (err error) 
 	if !cli.Leads() {
 		return nil
 	}
-	if j.writer, err = qfile.CreateQuark(j.out.Path, h); err == nil {
+	j.writer, err = qfile.CreateQuark(j.out.Path, h)
+	if err == nil {
 		j.header = &j.writer.Header
 	}
 	return err

@@ -113,7 +113,8 @@ func (r *resumer) newCopier(batch []vector, path string) keeper {
 	}
 	c := &copier{resumer: r, batch: batch, temporary: temporaryFor(path), final: path}
 	var err error
-	if c.writer, err = qfile.CreateQuark(c.temporary, header); !r.check(err) {
+	c.writer, err = qfile.CreateQuark(c.temporary, header)
+	if !r.check(err) {
 		_ = os.Remove(c.temporary)
 		return forgetful{}
 	}

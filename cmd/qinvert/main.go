@@ -68,7 +68,8 @@ func main() {
 
 func (c *command) Run() error {
 	action, err := c.action()
-	if err = cmp.Or(err, c.checkLaunch()); err != nil {
+	err = cmp.Or(err, c.checkLaunch())
+	if err != nil {
 		return err
 	}
 	if c.Setup != "" && cli.Leads() {

@@ -59,7 +59,8 @@ func (s *setupFile) Load(count int, use func(solver.TestVectors) error) bool {
 		return false
 	}
 	if err := s.load(count, use); err != nil {
-		if s.refused = !errors.Is(err, errFewer); s.refused {
+		s.refused = !errors.Is(err, errFewer)
+		if s.refused {
 			cli.Warnf("%v; making the set-up again", err)
 		}
 		return false

@@ -102,7 +102,8 @@ func (r *run) prepareSinks(field gauge.Timeslices) (err error) {
 		if err != nil {
 			return err
 		}
-		if j.sink.smearer = smearers[k]; times[k] == nil {
+		j.sink.smearer = smearers[k]
+		if times[k] == nil {
 			times[k] = map[int]bool{}
 		}
 		for _, v := range j.header.Vectors {

@@ -44,7 +44,8 @@ func (r *run) start(options solver.Options) error {
 	if err != nil {
 		return err
 	}
-	if ref, err = options.Action.On(ref); err != nil {
+	ref, err = options.Action.On(ref)
+	if err != nil {
 		return err
 	}
 	for _, j := range r.jobs {
@@ -52,7 +53,8 @@ func (r *run) start(options solver.Options) error {
 			return err
 		}
 	}
-	if options.Periodic, err = r.periodic(r.Class()); err != nil {
+	options.Periodic, err = r.periodic(r.Class())
+	if err != nil {
 		return err
 	}
 	if r.Setup != "" {
@@ -60,7 +62,8 @@ func (r *run) start(options solver.Options) error {
 	}
 	r.resume = newResumer(r.command, ref, options)
 	r.progress.attach(&options)
-	if r.solver, err = solver.New(field, options); err != nil {
+	r.solver, err = solver.New(field, options)
+	if err != nil {
 		return err
 	}
 	return r.prepareSinks(ownLinks{field, r.extents(), r.times.First()})

@@ -42,7 +42,8 @@ func (f smearFlags) cutTo(path string, h *quark.Header) (*smear.Smearer, error) 
 	if err != nil {
 		return nil, err
 	}
-	if h.Smearing.Modes, h.Modes = cmp.Or(f.ModeCount, r.Basis.Modes), r.ModesRef; f.apeFlags == (apeFlags{}) {
+	h.Smearing.Modes, h.Modes = cmp.Or(f.ModeCount, r.Basis.Modes), r.ModesRef
+	if f.apeFlags == (apeFlags{}) {
 		h.Smearing.APESteps, h.Smearing.APEAlpha = r.Basis.APESteps, r.Basis.APEAlpha
 	}
 	if h.History == nil {

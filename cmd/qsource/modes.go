@@ -67,7 +67,8 @@ func (c *modesCommand) Run() error {
 		return smear.FindModes(field, basis, c.Tol, c.MaxIterations, func(t int, m smear.SliceModes) error {
 			mutex.Lock()
 			defer mutex.Unlock()
-			if progress.Add(1); m.Gap < max(1e-9, c.Tol) {
+			progress.Add(1)
+			if m.Gap < max(1e-9, c.Tol) {
 				ambiguous = append(ambiguous, t)
 			}
 			return store(t, m)

@@ -117,7 +117,8 @@ func (c *sequentialCommand) smearer(h *quark.Header) (*smear.Smearer, error) {
 	if err != nil {
 		return nil, err
 	}
-	switch h.Gauge = ref; {
+	h.Gauge = ref
+	switch {
 	case c.resmears() && (c.ModeCount > 0 || c.Modes != ""):
 		return c.cutTo(c.Modes, h)
 	case h.Smearing.Modes == 0:

@@ -47,7 +47,8 @@ func BenchmarkAnalysis(b *testing.B) {
 	for prefix, states := range map[string]int{"four": 4, "six": 6} {
 		for c, sample := range synthetic.Large(states).Samples(1) {
 			for _, s := range sample.Series {
-				if s.Diagram = "2x"; s.Sink != "1" {
+				s.Diagram = "2x"
+				if s.Sink != "1" {
 					sample.Series = append(sample.Series, s)
 					for t := range s.Values {
 						s.Values[t] /= 2 // of both diagrams, which share their values

@@ -118,7 +118,8 @@ func (t *estimates) add(keys []table.Cell, e chisq.Result, further ...table.Cell
 	if t.gamma {
 		row = append(row, e.Tau, e.TauError, e.Window)
 	}
-	if t.Add(row...); !e.Defined() {
+	t.Add(row...)
+	if !e.Defined() {
 		t.undefined++
 	}
 }

@@ -49,7 +49,8 @@ func (c *fitCommand) compute(a *analysis) (*result, error) {
 	progress := cli.StartProgress("fitting", scan.Work())
 	defer progress.Done()
 	setup.Progress = progress.Add
-	if scan.LeastStates, scan.MostStates = c.States.or(1, 0); scan.LeastStates < 1 || !c.States.has(scan.LeastStates) {
+	scan.LeastStates, scan.MostStates = c.States.or(1, 0)
+	if scan.LeastStates < 1 || !c.States.has(scan.LeastStates) {
 		return nil, errors.New("--states: a fit has at least one state")
 	}
 	average, err := scan.Run(a.Resampling, setup)
@@ -125,7 +126,8 @@ func modelTable(models []multiexp.Model) *table.Table {
 	for _, m := range models {
 		row := keys(m.States, m.Later, -m.Earlier, m.Chi2, m.Dof, m.P, m.AIC, m.Weight, m.Surplus)
 		for n := range most {
-			if row = append(row, math.NaN()); n < m.States {
+			row = append(row, math.NaN())
+			if n < m.States {
 				row[len(row)-1] = m.Energies[n]
 			}
 		}

@@ -45,7 +45,8 @@ func (f *levelFlags) open() (*analysis, error) {
 func (f *levelFlags) options() (levels.Options, error) {
 	o := levels.Options{Prune: f.Prune, Exponentials: f.Exponentials, Ranges: map[int]levels.Range{}}
 	if f.T0 != nil {
-		if o.T0 = *f.T0; o.T0 < 1 {
+		o.T0 = *f.T0
+		if o.T0 < 1 {
 			return o, fmt.Errorf("--t0 %d: the earliest is 1, since t = 0 has contact terms", o.T0)
 		}
 	}

@@ -92,7 +92,8 @@ func newMatrixGrid(operators []string, elements []*corr.Element) *matrixGrid {
 		g.columns, g.panels = n, make([]chart.Panel, n*n)
 	}
 	for i, el := range elements {
-		if g.place[el] = i; g.columns > 0 {
+		g.place[el] = i
+		if g.columns > 0 {
 			g.place[el] = g.columns*slices.Index(operators, el.Sink) + slices.Index(operators, el.Source)
 		}
 		g.panels[g.place[el]] = chart.Panel{Title: el.Name(), X: "t / a", Log: true}

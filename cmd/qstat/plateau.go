@@ -19,7 +19,8 @@ type plateauSpan struct {
 }
 
 func (p *plateauSpan) UnmarshalText(text []byte) error {
-	if p.auto = string(text) == "auto"; p.auto {
+	p.auto = string(text) == "auto"
+	if p.auto {
 		return nil
 	}
 	return p.span.UnmarshalText(text)

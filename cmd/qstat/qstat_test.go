@@ -208,7 +208,8 @@ func TestReport(t *testing.T) {
 	if found := outside.FindString(page); found != "" || strings.Count(page, "<svg") != 7 || !strings.Contains(page, "<td>0.500") {
 		t.Errorf("the page has %d figures, and %q", strings.Count(page, "<svg"), found)
 	}
-	if page = testenv.Shell(t, dir, "qstat report all.h5 --configs 3"); strings.Count(page, "Left out") != 4 || !strings.Contains(page, "a single configuration") {
+	page = testenv.Shell(t, dir, "qstat report all.h5 --configs 3")
+	if strings.Count(page, "Left out") != 4 || !strings.Contains(page, "a single configuration") {
 		t.Errorf("of one configuration:\n%s", page)
 	}
 }

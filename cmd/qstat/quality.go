@@ -69,17 +69,20 @@ func (c *qualityCommand) compute(a *analysis) (*result, error) {
 		},
 	}
 	q.Resampling = a.Resampling
-	if q.Unweighted, err = stats.New(a.Positions, a.Errors); err != nil {
+	q.Unweighted, err = stats.New(a.Positions, a.Errors)
+	if err != nil {
 		return nil, err
 	}
 	q.from, q.to = c.Range.or(1, corr.MaxSeparation)
-	if q.Cost, err = c.costOf(diagrams, q.result); err != nil {
+	q.Cost, err = c.costOf(diagrams, q.result)
+	if err != nil {
 		return nil, err
 	}
 	if err := q.compareAll(diagrams, c.Choose); err != nil {
 		return nil, err
 	}
-	if q.tables = []*estimates{q.rows, q.choice}; c.Choose {
+	q.tables = []*estimates{q.rows, q.choice}
+	if c.Choose {
 		q.text = q.writeChoice
 	}
 	return q.result, nil

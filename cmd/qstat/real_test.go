@@ -84,7 +84,8 @@ func TestRealFitsAreJudgedRightly(t *testing.T) {
 	advised := regexp.MustCompile(`--bin \d+`).FindString(said(t, dir, "fit samplecf.tsv.gz --states 1 --range 12:24"))
 	mentions(t, said(t, dir, "fit samplecf.tsv.gz "+advised), "!failed", "!thermal")
 	out := said(t, dir, "fit etas.tsv.gz --states 3 --range 5:32 --prior 'E0=0.4(2),dE=0.5(5),A=0(1)'")
-	if mentions(t, out, "!not need state 0", "not need state 2"); advised == "" {
+	mentions(t, out, "!not need state 0", "not need state 2")
+	if advised == "" {
 		t.Error("no bins are advised")
 	}
 }

@@ -96,7 +96,8 @@ func (c *reportCommand) compute(a *analysis) (*result, error) {
 }
 
 func (s section) of(r *result, failure error) section {
-	if s.Failure = failure; failure == nil {
+	s.Failure = failure
+	if failure == nil {
 		s.result = r
 	}
 	return s
@@ -126,7 +127,8 @@ func (c *reportCommand) gevp(a *analysis) (*result, error) {
 	r, err := command.compute(a)
 	if failure, ok := errors.AsType[*gevp.NotPositiveError](err); ok && failure.Usable > 0 && c.Prune == 0 {
 		command.Prune = failure.Usable
-		if r, err = command.compute(a); err == nil {
+		r, err = command.compute(a)
+		if err == nil {
 			r.Warnf("pruned to %d of %d directions. %v", command.Prune, len(a.Aligned().Operators), failure)
 		}
 	}
@@ -139,10 +141,12 @@ func (c *reportCommand) quality(a *analysis) (r *result, err error) {
 	}
 	plain := *a.Data
 	plain.Errors.Method = stats.Jackknife
-	if plain.Resampling, err = a.Resampled(stats.Jackknife); err != nil {
+	plain.Resampling, err = a.Resampled(stats.Jackknife)
+	if err != nil {
 		return nil, err
 	}
-	if r, err = c.quality(&analysis{Data: &plain, keepResamples: a.keepResamples}); err == nil {
+	r, err = c.quality(&analysis{Data: &plain, keepResamples: a.keepResamples})
+	if err == nil {
 		r.Notef("these errors are from the jackknife without bins")
 	}
 	return r, err

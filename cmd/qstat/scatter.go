@@ -112,7 +112,8 @@ func (c *scatterCommand) addFrame(a *analysis, s *channel.Scattering, item strin
 	if err != nil {
 		return err
 	}
-	if given.Momentum = file.Momentum; given.Momentum == nil && file.Samples[0].Scattering.Pairs == nil {
+	given.Momentum = file.Momentum
+	if given.Momentum == nil && file.Samples[0].Scattering.Pairs == nil {
 		return fmt.Errorf("it does not give its momentum: write %s[0,0,1]", item)
 	}
 	frame, err := channel.Prepare(data, given)

@@ -82,14 +82,16 @@ func (m *measured) UnmarshalText(text []byte) (err error) {
 		return malformed
 	}
 	digits, decimals, exponent, bracketed, plain := parts[1], parts[2], parts[3], parts[4], parts[5]
-	if m.value, err = strconv.ParseFloat(digits+exponent, 64); err != nil {
+	m.value, err = strconv.ParseFloat(digits+exponent, 64)
+	if err != nil {
 		return malformed
 	}
 	switch {
 	case plain != "":
 		m.err, err = strconv.ParseFloat(plain, 64)
 	case bracketed != "":
-		if m.err, err = strconv.ParseFloat(bracketed+exponent, 64); !strings.Contains(bracketed, ".") {
+		m.err, err = strconv.ParseFloat(bracketed+exponent, 64)
+		if !strings.Contains(bracketed, ".") {
 			m.err /= math.Pow10(len(decimals))
 		}
 	}

@@ -30,7 +30,8 @@ func (f *inputFlags) readWeights() (lists []*weights.List, err error) {
 		if err != nil {
 			return nil, fmt.Errorf("--weights: %w", err)
 		}
-		if data, err = unpack(sectionOf(data), weights.MaxBytes); err != nil {
+		data, err = unpack(sectionOf(data), weights.MaxBytes)
+		if err != nil {
 			return nil, fmt.Errorf("%s: %w", name, err)
 		}
 		list, err := weights.Read(name, data)

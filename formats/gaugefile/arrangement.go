@@ -52,7 +52,8 @@ func (r *Reader) checkArrangement(file io.ReaderAt, offset int64) error {
 		}
 	}
 	best, restored := given, plaquettes
-	if rivals = slices.DeleteFunc(rivals, func(a arrangement) bool { return a.extents == given.extents }); len(rivals) > 0 {
+	rivals = slices.DeleteFunc(rivals, func(a arrangement) bool { return a.extents == given.extents })
+	if len(rivals) > 0 {
 		best = s.best(rivals, 4)
 		restored = s.plaquettes(best, 4, verdictRuns)
 	}

@@ -136,12 +136,14 @@ func openFile(file *os.File, options Options) (*Reader, error) {
 	}
 	var r *Reader
 	if format, _ := formatOf(headOf(file)); format == HDF5 {
-		if r, err = openHDF5(file.Name()); err != nil {
+		r, err = openHDF5(file.Name())
+		if err != nil {
 			return nil, err
 		}
 		_ = file.Close() // it was only read
 	} else {
-		if r, err = openForeign(file, info.Size(), options); err != nil {
+		r, err = openForeign(file, info.Size(), options)
+		if err != nil {
 			return nil, fmt.Errorf("%s: %w", file.Name(), err)
 		}
 		r.release = file.Close

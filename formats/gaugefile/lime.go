@@ -42,15 +42,18 @@ func openLIME(data io.ReaderAt, size int64, options Options) (*Reader, error) {
 	if field.Text[scidac.ILDGFormat] != "" || field.Data.Type == scidac.ILDGData && field.Text[scidac.PrivateRecord] == "" {
 		h.Format = ILDG
 	}
-	if h.Extents, err = file.Extents(field, options.Lattice); errors.Is(err, scidac.ErrNoExtents) {
-		if h.Extents, err = file.Extents(field, options.Fallback); err != nil {
+	h.Extents, err = file.Extents(field, options.Lattice)
+	if errors.Is(err, scidac.ErrNoExtents) {
+		h.Extents, err = file.Extents(field, options.Fallback)
+		if err != nil {
 			err = fmt.Errorf("%w (its binary record has %d bytes)", err, field.Data.Size)
 		}
 	}
 	if err != nil {
 		return nil, err
 	}
-	if h.Precision, h.Rows, err = statedEncoding(field); err != nil {
+	h.Precision, h.Rows, err = statedEncoding(field)
+	if err != nil {
 		return nil, err
 	}
 	if h.Precision == 0 {
@@ -62,10 +65,12 @@ func openLIME(data io.ReaderAt, size int64, options Options) (*Reader, error) {
 		return nil, file.CheckSingle(err)
 	}
 	stated := limeStatements(file, field)
-	if stated.sum, err = field.Sum(); err != nil {
+	stated.sum, err = field.Sum()
+	if err != nil {
 		return nil, err
 	}
-	if h.Provenance, err = limeProvenance(file, field); err != nil {
+	h.Provenance, err = limeProvenance(file, field)
+	if err != nil {
 		return nil, err
 	}
 	r := naturalReader(data, field.Data.Offset, h, stated)
@@ -134,7 +139,8 @@ func statedEncoding(field scidac.Field) (precision, rows int, err error) {
 	}
 	precision, precisionErr := format.IntOr("precision", 0)
 	rows, rowsErr := format.IntOr("rows", 3)
-	switch err = cmp.Or(precisionErr, rowsErr); {
+	err = cmp.Or(precisionErr, rowsErr)
+	switch {
 	case err != nil:
 	case precision != 0 && precision != 32 && precision != 64:
 		err = fmt.Errorf("<precision> is %d; want 32 or 64", precision)
@@ -210,7 +216,8 @@ func limeProvenance(file *scidac.File, field scidac.Field) (p qfile.Provenance, 
 	}
 	budget := int64(maxRecordBytes)
 	for _, record := range file.Others {
-		if budget -= record.Size; budget < 0 || len(file.Others) > maxRecords {
+		budget -= record.Size
+		if budget < 0 || len(file.Others) > maxRecords {
 			return p, fmt.Errorf("the user's records are past the limit of %d records or %d bytes", maxRecords, maxRecordBytes)
 		}
 		data, err := io.ReadAll(record.Open(file))
@@ -232,7 +239,8 @@ func limeProvenance(file *scidac.File, field scidac.Field) (p qfile.Provenance, 
 }
 
 func statedDate(text string) string {
-	if text = oneLine(text); text == scidac.UnknownDate {
+	text = oneLine(text)
+	if text == scidac.UnknownDate {
 		return ""
 	}
 	return text

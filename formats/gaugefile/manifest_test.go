@@ -42,11 +42,13 @@ func neededOptions(t *testing.T, path string, row map[string]string, extents lat
 	_, _, _, err := Read(path, options)
 	switch {
 	case row["checksum"] == ChecksumMismatch:
-		if options.IgnoreChecksum = true; !errors.Is(err, ErrMismatch) {
+		options.IgnoreChecksum = true
+		if !errors.Is(err, ErrMismatch) {
 			t.Errorf("got %v; want a mismatch", err)
 		}
 	case strings.Contains(row["quirks"], "binary record only"):
-		if options.Lattice = extents; err == nil || !strings.Contains(err.Error(), "--lattice") {
+		options.Lattice = extents
+		if err == nil || !strings.Contains(err.Error(), "--lattice") {
 			t.Errorf("got %v; want a request for --lattice", err)
 		}
 	}

@@ -75,7 +75,8 @@ func openMILC(file io.ReaderAt, size int64) (*Reader, error) {
 	if err := cmp.Or(binary.Read(stream, order, list), binary.Read(stream, order, &sum)); err != nil {
 		return nil, err
 	}
-	if h.Date = oneLine(string(header.Stamp[:])); h.Date == milcOverridden {
+	h.Date = oneLine(string(header.Stamp[:]))
+	if h.Date == milcOverridden {
 		h.Date, h.Overrides = "", []string{milcOverridden}
 	}
 	stated := statements{checksum: payload.MILC}

@@ -58,7 +58,8 @@ func parseNERSC(text []byte) (nerscHeader, error) {
 		case key == overrideKey:
 			header.overrides = append(header.overrides, value)
 		case !slices.Contains(nerscOwnKeys, key):
-			if line = oneLine(line); line != "" {
+			line = oneLine(line)
+			if line != "" {
 				header.others = append(header.others, line+"\n"...)
 			}
 		case earlier == "":
@@ -132,7 +133,8 @@ func (n nerscHeader) describe() (h Header, orderStated bool, err error) {
 	}
 	for mu := range h.Extents {
 		key := fmt.Sprintf("DIMENSION_%d", mu+1)
-		if h.Extents[mu], err = strconv.Atoi(n.values[key]); err != nil {
+		h.Extents[mu], err = strconv.Atoi(n.values[key])
+		if err != nil {
 			return h, false, fmt.Errorf("the header's %s is %.40q; want a number of sites", key, n.values[key])
 		}
 	}
@@ -141,7 +143,8 @@ func (n nerscHeader) describe() (h Header, orderStated bool, err error) {
 	if !little {
 		bare = strings.TrimSuffix(number, "BIG")
 	}
-	if h.Precision = map[string]int{"IEEE32": 32, "IEEE64": 64}[bare]; h.Precision == 0 {
+	h.Precision = map[string]int{"IEEE32": 32, "IEEE64": 64}[bare]
+	if h.Precision == 0 {
 		return h, false, fmt.Errorf("FLOATING_POINT is %.40q; want IEEE32 or IEEE64, with BIG or LITTLE", n.values["FLOATING_POINT"])
 	}
 	h.BigEndian = !little

@@ -54,7 +54,8 @@ func asStored(field *gauge.Field, form Target) *gauge.Field {
 
 func smallExtents(rng *rand.Rand, even bool) (e lattice.Extents) {
 	for mu := range e {
-		if e[mu] = 1 + rng.IntN(5); even {
+		e[mu] = 1 + rng.IntN(5)
+		if even {
 			e[mu] += e[mu] % 2
 		}
 	}
@@ -145,7 +146,8 @@ func TestDamageIsNeverSilent(t *testing.T) {
 				if trial%4 < 2 {
 					at %= 2500 // where the headers are
 				}
-				if damaged[at] ^= 1 << rng.IntN(8); trial%2 == 0 {
+				damaged[at] ^= 1 << rng.IntN(8)
+				if trial%2 == 0 {
 					damaged = whole[:at]
 				}
 				must(t, os.WriteFile(path, damaged, 0o600))
@@ -181,7 +183,8 @@ func TestProvenanceSurvives(t *testing.T) {
 	}
 	_, got, _, err = Read(convert(t, path, Options{}, Target{Format: NERSC}), Options{})
 	must(t, err)
-	if want.Records = nil; !reflect.DeepEqual(got.Provenance, want) {
+	want.Records = nil
+	if !reflect.DeepEqual(got.Provenance, want) {
 		t.Errorf("NERSC keeps %q; want %q", got.Provenance, want)
 	}
 }
@@ -192,7 +195,8 @@ func TestTextCannotAlterANERSCHeader(t *testing.T) {
 	data := encode(t, field, Target{Format: NERSC, Provenance: qfile.Provenance{
 		LFN: lines, Date: lines, Config: lines, Overrides: []string{lines}, Records: []qfile.Record{text(nerscRecord, "A = END_HEADER\n"+lines)},
 	}})
-	if wantField(t, data, Options{}, field); bytes.Count(data, []byte("END_HEADER")) != 1 {
+	wantField(t, data, Options{}, field)
+	if bytes.Count(data, []byte("END_HEADER")) != 1 {
 		t.Errorf("the header ends twice:\n%.700s", data)
 	}
 }

@@ -36,7 +36,8 @@ func TestWrongChecksumIsOverriddenOnlyOnRecord(t *testing.T) {
 		for _, to := range []Format{HDF5, ILDG, SciDAC, NERSC, MILC} {
 			first := convert(t, store(t, data), ignoring, Target{Format: to})
 			_, header, report, err := Read(convert(t, first, Options{}, Target{}), Options{})
-			if must(t, err); len(header.Overrides) == 0 || report.Checksum != ChecksumOK {
+			must(t, err)
+			if len(header.Overrides) == 0 || report.Checksum != ChecksumOK {
 				t.Errorf("%s to %s: no record of the override in %q", format, to, header.Provenance)
 			}
 		}
@@ -133,7 +134,8 @@ func TestAbsurdSizesAllocateNothing(t *testing.T) {
 			var before, after runtime.MemStats
 			runtime.ReadMemStats(&before)
 			wantRefusal(t, data, Options{})
-			if runtime.ReadMemStats(&after); after.TotalAlloc-before.TotalAlloc > 4<<20 {
+			runtime.ReadMemStats(&after)
+			if after.TotalAlloc-before.TotalAlloc > 4<<20 {
 				t.Errorf("file %d with the extent %d allocates %d bytes", i, n, after.TotalAlloc-before.TotalAlloc)
 			}
 		}
@@ -165,7 +167,8 @@ func TestSizesAndOffsetsOfHugeFiles(t *testing.T) {
 			must(t, errors.Join(err, file.Close()))
 			slice := make([]gauge.Links, e.SliceVolume())
 			_, err = r.read(e[3]-1, slice)
-			if must(t, err); size < 1<<32 || slice[len(slice)-1][3][2][2] != 0.25i {
+			must(t, err)
+			if size < 1<<32 || slice[len(slice)-1][3][2][2] != 0.25i {
 				t.Errorf("the last number is %v", slice[len(slice)-1][3][2][2])
 			}
 		}

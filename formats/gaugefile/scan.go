@@ -127,7 +127,8 @@ func (r *Reader) Scan(pass Pass) (Report, error) {
 		if t > 0 && pass.Visit != nil { // here, since the scheduler would start it only after the read's many tasks
 			err = pass.Visit(t-1, sliceAt(t-1))
 		}
-		if err = cmp.Or(<-read, err); err != nil {
+		err = cmp.Or(<-read, err)
+		if err != nil {
 			return Report{}, err
 		}
 	}
@@ -166,7 +167,8 @@ func (r *Reader) judge(found *findings) (Report, error) {
 		for _, part := range found.sums {
 			sum = s.checksum.Add(sum, part)
 		}
-		if report.StatedSum, report.ComputedSum = s.checksum.Text(*s.sum), s.checksum.Text(sum); sum != *s.sum {
+		report.StatedSum, report.ComputedSum = s.checksum.Text(*s.sum), s.checksum.Text(sum)
+		if sum != *s.sum {
 			report.Checksum = ChecksumMismatch
 			mismatches = append(mismatches,
 				fmt.Errorf("checksum %w: the file states %s, and the data give %s", ErrMismatch, report.StatedSum, report.ComputedSum))

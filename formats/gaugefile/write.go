@@ -43,10 +43,12 @@ var extensions = map[string]Format{
 func SplitName(path string) (stem string, format Format, compression string) {
 	stem = filepath.Base(path)
 	extension := func() string { return strings.ToLower(filepath.Ext(stem)) }
-	if compression = map[string]string{".gz": packing.Gzip, ".zst": packing.Zstd, ".zstd": packing.Zstd, ".xz": packing.Xz}[extension()]; compression != "" {
+	compression = map[string]string{".gz": packing.Gzip, ".zst": packing.Zstd, ".zstd": packing.Zstd, ".xz": packing.Xz}[extension()]
+	if compression != "" {
 		stem = strings.TrimSuffix(stem, filepath.Ext(stem))
 	}
-	if format = extensions[extension()]; format != "" {
+	format = extensions[extension()]
+	if format != "" {
 		stem = strings.TrimSuffix(stem, filepath.Ext(stem))
 	}
 	return stem, format, compression

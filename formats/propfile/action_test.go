@@ -74,7 +74,8 @@ func TestOnlyTheToolkitsPhysicsPassesAsAPoint(t *testing.T) {
 		anisotropic("1", "<clovCoeffR>1.5</clovCoeffR><clovCoeffT>1.5</clovCoeffT>"), {">CLOVER", ">ILUPREC_SPACE_CPREC_TIME_CLOVER"},
 	} {
 		r, err := completed(edit, Import{})
-		if must(t, err); r.Header.Vectors[7].Origin.Shape != quark.Point || r.Notes != nil || r.Header.Action != (quark.Action{Kappa: 0.1, Csw: 1.5}) {
+		must(t, err)
+		if r.Header.Vectors[7].Origin.Shape != quark.Point || r.Notes != nil || r.Header.Action != (quark.Action{Kappa: 0.1, Csw: 1.5}) {
 			t.Errorf("%q: %+v, %q", edit, r.Header.Action, r.Notes)
 		}
 	}

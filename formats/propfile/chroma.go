@@ -41,7 +41,8 @@ func (r *Reader) openChroma(file *scidac.File, options Options) error {
 	if shape, _ := field.Shape(); shape.Count != 1 || shape.Datatype != chromaDatatype && !user.Has("ForwardProp") && !isSequential(user) {
 		return fmt.Errorf("the datatype %.60q has the size of a propagator, but is not Chroma's, and the order of its indices is unknown", shape.Datatype)
 	}
-	if r.Header.Gauge.Extents, err = file.Extents(field, options.Lattice); err != nil {
+	r.Header.Gauge.Extents, err = file.Extents(field, options.Lattice)
+	if err != nil {
 		return err
 	}
 	rec, err := r.limeRecord(file, found[chosen])

@@ -148,7 +148,8 @@ func (r *Reader) locate(source scidac.XML, isPoint bool) error {
 	}
 	at, err := source.Four("t_srce")
 	if !source.Has("t_srce") {
-		if at, err = source.Four("t_source"); err != nil { // four numbers before version 6, and now one
+		at, err = source.Four("t_source")
+		if err != nil { // four numbers before version 6, and now one
 			if direction != "3" {
 				return nil
 			}

@@ -183,7 +183,8 @@ func (r *Reader) describeSolves(solves []string) error {
 		if cmp.Or(kappaErr, muErr) != nil || !(kappa >= 0 && kappa < 1e6) {
 			return fmt.Errorf("record %s: %.60q gives no positive kappa and twisted mass", inverterInfo, match[0])
 		}
-		if all = append(all, [2]float64{kappa, mu}); len(all) > 1 && all[0] != [2]float64{kappa, mu} {
+		all = append(all, [2]float64{kappa, mu})
+		if len(all) > 1 && all[0] != [2]float64{kappa, mu} {
 			return fmt.Errorf("it mixes solves with kappa = %v, mu = %v and with kappa = %v, mu = %v", all[0][0], all[0][1], kappa, mu)
 		}
 	}

@@ -57,7 +57,8 @@ func Export(path string, propagator *qfile.QuarkReader, target Target) (err erro
 	h := &propagator.Header
 	target.Normalisation, target.Precision = cmp.Or(target.Normalisation, Mass), cmp.Or(target.Precision, h.Precision)
 	x := &export{Target: target, propagator: propagator, header: h}
-	if x.factor, err = x.Normalisation.factor(h.Action.Kappa); err != nil {
+	x.factor, err = x.Normalisation.factor(h.Action.Kappa)
+	if err != nil {
 		return err
 	}
 	if err := x.check(); err != nil {
@@ -107,7 +108,8 @@ func (x *export) check() error {
 func isFullPropagator(h *quark.Header) bool {
 	want := h.Vectors[0].Origin
 	for i, v := range h.Vectors {
-		if want.Component = i; !reflect.DeepEqual(v.Origin, want) {
+		want.Component = i
+		if !reflect.DeepEqual(v.Origin, want) {
 			return false
 		}
 	}
@@ -123,7 +125,8 @@ func (x *export) readSolution(vector, t int, dst []lattice.Spinor) error {
 	for i := range reals {
 		reals[i] *= x.factor
 	}
-	if x.done++; x.Progress != nil {
+	x.done++
+	if x.Progress != nil {
 		x.Progress(x.done, len(x.header.Vectors)*x.header.Gauge.Extents[lattice.T])
 	}
 	return nil

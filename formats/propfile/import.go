@@ -63,7 +63,8 @@ func (r *Reader) Convert(path string, options Import) (Report, error) {
 		r.theta = *options.Theta
 	}
 	if r.ignore { // the history comes first in the file, and must tell what was overridden
-		if report, err = r.Verify(); err != nil {
+		report, err = r.Verify()
+		if err != nil {
 			return report, err
 		}
 	}
@@ -87,7 +88,8 @@ func (r *Reader) Convert(path string, options Import) (Report, error) {
 		for i := range reals {
 			reals[i] /= factor
 		}
-		if done++; options.Progress != nil {
+		done++
+		if options.Progress != nil {
 			options.Progress(done, total)
 		}
 	})
@@ -127,7 +129,8 @@ func (r *Reader) complete(options Import) error {
 	if r.Normalisation != "" && cmp.Or(options.Normalisation, r.Normalisation) != r.Normalisation {
 		return fmt.Errorf("the file has the %s normalisation, but --normalisation gives %s", r.Normalisation, options.Normalisation)
 	}
-	if r.Normalisation = cmp.Or(r.Normalisation, options.Normalisation); r.Normalisation == "" {
+	r.Normalisation = cmp.Or(r.Normalisation, options.Normalisation)
+	if r.Normalisation == "" {
 		return errors.New("the file does not state its normalisation: use --normalisation mass with --kappa for solutions " +
 			"of m + 4 - hopping/2, or --normalisation kappa for those of 1 - kappa hopping")
 	}

@@ -220,7 +220,8 @@ func TestDamageIsNeverSilent(t *testing.T) {
 		whole := exported(t, path, Target{Format: format})
 		for trial := range 60 {
 			damaged, at := bytes.Clone(whole), 4000+rng.IntN(len(whole)-4000) // the XML before it has no checksum
-			if damaged[at] ^= 1 << rng.IntN(8); trial%2 == 0 {
+			damaged[at] ^= 1 << rng.IntN(8)
+			if trial%2 == 0 {
 				damaged = whole[:at]
 			}
 			if out, err := tryImport(t, damaged, Options{}, Import{}); err == nil && !reflect.DeepEqual(load(t, out).values, want.values) {

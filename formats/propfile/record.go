@@ -41,7 +41,8 @@ func (r *Reader) shapedRecord(file *scidac.File, i int, shape scidac.Shape) (rec
 	if err != nil {
 		return rec, err
 	}
-	if rec.width = widthOf(shape); rec.width == 0 || rec.width > components*components {
+	rec.width = widthOf(shape)
+	if rec.width == 0 || rec.width > components*components {
 		return rec, fmt.Errorf("%.60q with %d x %d bytes a site is no quark field", shape.Datatype, shape.Count, shape.TypeSize)
 	}
 	if need := int64(region.Sites()) * int64(shape.SiteSize()); need != field.Data.Size {

@@ -24,7 +24,8 @@ func (r *Reader) openUSQCD(file *scidac.File, options Options) (err error) {
 	if _, err := choose(1, options.Field); err != nil {
 		return err
 	}
-	if r.Header.Gauge.Extents, err = file.Extents(file.Fields[0], options.Lattice); err != nil {
+	r.Header.Gauge.Extents, err = file.Extents(file.Fields[0], options.Lattice)
+	if err != nil {
 		return err
 	}
 	fileType := file.User.Text("usqcdPropFile", "type")

@@ -68,7 +68,8 @@ func OpenGauge(path string) (*GaugeReader, error) {
 	}
 	r := &GaugeReader{file: f}
 	h := &r.Header
-	if r.links, err = f.OpenArray(linksName); err != nil {
+	r.links, err = f.OpenArray(linksName)
+	if err != nil {
 		return nil, f.abort(err)
 	}
 	if err := cmp.Or(f.readExtents(&h.Extents), hdf5.ReadAttr(f.File, "rows", &h.Rows), f.readProvenance(&h.Provenance)); err != nil {

@@ -131,7 +131,8 @@ func (r *ModesReader) readHeader() (err error) {
 		err = cmp.Or(err, p.read(f.File))
 	}
 	e, count := r.Gauge.Extents, r.Basis.Modes
-	if err = cmp.Or(err, r.Basis.CheckModes(e)); err != nil {
+	err = cmp.Or(err, r.Basis.CheckModes(e))
+	if err != nil {
 		return err
 	}
 	var values []float64
@@ -142,7 +143,8 @@ func (r *ModesReader) readHeader() (err error) {
 		return errors.New("an eigenvalue is not finite")
 	}
 	r.Values = slices.Collect(slices.Chunk(values, count))
-	if r.array, err = f.OpenArray(modesName); err != nil {
+	r.array, err = f.OpenArray(modesName)
+	if err != nil {
 		return err
 	}
 	if want := modesDims(e, count); !slices.Equal(r.array.Dims, want) {

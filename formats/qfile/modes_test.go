@@ -29,7 +29,8 @@ func TestFilesWithModesStillOpen(t *testing.T) {
 		t.Errorf("the modes are %+v, with the norm %v: %v", modes.Modes, norm, err)
 	}
 	edited := *modes
-	if edited.Fingerprint = "another"; edited.Verify() == nil {
+	edited.Fingerprint = "another"
+	if edited.Verify() == nil {
 		t.Error("modes pass with a fingerprint that is not theirs")
 	}
 	for name, kind := range map[string]Kind{

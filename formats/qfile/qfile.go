@@ -104,7 +104,8 @@ func (f *file) abort(err error) error {
 func createFile(path string, kind Kind, version int, history []string) (*file, error) {
 	f := &file{path: path, kind: kind, version: version, history: history}
 	var err error
-	if f.File, err = hdf5.Create(path); err != nil {
+	f.File, err = hdf5.Create(path)
+	if err != nil {
 		return nil, f.wrap(err)
 	}
 	if err := cmp.Or(
@@ -147,7 +148,8 @@ func openFile(path string, newest int, kinds ...Kind) (*file, error) {
 func openAny(path string) (*file, error) {
 	f := &file{path: path}
 	var err error
-	if f.File, err = hdf5.Open(path); err != nil {
+	f.File, err = hdf5.Open(path)
+	if err != nil {
 		return nil, f.wrap(err)
 	}
 	err = hdf5.ReadAttr(f.File, "kind", &f.kind)

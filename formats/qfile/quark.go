@@ -88,10 +88,12 @@ func OpenQuark(path string, kinds ...Kind) (*QuarkReader, error) {
 		return nil, err
 	}
 	r := &QuarkReader{file: f}
-	if r.spinors, err = f.OpenArray(arrayName(quark.Kind(f.kind))); err != nil {
+	r.spinors, err = f.OpenArray(arrayName(quark.Kind(f.kind)))
+	if err != nil {
 		return nil, f.abort(err)
 	}
-	if r.Header, err = f.readQuarkHeader(r.spinors.Precision); err != nil {
+	r.Header, err = f.readQuarkHeader(r.spinors.Precision)
+	if err != nil {
 		return nil, f.abort(err)
 	}
 	if want := layoutOf(&r.Header).Dims; !slices.Equal(r.spinors.Dims, want) {
@@ -207,7 +209,8 @@ func (w *QuarkWriter) WriteNumbersAt(vector, t int, values []complex128) (first,
 	if err := w.check(vector, t, values); err != nil {
 		return 0, 0, w.file.wrap(err)
 	}
-	if first, end, err = w.spinors.WriteAt([]int{vector, t}, values); err != nil {
+	first, end, err = w.spinors.WriteAt([]int{vector, t}, values)
+	if err != nil {
 		return 0, 0, w.file.wrap(err)
 	}
 	w.mutex.Lock()

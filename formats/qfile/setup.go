@@ -85,10 +85,12 @@ func OpenSetup(path string) (*SetupReader, error) {
 	for _, p := range spelled.parts("") {
 		err = cmp.Or(err, p.read(f.File))
 	}
-	if err = cmp.Or(err, spelled.settle(), f.readRef(&r.Gauge)); err != nil {
+	err = cmp.Or(err, spelled.settle(), f.readRef(&r.Gauge))
+	if err != nil {
 		return nil, f.abort(err)
 	}
-	if r.vectors, err = f.OpenArray(testVectorsName); err != nil {
+	r.vectors, err = f.OpenArray(testVectorsName)
+	if err != nil {
 		return nil, f.abort(err)
 	}
 	if len(r.vectors.Dims) > 0 {

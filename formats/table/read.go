@@ -57,7 +57,8 @@ func findHeader(line string) (h *header, missing []string, err error) {
 		if lacks == nil || h.vacuum {
 			return h, nil, err
 		}
-		if err = nil; len(lacks) < len(missing) {
+		err = nil
+		if len(lacks) < len(missing) {
 			missing = lacks
 		}
 	}
@@ -168,10 +169,12 @@ func readText(text string) (_ *reader, err error) {
 			err = r.readLine(line)
 		} else {
 			var missing []string
-			if r.header, missing, err = findHeader(line); len(missing) < fewest {
+			r.header, missing, err = findHeader(line)
+			if len(missing) < fewest {
 				fewest, noHeader = len(missing), fmt.Errorf("line %d: the header has no column %s", number, strings.Join(missing, ", "))
 			}
-			if above = append(above, line); r.header != nil && err == nil {
+			above = append(above, line)
+			if r.header != nil && err == nil {
 				err = r.checkTitles(above)
 			}
 		}
@@ -206,8 +209,10 @@ func (r *reader) readLine(line string) (err error) {
 		return nil
 	}
 	var next row
-	if r.fields, err = textio.Split(r.fields[:0], line, r.header.separator); err == nil && len(r.fields) > 0 {
-		if next, err = r.parse(); err == nil {
+	r.fields, err = textio.Split(r.fields[:0], line, r.header.separator)
+	if err == nil && len(r.fields) > 0 {
+		next, err = r.parse()
+		if err == nil {
 			r.warnOfIgnoredColumns()
 			return r.store(next)
 		}
@@ -251,7 +256,8 @@ func (r *reader) parseField(next *row, c column, field string) (err error) {
 	case colMethod:
 		next.Method = field
 	case colT:
-		if next.t, err = r.numbers.Integer(field); err == nil && max(next.t, -next.t) > corr.MaxSeparation {
+		next.t, err = r.numbers.Integer(field)
+		if err == nil && max(next.t, -next.t) > corr.MaxSeparation {
 			err = fmt.Errorf("%d is past the limit of %d", next.t, corr.MaxSeparation)
 		}
 	case colRe:
@@ -267,7 +273,8 @@ func (r *reader) parseField(next *row, c column, field string) (err error) {
 	case colSolves:
 		next.solves, err = r.numbers.Integer(field)
 	case colTimeExtent:
-		if next.timeExtent, err = r.numbers.Integer(field); err == nil && next.timeExtent < 0 {
+		next.timeExtent, err = r.numbers.Integer(field)
+		if err == nil && next.timeExtent < 0 {
 			err = fmt.Errorf("%d is negative", next.timeExtent)
 		}
 	case colGauge:

@@ -28,7 +28,8 @@ func gevpLevels(plateau bool) analysis {
 			curve := effective.Shape{}.Energies(state.Principal)
 			fit := effective.Plateau{Result: chisq.Plain(r, curve.At(3))}
 			if plateau {
-				if fit, err = effective.FitPlateau(r, curve, 2, 4, chisq.AutoCut); err != nil {
+				fit, err = effective.FitPlateau(r, curve, 2, 4, chisq.AutoCut)
+				if err != nil {
 					return nil, 0, err
 				}
 				p = fit.P
@@ -56,7 +57,8 @@ func fitLevels(scan multiexp.Scan, from, to int) analysis {
 		for _, level := range average.Levels {
 			levels = append(levels, level.Estimate)
 		}
-		if p = average.Best.P; average.Best.Cut != "" || len(average.Models) > 1 {
+		p = average.Best.P
+		if average.Best.Cut != "" || len(average.Models) > 1 {
 			p = math.NaN()
 		}
 		return levels, p, nil
@@ -148,7 +150,8 @@ func checkCoverage(t *testing.T, model synthetic.Model, r *stats.Resampling, run
 			if !(math.Abs(levels[n].Value-truth) < 0.1*truth) {
 				t.Errorf("seed %d: level %d is %v, not %v", seed, n, levels[n], truth)
 			}
-			if intervals++; math.Abs(levels[n].Value-truth) < levels[n].Error {
+			intervals++
+			if math.Abs(levels[n].Value-truth) < levels[n].Error {
 				covered++
 			}
 		}

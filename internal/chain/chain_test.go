@@ -105,7 +105,8 @@ func TestInterleavedNamesAreOnlyAGuess(t *testing.T) {
 func TestAFieldThatMovedIsOneConfiguration(t *testing.T) {
 	configs := files("old/conf.1=1 old/conf.2=2 new/conf.1=1 new/conf.2=2")
 	configs[2].Field, configs[3].Field = configs[0].Field, configs[1].Field
-	if Assign(configs); shown(configs) != ":1 :2 :1 :2" {
+	Assign(configs)
+	if shown(configs) != ":1 :2 :1 :2" {
 		t.Errorf("got %s", shown(configs))
 	}
 }
@@ -170,7 +171,8 @@ func FuzzAssign(f *testing.F) {
 			}
 		}
 		again := slices.Clone(before)
-		if Assign(again); !reflect.DeepEqual(again, configs) {
+		Assign(again)
+		if !reflect.DeepEqual(again, configs) {
 			t.Errorf("%s and then %s", shown(configs), shown(again))
 		}
 	})

@@ -66,7 +66,8 @@ func ElementsOf(arrays []Array) (elements [][]Element, notes []string, err error
 	layouts, count := make([]axes, len(arrays)), 0
 	var single []string
 	for i, a := range arrays {
-		if layouts[i], err = a.axes(); err != nil {
+		layouts[i], err = a.axes()
+		if err != nil {
 			return nil, nil, fmt.Errorf("%q: %w", a.Tag, err)
 		}
 		count += layouts[i].count

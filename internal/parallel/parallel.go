@@ -46,7 +46,8 @@ func TryOn(workers, n int, task func(worker, i int) error) error {
 		if failed.Load() {
 			return
 		}
-		if errs[i] = task(worker, i); errs[i] != nil {
+		errs[i] = task(worker, i)
+		if errs[i] != nil {
 			failed.Store(true)
 		}
 	})

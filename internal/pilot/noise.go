@@ -95,7 +95,8 @@ func newReference(samples []corr.Sample, target Target) (*reference, error) {
 		p.imaginary = math.Abs(floats.Sum(point{imaginary: true}.part(el, 1))) > math.Abs(floats.Sum(el.At(1)))
 		p.parity = math.Copysign(1, floats.Sum(p.part(el, 1))*floats.Sum(p.part(el, -1)))
 		for p.t = target.From; p.t <= target.To; p.t++ {
-			if p.values = p.valuesIn(m); stat.Variance(p.values, nil) > 0 {
+			p.values = p.valuesIn(m)
+			if stat.Variance(p.values, nil) > 0 {
 				r.points = append(r.points, p)
 			}
 		}

@@ -128,7 +128,8 @@ func (p *Pilot) Run() ([]Candidate, error) {
 
 // try adds a candidate for each number of source times that divides the extent.
 func (p *Pilot) try(c Choice) error {
-	if c.SourceTimes = p.extent(); p.tried[c] {
+	c.SourceTimes = p.extent()
+	if p.tried[c] {
 		return nil
 	}
 	p.tried[c] = true
@@ -167,7 +168,8 @@ func (p *Pilot) contract(c Choice) (samples []corr.Sample, err error) {
 		if err != nil {
 			return nil, err
 		}
-		if sample.Mesons = nil; known != nil {
+		sample.Mesons = nil
+		if known != nil {
 			fillUp(&sample, known.samples[i])
 		}
 		samples = append(samples, sample)

@@ -45,7 +45,8 @@ func Data(tb testing.TB, elements ...string) string {
 
 func dataFolder(tb testing.TB) (dir string, found bool) {
 	tb.Helper()
-	if dir = os.Getenv(dataVariable); dir == "" {
+	dir = os.Getenv(dataVariable)
+	if dir == "" {
 		dir = filepath.Join(Root(tb), "..", "shared", "data")
 	}
 	_, err := os.Stat(dir)

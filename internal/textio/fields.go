@@ -29,7 +29,8 @@ func Split(fields []string, line string, separator byte) ([]string, error) {
 		var quoted, field string
 		if strings.HasPrefix(line, `"`) {
 			var closed bool
-			if quoted, line, closed = unquote(line); !closed {
+			quoted, line, closed = unquote(line)
+			if !closed {
 				return nil, errors.New("a quote is not closed")
 			}
 		} else if strings.HasPrefix(line, "#") && !spreadsheetError.MatchString(line) {
@@ -39,8 +40,10 @@ func Split(fields []string, line string, separator byte) ([]string, error) {
 		if separator == Blanks {
 			end = strings.IndexFunc(line, unicode.IsSpace)
 		}
-		if field, more = line, end >= 0; more {
-			if field, line = line[:end], line[end:]; separator != Blanks {
+		field, more = line, end >= 0
+		if more {
+			field, line = line[:end], line[end:]
+			if separator != Blanks {
 				line = line[1:]
 			}
 		}

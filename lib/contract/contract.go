@@ -134,7 +134,8 @@ func onePointTasks(c *compiler, p *study.Plan) (tasks []*task) {
 		tasks = append(tasks, &task{Series: series, networks: networks, silent: true})
 	}
 	for _, o := range p.Study.OnePoints() {
-		if add(o.Sink, c.compile(o.Sink.Estimators), 0, p.Bulk()); o.Source == nil {
+		add(o.Sink, c.compile(o.Sink.Estimators), 0, p.Bulk())
+		if o.Source == nil {
 			continue
 		}
 		networks := c.compile(o.Source.Estimators)

@@ -275,7 +275,8 @@ func (ev *evaluator) cycleTrace(n *network, cycle []stop, mixes []*mix) complex1
 		m := remember(&ev.memo, sumScope(n, s.ends[:]...), key, func() matrix {
 			return ev.mesons(t.entries, ev.vectors(n, s.ends[0]), ev.vectors(n, s.ends[1]), ev.waveOf(t))
 		})
-		if factors = append(factors, m.transposedIf(s.reversed)); mixes[s.bond] != nil {
+		factors = append(factors, m.transposedIf(s.reversed))
+		if mixes[s.bond] != nil {
 			factors = append(factors, mixes[s.bond].matrix().transposedIf(s.backward))
 		}
 	}

@@ -58,7 +58,8 @@ func (m *memo) measure(work func()) *cost {
 	work()
 	m.current = outer
 	elapsed := time.Since(start)
-	if c.time += elapsed; outer != nil {
+	c.time += elapsed
+	if outer != nil {
 		outer.time -= elapsed
 	}
 	return c

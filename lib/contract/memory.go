@@ -69,7 +69,8 @@ func methodsOf(p *study.Plan) (methods []*study.Method) {
 		methods = append(methods, d.Chosen...)
 	}
 	for _, o := range p.Study.OnePoints() {
-		if methods = append(methods, o.Sink); o.Source != nil {
+		methods = append(methods, o.Sink)
+		if o.Source != nil {
 			methods = append(methods, o.Source)
 		}
 	}
@@ -83,7 +84,8 @@ func distilledNumbers(p *study.Plan, c *compiler, networks []*network, grid int6
 	volume, width := int64(p.Gauge.Extents.SliceVolume()), int64(paddedModes(p.Study.Smearing.Modes))
 	sources, matrices, fields := int64(len(p.SourceTimes)), int64(mostChunks), map[*chain]int64{}
 	for _, formula := range c.chains {
-		if matrices++; formula.scope() == wholeRun {
+		matrices++
+		if formula.scope() == wholeRun {
 			matrices += sources
 		}
 		switch formula.kind {
@@ -97,7 +99,8 @@ func distilledNumbers(p *study.Plan, c *compiler, networks []*network, grid int6
 		matrices += int64(len(n.Rays)) / 4 // networks share their lines
 		for _, v := range n.locals {
 			for _, formula := range v.chains {
-				if fields[formula] = volume; v.sampled {
+				fields[formula] = volume
+				if v.sampled {
 					fields[formula] = grid
 				}
 			}

@@ -102,7 +102,8 @@ func (c *compiler) compile(estimators []estimator.Estimator) []*network {
 		e := &estimators[i]
 		n := &network{Estimator: e, tensors: make([]*tensor, len(e.Vertices))}
 		n.weight = e.Weight * e.Factor * complex(math.Pow(c.volume, -float64(len(e.Vertices))/2), 0)
-		if networks[i] = n; e.PointVertex >= 0 {
+		networks[i] = n
+		if e.PointVertex >= 0 {
 			c.addPoint(n)
 		} else if e.Distilled {
 			c.addDistilled(n)

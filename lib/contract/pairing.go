@@ -101,7 +101,8 @@ func checkRuns(h *quark.Header, runs []run) error {
 		seen[want.Time] = true
 		want.Shape, want.Dilution, want.Partner, want.Momentum, want.Steps = model.Shape, model.Dilution, model.Partner, model.Momentum, model.Steps
 		for i, v := range h.Vectors[r.first:][:r.count] {
-			if want.Component = i % parts; want.Component == 0 {
+			want.Component = i % parts
+			if want.Component == 0 {
 				want.At, want.Index, want.Seed, want.Stream = v.Origin.At, v.Origin.Index, v.Origin.Seed, v.Origin.Stream
 			}
 			if r.count%parts != 0 || !reflect.DeepEqual(v.Origin, want) {

@@ -27,9 +27,13 @@ const blocksAtOnce = 4
 // wholeSlice takes vectors that are nil after a failure to read them.
 func wholeSlice(w *workshop, vectors []complex128, count int) *sites {
 	s := &sites{workshop: w, volume: w.extents.SliceVolume()}
-	if rows := 3 * s.volume; vectors != nil && count == paddedModes(count) {
+	rows := 3 * s.volume
+	if vectors != nil && count == paddedModes(count) {
 		s.modes = dense.Over(vectors, rows, count)
-	} else if s.modes = dense.New(rows, paddedModes(count)); vectors != nil {
+		return s
+	}
+	s.modes = dense.New(rows, paddedModes(count))
+	if vectors != nil {
 		s.modes.Set(dense.Over(vectors, rows, count))
 	}
 	return s

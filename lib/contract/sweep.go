@@ -34,7 +34,8 @@ func (ev *evaluator) sweep(tasks []*task, progress func()) ([]corr.Series, error
 	for ev.sink = 0; ev.sink < extent; ev.sink++ {
 		for ev.source = 0; ev.source < extent; ev.source++ {
 			due := slots[[2]int{ev.source, ev.sink}]
-			if ev.fill(due); ev.err != nil {
+			ev.fill(due)
+			if ev.err != nil {
 				return nil, ev.err
 			}
 			ev.forget(oneSource)
@@ -62,7 +63,8 @@ func (ev *evaluator) fill(due []slot) {
 		for _, s := range due {
 			for _, n := range s.networks {
 				count := max(ev.points(n), 1)
-				if points = max(points, count); ev.point < count && ev.err == nil {
+				points = max(points, count)
+				if ev.point < count && ev.err == nil {
 					s.account.charge(ev.measure(func() { s.Values[s.index] += ev.value(n) }))
 				}
 			}

@@ -18,7 +18,8 @@ func ConfigNumbers(labels []string) []int {
 	counter := -1
 	split := make([][]string, len(labels))
 	for i, label := range labels {
-		if split[i] = runs(label); len(split[i]) != len(first) {
+		split[i] = runs(label)
+		if len(split[i]) != len(first) {
 			return nil
 		}
 		for r, run := range split[i] {

@@ -129,7 +129,8 @@ func (e *Ensemble) overSources(key Key, keep func(t int) bool) (Curve, error) {
 // mirror maps t into 0..T/2, and says whether that reverses it. An extent of 0 is unknown.
 func mirror(t, extent int) (folded int, reversed bool) {
 	if extent > 0 {
-		if t = (t%extent + extent) % extent; 2*t > extent {
+		t = (t%extent + extent) % extent
+		if 2*t > extent {
 			t -= extent
 		}
 	}

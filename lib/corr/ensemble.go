@@ -89,13 +89,15 @@ func (e *Ensemble) checkOneStudy(all []located) error {
 		}
 		extents := s.Gauge.Extents
 		if extents[0] != 0 {
-			if space = cmp.Or(space, s); extents != space.Gauge.Extents {
+			space = cmp.Or(space, s)
+			if extents != space.Gauge.Extents {
 				return fmt.Errorf("%s and %s are from different lattices: %s and %s", space.origin, s.origin, space.Gauge.Extents, extents)
 			}
 		}
 		if extents[lattice.T] != 0 {
 			time = cmp.Or(time, s)
-			if e.TimeExtent = time.Gauge.Extents[lattice.T]; extents[lattice.T] != e.TimeExtent {
+			e.TimeExtent = time.Gauge.Extents[lattice.T]
+			if extents[lattice.T] != e.TimeExtent {
 				return fmt.Errorf("%s and %s are from different lattices: time extents %d and %d", time.origin, s.origin, e.TimeExtent, extents[lattice.T])
 			}
 		}

@@ -135,7 +135,8 @@ func (e *Ensemble) element(keys []Key, s Selection, said remarks) (*Element, err
 		el.Direct, el.Exchanged = el.Direct && e.series[key] != nil, el.Exchanged && e.series[key.transposed()] != nil
 	}
 	var dropped bool
-	if el.Curve, dropped = totalOf(s.rowLength(len(e.Configs)), curves); dropped {
+	el.Curve, dropped = totalOf(s.rowLength(len(e.Configs)), curves)
+	if dropped {
 		said.add("separations at which only some diagrams exist are left out", el.Name())
 	}
 	for i := range el.Times {

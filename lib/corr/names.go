@@ -78,7 +78,8 @@ func compareNames(a, b string) int {
 			p, q = strings.TrimLeft(p, "0"), strings.TrimLeft(q, "0")
 			order = cmp.Compare(len(p), len(q))
 		}
-		if order = cmp.Or(order, strings.Compare(p, q)); order != 0 {
+		order = cmp.Or(order, strings.Compare(p, q))
+		if order != 0 {
 			return order
 		}
 		if (x == "") != (y == "") {

@@ -97,7 +97,8 @@ func (e *Ensemble) Extract(s Selection) ([]Sample, error) {
 		all := sample.Series
 		sample.Series = nil
 		for _, series := range all {
-			if series = series.within(s.Times); wanted[series.Key().ascending()] && len(series.Times) > 0 {
+			series = series.within(s.Times)
+			if wanted[series.Key().ascending()] && len(series.Times) > 0 {
 				sample.Series = append(sample.Series, series)
 			}
 		}
@@ -146,7 +147,8 @@ func (e *Ensemble) groups(s Selection) ([][]Key, error) {
 	var groups [][]Key
 	var last Key
 	for i, key := range slices.Compact(keys) {
-		if last.Method = key.Method; i == 0 || key != last {
+		last.Method = key.Method
+		if i == 0 || key != last {
 			groups = append(groups, nil)
 		}
 		groups[len(groups)-1], last = append(groups[len(groups)-1], key), key
@@ -252,7 +254,8 @@ func (e *Ensemble) diagram(key Key, s Selection) (Diagram, error) {
 	both := newAccumulator(s.rowLength(n))
 	for o, oriented := range orientations {
 		c, err := e.overSources(oriented, keep)
-		if c = c.lengthened(both.configs); err == nil && e.subtracts(oriented, s) {
+		c = c.lengthened(both.configs)
+		if err == nil && e.subtracts(oriented, s) {
 			err = e.subtractVacuum(c, oriented, s)
 		}
 		if err != nil {
@@ -271,7 +274,8 @@ func (e *Ensemble) diagram(key Key, s Selection) (Diagram, error) {
 	d.Curve = both.mean()
 	if s.Fold {
 		var err error
-		if d.Curve, err = fold(d.Curve, n, e.TimeExtent, s.parity(key.Sink, key.Source)); err != nil {
+		d.Curve, err = fold(d.Curve, n, e.TimeExtent, s.parity(key.Sink, key.Source))
+		if err != nil {
 			return d, fmt.Errorf("%s: %w", key, err)
 		}
 	}

@@ -89,7 +89,8 @@ func (o Origin) Check(e lattice.Extents) error {
 	}
 	for _, step := range o.Steps {
 		_, err := gamma.Parse(step.Gamma)
-		if err = errors.Join(err, checkTime(step.Time, e), step.Earlier.Check()); err != nil {
+		err = errors.Join(err, checkTime(step.Time, e), step.Earlier.Check())
+		if err != nil {
 			return err
 		}
 	}

@@ -153,7 +153,8 @@ func (s *Smearer) Apply(t int, slices ...[]lattice.Spinor) error {
 		return s.applyCut(t, slices)
 	}
 	compute, err := s.linksOf(t)
-	if err = cmp.Or(err, checkSlices(s.extents, t, slices)); err != nil {
+	err = cmp.Or(err, checkSlices(s.extents, t, slices))
+	if err != nil {
 		return err
 	}
 	if !s.params.Active() || len(slices) == 0 {

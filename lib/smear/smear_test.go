@@ -116,7 +116,8 @@ func TestProjectionIsThePolarFactor(t *testing.T) {
 		v.Mul(&u, &v)
 		v.Scale(cmplx.Rect(1, (2*r.Float64()-1)*math.Pi/3))
 		ok := project(&v)
-		if v.AddScaled(-1, &u); !ok || !(v.Dot(&v) < 1e-22) {
+		v.AddScaled(-1, &u)
+		if !ok || !(v.Dot(&v) < 1e-22) {
 			t.Fatalf("projection (ok: %v) is off by %v", ok, v)
 		}
 	}
@@ -262,7 +263,8 @@ func TestOnlySmearedTimeslicesAreFetchedAndForgottenOnesAgain(t *testing.T) {
 	slice := make([]lattice.Spinor, 8)
 	err = errors.Join(err, s.Apply(5, slice), s.Apply(2, slice), s.Apply(5, slice))
 	s.Forget(5)
-	if err = errors.Join(err, s.Apply(2, slice), s.Apply(5, slice)); err != nil || !slices.Equal(f.asked, []int{5, 2, 5}) {
+	err = errors.Join(err, s.Apply(2, slice), s.Apply(5, slice))
+	if err != nil || !slices.Equal(f.asked, []int{5, 2, 5}) {
 		t.Errorf("the timeslices %v were fetched: %v", f.asked, err)
 	}
 }

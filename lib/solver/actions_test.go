@@ -37,7 +37,8 @@ func TestEveryActionOnEveryVectorPathSolvesTheDefinedOperator(t *testing.T) {
 				t.Run(fmt.Sprint(name, "/", path, "/", method), func(t *testing.T) {
 					o := Options{Action: a, Tolerance: 1e-12, Method: method, Kernels: path.String()}
 					out := mustSolve(t, f, o, sources...)
-					if requireSolved(t, f, o, inBulk[:2], out); out.fellBack() {
+					requireSolved(t, f, o, inBulk[:2], out)
+					if out.fellBack() {
 						t.Errorf("the method did not finish by itself: %q", out.messages)
 					}
 					if !slices.Equal(out.x[1], withinBoundaries(e, a, out.x[1])) {
@@ -137,7 +138,8 @@ func TestAPieceThatNoLinkReachesCostsNothing(t *testing.T) {
 	o := Options{Action: action, Tolerance: 1e-10, Method: Multigrid}
 	out := mustSolve(t, f, o, b...)
 	o.SliceTolerance = math.Inf(1)
-	if requireSolved(t, f, o, b, out); out.reports[0].Iterations != mustSolve(t, f, o, b...).reports[0].Iterations {
+	requireSolved(t, f, o, b, out)
+	if out.reports[0].Iterations != mustSolve(t, f, o, b...).reports[0].Iterations {
 		t.Errorf("the solve takes %d iterations, and fewer with no bound on the timeslices", out.reports[0].Iterations)
 	}
 }

@@ -38,7 +38,8 @@ func (s *Solver) newBatch(sources []Source, kept [][]int) (*batch, error) {
 	fields := s.pool.Fields(s.m.With(simd.For[complex64](b.path)).Space, batchFields)
 	b.odd, b.fields = dirac.NewOddSolver(b.d, s.m), fields[:workFields]
 	var err error
-	if b.solves, err = s.newSolves(sources, kept); err != nil {
+	b.solves, err = s.newSolves(sources, kept)
+	if err != nil {
 		return nil, err
 	}
 	for pack := 0; pack*b.d.Space.Lanes < len(sources); pack++ {

@@ -19,7 +19,8 @@ func TestLayoutDoesNotDependOnThreads(t *testing.T) {
 		for i, threads := range []int{1, 64} {
 			runtime.GOMAXPROCS(threads)
 			var err error
-			if chosen[i], err = planLayout(e, &Options{Action: quark.Action{Kappa: 0.1}, Tolerance: 1e-3, Memory: memory}); err != nil {
+			chosen[i], err = planLayout(e, &Options{Action: quark.Action{Kappa: 0.1}, Tolerance: 1e-3, Memory: memory})
+			if err != nil {
 				t.Fatal(err)
 			}
 		}

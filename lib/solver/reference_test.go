@@ -138,7 +138,8 @@ func stoutLinks(f *gauge.Field, a quark.Action) *gauge.Field {
 }
 
 func withinBoundaries(e lattice.Extents, a quark.Action, psi field) field {
-	if psi = slices.Clone(psi); a.Open {
+	psi = slices.Clone(psi)
+	if a.Open {
 		clear(psi[:e.SliceVolume()])
 		clear(psi[len(psi)-e.SliceVolume():])
 	}

@@ -78,7 +78,8 @@ func (r *refiner[C]) refineOwn() error {
 			}
 			next, before := r.targetOf(&r.own[lane]), last[lane]
 			alike := before.norm > 0 && (next.marks == nil) == (before.marks == nil)
-			if stalled[lane] = stalled[lane] || alike && next.norm > before.norm/2; !stalled[lane] {
+			stalled[lane] = stalled[lane] || alike && next.norm > before.norm/2
+			if !stalled[lane] {
 				targets[lane], goal.Reduction[lane] = next, reductionOf[C](next)
 				goal.MaxIterations = min(goal.MaxIterations, r.budget-r.own[lane].iterations)
 			}

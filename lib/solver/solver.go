@@ -129,7 +129,8 @@ func New(f *gauge.Field, o Options) (*Solver, error) {
 		s.cut[t] = gauge.CutsTime(f.Slice(place)) || o.Action.VanishesOn(e, t) || o.Action.VanishesOn(e, t+1)
 	}
 	ranks.Merge(times, s.cut)
-	if s.m, err = dirac.NewSchur(s.d, simd.For[complex64](l.path)); err != nil {
+	s.m, err = dirac.NewSchur(s.d, simd.For[complex64](l.path))
+	if err != nil {
 		return nil, err
 	}
 	s.pool.Reserve(s.m.Space, l.fields())

@@ -117,7 +117,8 @@ func TestAnyEvenExtents(t *testing.T) {
 		for _, method := range methods[:2] {
 			o := Options{Action: action, Tolerance: 1e-11, Method: method}
 			out := mustSolve(t, f, o, sources...)
-			if requireSolved(t, f, o, sources, out); out.fellBack() {
+			requireSolved(t, f, o, sources, out)
+			if out.fellBack() {
 				t.Errorf("%v on %v: %q", method, e, out.messages)
 			}
 		}
@@ -338,7 +339,8 @@ func TestKeptSetupGivesTheSameBitsAndOneGenerationServes(t *testing.T) {
 	}
 	store.vectors = store.vectors[:24]
 	out := mustSolve(t, f, o, sources...)
-	if requireSolved(t, f, o, sources, out); out.fellBack() || store.saves != 1 {
+	requireSolved(t, f, o, sources, out)
+	if out.fellBack() || store.saves != 1 {
 		t.Errorf("the set-up was made %d times: %q", store.saves, out.messages)
 	}
 }

@@ -74,7 +74,8 @@ func (s *timeslices) unsettled(tolerance float64) (marks []bool, norm float64) {
 	marks = make([]bool, len(s.residual))
 	floor := s.floor()
 	for t, r := range s.residual {
-		if marks[t] = r > sliceMargin*tolerance*max(s.solution[t], floor); marks[t] {
+		marks[t] = r > sliceMargin*tolerance*max(s.solution[t], floor)
+		if marks[t] {
 			norm = math.Hypot(norm, r)
 		}
 	}

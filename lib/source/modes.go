@@ -16,7 +16,8 @@ import (
 // With corrections it lists that many in place of the components, in the order (class, correction, index).
 func InModes(e lattice.Extents, modes int, first quark.Origin, times []int, count int, corrections int) ([]quark.Origin, error) {
 	o := first
-	if o.Shape = quark.InModes; o.Interlace.Exact() && corrections == 0 {
+	o.Shape = quark.InModes
+	if o.Interlace.Exact() && corrections == 0 {
 		o.Seed, o.Stream = 0, 0
 	}
 	if err := o.Interlace.Check(e); err != nil {
@@ -28,7 +29,8 @@ func InModes(e lattice.Extents, modes int, first quark.Origin, times []int, coun
 	}
 	var classes []int
 	for _, t := range times {
-		if t = o.Interlace.Times(e, t)[0]; !slices.Contains(classes, t) {
+		t = o.Interlace.Times(e, t)[0]
+		if !slices.Contains(classes, t) {
 			classes = append(classes, t)
 		}
 	}
@@ -81,7 +83,8 @@ func Undiluted(field gauge.Fingerprint, modes int, o quark.Origin, t int) (noise
 // Coefficients returns timeslice t of a source in the space of the modes, indexed [spin][mode].
 func Coefficients(field gauge.Fingerprint, modes int, o quark.Origin, t int) []complex128 {
 	weights := make([]complex128, o.Interlace.Components(modes))
-	if weights[o.Component] = 1; o.Correction > 0 {
+	weights[o.Component] = 1
+	if o.Correction > 0 {
 		weights = Mixture(field, modes, o)
 	}
 	noise, components := Undiluted(field, modes, o, t)

@@ -20,7 +20,8 @@ func Sequential(propagator *quark.Header, times []int, gammaName string, momentu
 		return quark.Header{}, fmt.Errorf("it holds a %s; a sequential source continues a propagator", propagator.Kind)
 	}
 	_, err := gamma.Parse(gammaName)
-	if err = errors.Join(err, checkCount(len(times), len(propagator.Vectors))); err != nil {
+	err = errors.Join(err, checkCount(len(times), len(propagator.Vectors)))
+	if err != nil {
 		return quark.Header{}, err
 	}
 	var origins []quark.Origin
@@ -45,7 +46,8 @@ func Sequential(propagator *quark.Header, times []int, gammaName string, momentu
 func Continue(propagator *quark.Header, s *smear.Smearer, step quark.Step, vectors ...[]lattice.Spinor) error {
 	e := propagator.Gauge.Extents
 	spin, err := gamma.Parse(step.Gamma)
-	if err = errors.Join(err, checkSlices(e, vectors...)); err != nil {
+	err = errors.Join(err, checkSlices(e, vectors...))
+	if err != nil {
 		return err
 	}
 	if s != nil && !propagator.SinkSmeared {

@@ -61,7 +61,8 @@ func TestCoverageOnStreams(t *testing.T) {
 				covered += 100.0 / ensembles
 			}
 		}
-		if t.Logf("%s: %.0f%%", name, covered); covered < 60 || covered > 76 {
+		t.Logf("%s: %.0f%%", name, covered)
+		if covered < 60 || covered > 76 {
 			t.Errorf("%s: one-sigma intervals cover %.0f%%", name, covered)
 		}
 	}

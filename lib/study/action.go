@@ -79,7 +79,8 @@ func readQuark(root table, flavour string, k action.Keys) quark.Action {
 		k.Kappa, err = action.KappaOf(masses.number(flavour, math.NaN(), -100, 1e6), k.SpaceHopping)
 	}
 	a, failure := k.Action()
-	if err = cmp.Or(err, failure); err != nil {
+	err = cmp.Or(err, failure)
+	if err != nil {
 		masses.fail(flavour, "flavour %s: %w", flavour, err)
 	}
 	return a

@@ -23,7 +23,8 @@ type budget struct {
 
 func (b *budget) count(m *Method, change int) {
 	for solve, cost := range b.solves[m] {
-		if b.users[solve] += change; b.users[solve] == max(change, 0) {
+		b.users[solve] += change
+		if b.users[solve] == max(change, 0) {
 			b.total += float64(change) * cost
 		}
 	}
@@ -39,7 +40,8 @@ func (b *budget) choose(d *Diagram, m *Method) {
 func (b *budget) upTo(d *Diagram, limit float64) {
 	before := d.Chosen[0]
 	for _, m := range d.ranked() {
-		if b.choose(d, m); b.total <= limit {
+		b.choose(d, m)
+		if b.total <= limit {
 			return
 		}
 	}
@@ -54,7 +56,8 @@ func (s *Study) newBudget() *budget {
 		for _, m := range d.Methods {
 			b.solves[m] = map[estimator.Solve]float64{}
 			for _, r := range m.readings {
-				if b.solves[m][r.Solve] = float64(s.vectors(r.Solve, lattice.Extents{1, 1, 1, 1})); r.PerSeparation() {
+				b.solves[m][r.Solve] = float64(s.vectors(r.Solve, lattice.Extents{1, 1, 1, 1}))
+				if r.PerSeparation() {
 					b.solves[m][r.Solve] *= float64(separations)
 				}
 			}

@@ -39,7 +39,8 @@ func (s *Study) readDistillation(root table) {
 	} else if t.has("corrections") {
 		t.fail("corrections", "distillation.corrections are those of rough solves: give distillation.rough too")
 	}
-	if d.points = s.Smearing.Modes; root.table("sampling").has("points") {
+	d.points = s.Smearing.Modes
+	if root.table("sampling").has("points") {
 		d.points = len(s.sampling.points) + s.sampling.randomPoints
 	}
 }

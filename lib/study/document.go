@@ -202,7 +202,8 @@ func wholeNumbers(value any, least, most int) ([]int, bool) {
 	numbers := make([]int, len(items))
 	for i, item := range items {
 		var ok bool
-		if numbers[i], ok = wholeNumber(item, least, most); !ok {
+		numbers[i], ok = wholeNumber(item, least, most)
+		if !ok {
 			return nil, false
 		}
 	}

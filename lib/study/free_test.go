@@ -78,7 +78,8 @@ func TestFreeTwoPionLevelsAreThePolesOfTheQuantisationCondition(t *testing.T) {
 				checkPoles(t, 2, irrep, pair)
 			}
 			polarisation, err := luscher.IrrepPolarisation(p, strings.TrimSuffix(irrep, "-"))
-			if pair.Wave = (luscher.Wave{L: 1, Polarisation: polarisation}); err == nil {
+			pair.Wave = (luscher.Wave{L: 1, Polarisation: polarisation})
+			if err == nil {
 				checkPoles(t, 1, irrep, pair)
 			}
 		}
@@ -100,7 +101,8 @@ func checkPoles(t *testing.T, isospin int, irrep string, pair luscher.Pair) {
 	first := s.Operators[0].terms[0].Vertices
 	wave, direction := s.lowestWave(squaredDistance(first[0].Momentum, first[1].Momentum))
 	found, energy := pair, pair.FreeLevels(0)[0].Energy+0.01
-	if found.Wave = (luscher.Wave{L: wave, Polarisation: direction}); !(math.Abs(found.Condition(energy)/pair.Condition(energy)-1) < 1e-9) {
+	found.Wave = (luscher.Wave{L: wave, Polarisation: direction})
+	if !(math.Abs(found.Condition(energy)/pair.Condition(energy)-1) < 1e-9) {
 		t.Errorf("I = %d, %s at %v is recorded as the wave %d along %v", isospin, irrep, pair.Momentum, wave, direction)
 	}
 }

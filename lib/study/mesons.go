@@ -48,7 +48,8 @@ func (p *Plan) stock() *estimator.Stock {
 	}
 	for _, d := range p.Study.Diagrams {
 		for i, m := range d.Chosen {
-			if stock.Add(m.readings); i == 0 {
+			stock.Add(m.readings)
+			if i == 0 {
 				stock.Follow(m.Estimators)
 			}
 		}
@@ -109,7 +110,8 @@ func (e *estimate) connected() estimator.Grade {
 // findInAnySmearing takes the first with which the study's solves give the meson.
 func (f mesonFinder) findInAnySmearing(w *wantedMeson) (found []Meson) {
 	for _, w.smearing = range slices.Compact(w.smearings) {
-		if found = f.find(w); len(found[len(found)-1].Diagrams) > 0 {
+		found = f.find(w)
+		if len(found[len(found)-1].Diagrams) > 0 {
 			break
 		}
 	}

@@ -149,7 +149,8 @@ func TestMesonsTakeTheNoiseOfTheTwoMesonDiagrams(t *testing.T) {
 		for _, e := range m.Diagrams[0].Chosen[0].Estimators {
 			streams = append(streams, e.Pieces[0][0].Solve.Stream)
 		}
-		if slices.Sort(streams); !slices.Equal(streams, want[m.Species]) {
+		slices.Sort(streams)
+		if !slices.Equal(streams, want[m.Species]) {
 			t.Errorf("%s takes the streams %v; want %v", m.Species, streams, want[m.Species])
 		}
 	}

@@ -69,7 +69,8 @@ func readOperatorTable(t table, flavours []string) (operators []Operator) {
 			return nil
 		}
 		var err error
-		if operators, err = addOperators(operators, key, text, flavours); err != nil {
+		operators, err = addOperators(operators, key, text, flavours)
+		if err != nil {
 			t.fail(key, "%w", err)
 			return nil
 		}
@@ -94,7 +95,8 @@ var operatorName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_-]{0,31}$`)
 func addOperators(operators []Operator, key, text string, flavours []string) (_ []Operator, err error) {
 	added := []Operator{{Name: key, Text: text}}
 	if basis.IsLine(text) {
-		if added, err = project(key, text, flavours, operators); err != nil {
+		added, err = project(key, text, flavours, operators)
+		if err != nil {
 			return nil, fmt.Errorf("%.100q: %w", text, err)
 		}
 	}

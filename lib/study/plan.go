@@ -63,14 +63,16 @@ func NewPlan(s *Study, ref gauge.Ref) (*Plan, error) {
 	for i := range s.Diagrams {
 		for _, m := range s.Diagrams[i].Chosen {
 			for _, t := range p.SourceTimes {
-				if solves += p.add(s.Diagrams[i].Name(), m, t, p.SeparationsFrom(t)); solves > maxSolves {
+				solves += p.add(s.Diagrams[i].Name(), m, t, p.SeparationsFrom(t))
+				if solves > maxSolves {
 					return nil, tooManySolves(ref.Extents)
 				}
 			}
 		}
 	}
 	for _, o := range s.OnePoints() {
-		if solves += p.add(vacuumUser, o.Sink, 0, p.Bulk()); solves > maxSolves {
+		solves += p.add(vacuumUser, o.Sink, 0, p.Bulk())
+		if solves > maxSolves {
 			return nil, tooManySolves(ref.Extents)
 		}
 	}

@@ -56,7 +56,8 @@ func readSampling(root table) sampling {
 	if t.has("dilution") {
 		name, _ := t.values["dilution"].(string)
 		var err error
-		if s.dilution, err = quark.ParseDilution(name); err != nil {
+		s.dilution, err = quark.ParseDilution(name)
+		if err != nil {
 			t.want("dilution", `"none", "spin", "colour", "spin-colour" or "full"`)
 		}
 	}
@@ -73,7 +74,8 @@ func readSourceTimes(root table) []int {
 		return []int{t}
 	}
 	times, ok := wholeNumbers(value, 0, maxCoordinate)
-	if slices.Sort(times); !ok || len(slices.Compact(slices.Clone(times))) < len(times) {
+	slices.Sort(times)
+	if !ok || len(slices.Compact(slices.Clone(times))) < len(times) {
 		root.want("source_time", `a timeslice, a list of different ones, or "random"`)
 	}
 	return times

@@ -165,7 +165,8 @@ func order(files []*File) []Step {
 		for _, f := range step {
 			delete(pending, f.Name)
 		}
-		if i %= len(files); len(step) > 0 {
+		i %= len(files)
+		if len(step) > 0 {
 			steps = append(steps, step)
 		}
 	}

@@ -99,7 +99,8 @@ func paperNumbers(a, b Operator) (j, k int, found bool) {
 			terms := relabelled(o.terms, func(string) string { return "" })
 			return 1 + slices.IndexFunc(set, func(known Operator) bool { return reflect.DeepEqual(known.terms, terms) })
 		}
-		if j, k = number(a), number(b); j > 0 && k > 0 {
+		j, k = number(a), number(b)
+		if j > 0 && k > 0 {
 			return j, k, true
 		}
 	}

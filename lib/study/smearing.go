@@ -73,7 +73,8 @@ func (s *Study) resolveLabels(root table) {
 	for _, o := range s.Operators {
 		for _, label := range labelsOf(o.terms) {
 			p, known := defined[label]
-			if s.written[label] = p; !known {
+			s.written[label] = p
+			if !known {
 				o.fail(root, "operator %s: there is no table [smearing.%s]; the labels are %s", o.Name, label, strings.Join(slices.Sorted(maps.Keys(defined))[1:], ", "))
 			}
 		}
@@ -81,7 +82,8 @@ func (s *Study) resolveLabels(root table) {
 	labels := map[smear.Params]string{}
 	for _, label := range slices.Sorted(maps.Keys(s.written)) {
 		s.Smearing = s.written[label]
-		if labels[s.Smearing] = cmp.Or(labels[s.Smearing], label, defaultLabel); !s.Smearing.Active() {
+		labels[s.Smearing] = cmp.Or(labels[s.Smearing], label, defaultLabel)
+		if !s.Smearing.Active() {
 			labels[s.Smearing] = estimator.Unsmeared
 		}
 	}
@@ -151,7 +153,8 @@ func (s *Study) uncut() []string {
 // smearingLines are those of Physics.
 func smearingLines(label string, p smear.Params) (lines []string) {
 	table := strings.TrimSuffix("smearing."+label, ".")
-	if p = EffectiveSmearing(p); p.Active() {
+	p = EffectiveSmearing(p)
+	if p.Active() {
 		lines = append(lines, fmt.Sprint(table, ".ape_steps = ", p.APESteps), fmt.Sprint(table, ".ape_alpha = ", p.APEAlpha),
 			fmt.Sprint(table, ".gauss_steps = ", p.GaussSteps), fmt.Sprint(table, ".gauss_kappa = ", p.GaussKappa))
 	}

@@ -87,7 +87,8 @@ func (s *Study) readSolver(root table) {
 		s.Precision = 32
 	}
 	if root.has("precision") {
-		if s.Precision, _ = wholeNumber(root.values["precision"], 32, 64); s.Precision != 32 && s.Precision != 64 {
+		s.Precision, _ = wholeNumber(root.values["precision"], 32, 64)
+		if s.Precision != 32 && s.Precision != 64 {
 			root.want("precision", "32 or 64")
 		}
 	}

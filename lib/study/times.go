@@ -39,7 +39,8 @@ func (s *sampling) sourceTimes(ref gauge.Ref) []int {
 
 func (s *Study) readMargin(root table) {
 	s.sampling.open = slices.ContainsFunc(s.actions(), func(a quark.Action) bool { return a.Open })
-	if s.sampling.margin = root.whole("margin", 0, 1, maxCoordinate); root.has("margin") && !s.sampling.open {
+	s.sampling.margin = root.whole("margin", 0, 1, maxCoordinate)
+	if root.has("margin") && !s.sampling.open {
 		root.fail("margin", `margin is for time_boundary = "open" under [action]`)
 	}
 }

@@ -91,7 +91,8 @@ func (p *parser) sumOfNumbers() (sum complex128) {
 
 // inParentheses reads the summands of a sum.
 func (p *parser) inParentheses(summand func(sign complex128)) {
-	if p.depth++; p.depth > maxDepth {
+	p.depth++
+	if p.depth > maxDepth {
 		p.fail(p.peek(), "parentheses are nested more than %d deep", maxDepth)
 	}
 	p.expect("(")

@@ -116,7 +116,8 @@ func (p *parser) term(sign complex128) []Term {
 			terms[i].Vertices = append(slices.Clip(terms[i].Vertices), Vertex{Momentum: momentum})
 		}
 		for more := true; more; more = p.peek().text == "(" {
-			switch pairs++; {
+			pairs++
+			switch {
 			case pairs > 2:
 				p.fail(p.peek(), "operators of more than four quark fields are not supported")
 			case pairs > 1 && bare:
@@ -137,7 +138,8 @@ func (p *parser) times(terms []Term, factor []weightedPair) []Term {
 			vertices := slices.Clone(t.Vertices)
 			last := &vertices[len(vertices)-1]
 			last.Pairs = append(slices.Clip(last.Pairs), pair.Pair)
-			if products = append(products, Term{t.Coefficient * pair.weight, vertices}); len(products) > maxTerms {
+			products = append(products, Term{t.Coefficient * pair.weight, vertices})
+			if len(products) > maxTerms {
 				return products // enough for checkTerms to refuse
 			}
 		}

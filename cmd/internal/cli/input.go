@@ -108,7 +108,8 @@ func openArgument(arg string, screen Screen) ([]*Input, error) {
 	name, file := inputName(arg), os.Stdin
 	if !isStandard(arg) {
 		var err error
-		if file, err = os.Open(arg); err != nil {
+		file, err = os.Open(arg)
+		if err != nil {
 			return nil, fmt.Errorf("cannot read %s: %w", name, cause(err))
 		}
 		defer file.Close()

@@ -110,7 +110,8 @@ func spoolPart(stream io.Reader, name string, limit int64) (*Input, int64, error
 	}
 	// The wrapper hides File.ReadFrom, which would copy through a small buffer of its own.
 	copied, err := io.CopyBuffer(struct{ io.Writer }{file}, io.LimitReader(stream, limit), make([]byte, spoolBuffer))
-	if err = cmp.Or(err, file.Close()); err != nil {
+	err = cmp.Or(err, file.Close())
+	if err != nil {
 		if failure, ok := errors.AsType[*fs.PathError](err); ok && failure.Path == file.Name() {
 			return nil, 0, spoolError(name, err)
 		}

@@ -68,7 +68,8 @@ func removeTemporary(path string) {
 
 // createSpool makes a private file in the temporary folder.
 func createSpool(name string) (path string, err error) {
-	if path, err = createTemporary(os.TempDir(), program+"-", name, 0o600); err != nil {
+	path, err = createTemporary(os.TempDir(), program+"-", name, 0o600)
+	if err != nil {
 		return "", spoolError(name, err)
 	}
 	return path, nil

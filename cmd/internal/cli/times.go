@@ -52,7 +52,8 @@ func (times Times) On(e lattice.Extents) []int {
 	var wrapped []int
 	seen := make([]bool, e[lattice.T])
 	for _, t := range times {
-		if t = e.Wrap(lattice.T, t); !seen[t] {
+		t = e.Wrap(lattice.T, t)
+		if !seen[t] {
 			seen[t] = true
 			wrapped = append(wrapped, t)
 		}

@@ -83,7 +83,8 @@ func (r *Run) solveShare(t Task, part int) (last bool, err error) {
 	attempted, home := r.path(t.file(attemptOfPart(part))), r.path(t.file(workFolder))
 	// A mark only says when to contract. What is solved is judged by the files themselves.
 	mark, inputs := func(part int) string { return filepath.Join(home, fmt.Sprint("part.", part)) }, fmt.Sprintln(r.study, identity, r.Parts)
-	if err = cmp.Or(err, writeJSON(attempted, record), r.retireResult(), r.setAside(t), os.MkdirAll(filepath.Join(home, spoolFolder), 0o777)); err == nil {
+	err = cmp.Or(err, writeJSON(attempted, record), r.retireResult(), r.setAside(t), os.MkdirAll(filepath.Join(home, spoolFolder), 0o777))
+	if err == nil {
 		err = r.runPlan(t, &workspace{dir: home, home: home}, lock, fmt.Sprintf("plan.%d.sh", part), fmt.Sprintf("--part=%d/%d", part, r.Parts))
 	}
 	if err == nil {

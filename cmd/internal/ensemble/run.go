@@ -132,7 +132,8 @@ func Open(dir string) (*Run, error) {
 	if err != nil {
 		return nil, err
 	}
-	if r.Dir, err = filepath.Abs(dir); err != nil {
+	r.Dir, err = filepath.Abs(dir)
+	if err != nil {
 		return nil, err
 	}
 	s, err := parseStudy(r.path(studyFile))

@@ -97,7 +97,8 @@ func (v *surveyor) readWhole(i int) error {
 	if err != nil {
 		return err
 	}
-	if v.refs[i], err = flags.Identify(lattice.Extents{}); err != nil {
+	v.refs[i], err = flags.Identify(lattice.Extents{})
+	if err != nil {
 		return err
 	}
 	v.first = cmp.Or(v.first, &flags)

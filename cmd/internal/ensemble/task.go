@@ -189,7 +189,8 @@ func (r *Run) publish(t Task, result, identity string) error {
 		return err
 	}
 	made := receipt{Study: r.study, Fingerprint: samples[0].Gauge.Fingerprint, GaugeFile: identity}
-	if made.Result, err = fileDigest(out.Path); err != nil {
+	made.Result, err = fileDigest(out.Path)
+	if err != nil {
 		return err
 	}
 	if err := out.Commit(); err != nil {

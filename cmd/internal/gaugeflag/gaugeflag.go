@@ -64,7 +64,8 @@ type reader func(path string, options gaugefile.Options) (gaugefile.Header, gaug
 // checking is the reader that leaves a file open.
 func checking(file **gaugefile.Reader) reader {
 	return func(path string, options gaugefile.Options) (_ gaugefile.Header, report gaugefile.Report, err error) {
-		if *file, report, err = gaugefile.Check(path, options); err != nil {
+		*file, report, err = gaugefile.Check(path, options)
+		if err != nil {
 			return gaugefile.Header{}, report, err
 		}
 		return (*file).Header, report, nil

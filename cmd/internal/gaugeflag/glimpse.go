@@ -22,7 +22,8 @@ func (f *Flags) Glimpse(like *Flags) (gauge.Ref, error) {
 	r, err := gaugefile.Open(in.Path, options) // without a layout, all of an openQCD file would be read
 	if err != nil {
 		options.Layout = ""
-		if r, err = gaugefile.Open(in.Path, options); err != nil {
+		r, err = gaugefile.Open(in.Path, options)
+		if err != nil {
 			return gauge.Ref{}, err
 		}
 	}

@@ -41,7 +41,8 @@ func Open(arg string) (*Input, error) {
 	defer file.Close()
 	stream := bufio.NewReader(file)
 	head, _ := stream.Peek(packing.HeadSize) // the format's own reader reports a short file
-	if in.Compression = packing.Detect(head); in.Compression == "" {
+	in.Compression = packing.Detect(head)
+	if in.Compression == "" {
 		return in, nil
 	}
 	defer raw.Close()
@@ -51,13 +52,15 @@ func Open(arg string) (*Input, error) {
 	}
 	defer func() { _ = plain.Close() }() // it was only read
 	unpacked := bufio.NewReaderSize(plain, gaugefile.HeadSize)
-	if head, err = unpacked.Peek(gaugefile.HeadSize); err != nil && !errors.Is(err, io.EOF) {
+	head, err = unpacked.Peek(gaugefile.HeadSize)
+	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, fmt.Errorf("cannot read %s: %w", raw.Name, err)
 	}
 	if err := gaugefile.CheckHead(head); err != nil {
 		return nil, fmt.Errorf("%s, unpacked with %s: %w", raw.Name, in.Compression, err)
 	}
-	if in.Input, err = cli.Spool(unpacked, raw.Name); err != nil {
+	in.Input, err = cli.Spool(unpacked, raw.Name)
+	if err != nil {
 		return nil, err
 	}
 	return in, nil

@@ -105,7 +105,8 @@ func cgroupFiles(membership string) (files []string) {
 			top, name = "sys/fs/cgroup/memory", "memory.limit_in_bytes"
 		}
 		for group := path.Clean(fields[2]); ; group = path.Dir(group) {
-			if files = append(files, path.Join(top, group, name)); group == "/" {
+			files = append(files, path.Join(top, group, name))
+			if group == "/" {
 				break
 			}
 		}

@@ -68,7 +68,8 @@ func (l Layout) check() error {
 func (f *File) CreateArray(name string, layout Layout) (*Array, error) {
 	a := &Array{Layout: layout, Checksummed: true, file: f, name: name, direct: true}
 	err := f.write(func(c *call) {
-		if c.fail(layout.check()); c.err != nil {
+		c.fail(layout.check())
+		if c.err != nil {
 			return
 		}
 		creation := c.datasetCreation()
@@ -78,7 +79,8 @@ func (f *File) CreateArray(name string, layout Layout) (*Array, error) {
 			c.check(C.H5Pset_filter(creation, C.QP_FILTER_ZSTD, C.H5Z_FLAG_OPTIONAL, 0, nil))
 		}
 		c.check(C.H5Pset_fletcher32(creation))
-		if a.id = f.createDataset(c, name, c.complexType(layout.Precision), layout.Dims, creation); c.err == nil {
+		a.id = f.createDataset(c, name, c.complexType(layout.Precision), layout.Dims, creation)
+		if c.err == nil {
 			f.arrays = append(f.arrays, a.id)
 		}
 	})
@@ -97,7 +99,8 @@ func (f *File) OpenArray(name string) (*Array, error) {
 			c.fail(ErrAbsent)
 			return
 		}
-		if a.id = c.keep(C.H5Dopen2(f.id, c.text(name), C.H5P_DEFAULT)); c.err != nil {
+		a.id = c.keep(C.H5Dopen2(f.id, c.text(name), C.H5P_DEFAULT))
+		if c.err != nil {
 			return
 		}
 		f.arrays = append(f.arrays, a.id)

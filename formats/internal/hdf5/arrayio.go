@@ -30,7 +30,8 @@ func (a *Array) WriteAt(at []int, values []complex128) (first, end int64, err er
 	var before, after C.hsize_t
 	err = a.describe(at, a.file.write(func(c *call) {
 		c.fail(err)
-		if c.fail(a.checkBlock(at, values)); c.err == nil && !a.isChunk(at) {
+		c.fail(a.checkBlock(at, values))
+		if c.err == nil && !a.isChunk(at) {
 			c.fail(fmt.Errorf("want %d indices", a.ChunkIndices))
 		}
 		if c.err == nil {
@@ -123,7 +124,8 @@ func (a *Array) readChunk(at []int, values []complex128) (stored bool, err error
 	case skippedFilters != 0:
 		return true, a.readThroughLibrary(at, values)
 	}
-	if chunk, err = stripChecksum(chunk); err == nil && a.Zstd {
+	chunk, err = stripChecksum(chunk)
+	if err == nil && a.Zstd {
 		chunk, err = appendDecompressed(plain.sized(plainSize)[:0], chunk)
 	}
 	if err != nil {

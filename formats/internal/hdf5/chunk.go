@@ -74,7 +74,8 @@ func qpDecodeZstd(compressed unsafe.Pointer, size C.size_t, plain *unsafe.Pointe
 	if err != nil || len(data) == 0 {
 		return 0
 	}
-	if *plain = C.H5allocate_memory(C.size_t(len(data)), false); *plain == nil {
+	*plain = C.H5allocate_memory(C.size_t(len(data)), false)
+	if *plain == nil {
 		return 0
 	}
 	return C.size_t(copy(unsafe.Slice((*byte)(*plain), len(data)), data))

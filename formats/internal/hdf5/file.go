@@ -95,7 +95,8 @@ func (f *File) read(body func(c *call)) error {
 // write is read, except that after one failure all later writes fail too.
 func (f *File) write(body func(c *call)) error {
 	return f.read(func(c *call) {
-		if c.fail(f.writeErr); c.err == nil {
+		c.fail(f.writeErr)
+		if c.err == nil {
 			body(c)
 			f.writeErr = c.err
 		}

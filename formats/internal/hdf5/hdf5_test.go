@@ -193,7 +193,8 @@ func TestFailedWriteIsReportedAndHarmsNoLaterFile(t *testing.T) {
 		path := filepath.Join(t.TempDir(), "x.h5")
 		limitErr := syscall.Setrlimit(syscall.RLIMIT_FSIZE, &syscall.Rlimit{Cur: uint64(room), Max: limit.Max})
 		err := sample("a").write(path, 64, false)
-		if limitErr = cmp.Or(limitErr, syscall.Setrlimit(syscall.RLIMIT_FSIZE, &limit)); limitErr != nil {
+		limitErr = cmp.Or(limitErr, syscall.Setrlimit(syscall.RLIMIT_FSIZE, &limit))
+		if limitErr != nil {
 			t.Fatal(limitErr)
 		}
 		if !errors.Is(err, syscall.EFBIG) {

@@ -119,7 +119,8 @@ func (c *call) datasetCreation() C.hid_t {
 }
 
 func (f *File) createDataset(c *call, name string, stored C.hid_t, dims []int, creation C.hid_t) C.hid_t {
-	if f.makeGroups(c, name); c.err != nil {
+	f.makeGroups(c, name)
+	if c.err != nil {
 		return -1
 	}
 	return c.keep(C.H5Dcreate2(f.id, c.text(name), stored, c.space(dims), C.H5P_DEFAULT, creation, C.H5P_DEFAULT))

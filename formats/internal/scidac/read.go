@@ -74,7 +74,8 @@ func Open(file io.ReaderAt, size int64) (*File, error) {
 		case BinaryData, ILDGData:
 			f.Fields, pending = append(f.Fields, Field{record, pending}), map[string]XML{}
 		case PrivateFile, UserFile, PrivateRecord, UserRecord, Checksum, ILDGFormat, ILDGName, GridFormat:
-			if budget -= record.Size; budget < 0 {
+			budget -= record.Size
+			if budget < 0 {
 				return nil, fmt.Errorf("record %q has %d bytes; the limit for all text is %d", record.Type, record.Size, maxText)
 			}
 			text, err := io.ReadAll(record.Open(file))
@@ -219,7 +220,8 @@ func (f Field) Sum() (*payload.Sum, error) {
 	var sum payload.Sum
 	for i, name := range []string{"suma", "sumb"} {
 		var err error
-		if sum[i], err = ParseHex(x.Text(name)); err != nil {
+		sum[i], err = ParseHex(x.Text(name))
+		if err != nil {
 			return nil, fmt.Errorf("record %s: <%s>: %w", Checksum, name, err)
 		}
 	}

@@ -138,7 +138,8 @@ func (x XML) Extents(name string) (lattice.Extents, error) {
 // NamedExtents returns the lattice in the elements lx, ly, lz and lt.
 func (x XML) NamedExtents() (e lattice.Extents, err error) {
 	for mu, name := range []string{"lx", "ly", "lz", "lt"} {
-		if e[mu], err = x.Int(name); err != nil {
+		e[mu], err = x.Int(name)
+		if err != nil {
 			return e, err
 		}
 	}

@@ -18,7 +18,8 @@ import (
 func (s *Scattering) FitAmplitude(form scatter.Form, upTo float64) error {
 	var fitted []scatter.Level
 	for i, p := range s.Phases {
-		if s.Phases[i].Fitted = p.Elastic && upTo == 0 || p.Mass[0] <= upTo; s.Phases[i].Fitted {
+		s.Phases[i].Fitted = p.Elastic && upTo == 0 || p.Mass[0] <= upTo
+		if s.Phases[i].Fitted {
 			fitted = append(fitted, scatter.Level{Channel: p.Channel, Energy: p.Energy})
 		}
 	}

@@ -61,7 +61,8 @@ type Channel struct {
 // Prepare folds the matrix, fits the mesons and finds the thermal terms.
 func Prepare(d *dataset.Data, g Given) (c *Channel, err error) {
 	c = &Channel{Data: d, given: g}
-	if c.Forward, err = d.Forward(g.ForwardOptions); err != nil {
+	c.Forward, err = d.Forward(g.ForwardOptions)
+	if err != nil {
 		return nil, err
 	}
 	if err := cmp.Or(c.setExtent(), c.fitMesons()); err != nil {
@@ -112,7 +113,8 @@ func (c *Channel) setFrame() (err error) {
 		c.Wave.L = 1
 		c.Wave.Polarisation, err = luscher.IrrepPolarisation(c.Momentum, c.given.Irrep)
 	}
-	if c.Pairs = study.Pairs; c.given.Mesons != nil {
+	c.Pairs = study.Pairs
+	if c.given.Mesons != nil {
 		c.Pairs = c.lowestPairs()
 	}
 	return err

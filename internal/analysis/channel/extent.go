@@ -18,7 +18,8 @@ var errAnisotropy = errors.New("every quark's action is anisotropic, and the stu
 // setExtent gives L in units of the temporal spacing, as energies are. It leaves 0 for a box that is no cube, or of unknown size.
 func (c *Channel) setExtent() error {
 	const most = 4096
-	if c.side = c.given.Extent; c.side < 0 || c.side > most {
+	c.side = c.given.Extent
+	if c.side < 0 || c.side > most {
 		return fmt.Errorf("--extent %d is not from 1 to %d", c.side, most)
 	}
 	if xi := c.given.Anisotropy; xi != 0 && !(xi > 0.01 && xi < 100) {
@@ -34,7 +35,8 @@ func (c *Channel) setExtent() error {
 		}
 	}
 	c.Anisotropy = cmp.Or(c.given.Anisotropy, anisotropyOf(c.Data.Samples))
-	if c.Extent = float64(c.side) * c.Anisotropy; c.Anisotropy != 1 && c.Extent > 0 {
+	c.Extent = float64(c.side) * c.Anisotropy
+	if c.Anisotropy != 1 && c.Extent > 0 {
 		c.Notes.Notef("a_s / a_t is %v (--anisotropy), and all energies and lengths are in units of a_t", c.Anisotropy)
 	}
 	return nil

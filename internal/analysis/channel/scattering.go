@@ -72,7 +72,8 @@ func (s *Scattering) Add(c *Channel, spectrum *levels.Spectrum) error {
 		s.describe(channel)
 	} else {
 		frame = s.Phases[len(s.Phases)-1].Frame + 1
-		if channel.Mesons, err = sameMesons(s.Phases[0].Channel.Mesons, channel.Mesons); err != nil {
+		channel.Mesons, err = sameMesons(s.Phases[0].Channel.Mesons, channel.Mesons)
+		if err != nil {
 			return err
 		}
 	}

@@ -84,7 +84,8 @@ func (p Panel) extent() (x, y interval) {
 		}
 	}
 	noise := math.Inf(1)
-	if slices.Sort(errs); len(errs) > 0 && !p.Log {
+	slices.Sort(errs)
+	if len(errs) > 0 && !p.Log {
 		slices.Sort(sizes)
 		noise = max(4*errs[len(errs)/3], 0.4*sizes[len(sizes)/2])
 	}

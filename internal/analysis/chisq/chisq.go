@@ -60,7 +60,8 @@ func newMetric(c *correlation, samples float64, first, end int, cut float64) (m 
 	}
 	floor, weights := m.Cut*values[n-1], make([]float64, n)
 	for k, value := range values {
-		if weights[k] = 1 / math.Sqrt(max(value, floor)); value < floor*(1-1e-9) {
+		weights[k] = 1 / math.Sqrt(max(value, floor))
+		if value < floor*(1-1e-9) {
 			m.Raised, m.Added[k] = m.Raised+1, 1-max(value, 0)/floor
 		}
 	}

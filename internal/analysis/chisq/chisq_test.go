@@ -59,7 +59,8 @@ func TestASlowModeNeitherHidesAWrongShapeNorSpoilsARightOne(t *testing.T) {
 	for seed := range uint64(21) {
 		wrong = append(wrong, pOfConstant(t, seed, 10))
 	}
-	if slices.Sort(wrong); wrong[10] > 1e-9 {
+	slices.Sort(wrong)
+	if wrong[10] > 1e-9 {
 		t.Errorf("a point 10 errors off has the median p = %v", wrong[10])
 	}
 }

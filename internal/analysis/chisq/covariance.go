@@ -85,7 +85,8 @@ func (c *Covariance) Metric(first, end int, cut float64) (*Metric, error) {
 	if err != nil || c.judging == nil {
 		return m, err
 	}
-	if m.judging, _, err = newMetric(c.judging, c.samples, first, end, cut); err != nil {
+	m.judging, _, err = newMetric(c.judging, c.samples, first, end, cut)
+	if err != nil {
 		return nil, err
 	}
 	m.asJudged = &mat.Dense{}

@@ -38,7 +38,8 @@ type Data struct {
 // Open selects the matrix and resamples it.
 func Open(e *corr.Ensemble, s corr.Selection, errors stats.Options) (_ *Data, err error) {
 	d := &Data{Ensemble: e, Selection: s, Errors: errors}
-	if d.Computed, err = e.Matrix(s); err != nil {
+	d.Computed, err = e.Matrix(s)
+	if err != nil {
 		return nil, err
 	}
 	d.Notes = slices.Concat(e.Notes, d.Computed.Notes)
@@ -47,13 +48,15 @@ func Open(e *corr.Ensemble, s corr.Selection, errors stats.Options) (_ *Data, er
 	if errors.Method == Safest {
 		d.Errors.Method = d.safest()
 	}
-	if d.Resampling, err = d.Resampled(d.Errors.Method); err != nil {
+	d.Resampling, err = d.Resampled(d.Errors.Method)
+	if err != nil {
 		return nil, err
 	}
 	if e.SubtractsVacuum(s) {
 		resampling := d.Resampling
 		d.Selection.Resample = func(values []float64) []float64 { return resampling.Mean(values) }
-		if d.Computed, err = e.Matrix(d.Selection); err != nil {
+		d.Computed, err = e.Matrix(d.Selection)
+		if err != nil {
 			return nil, err
 		}
 	}

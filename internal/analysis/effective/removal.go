@@ -57,7 +57,8 @@ func (s Shape) Remove(c corr.Curve) (cleaned corr.Curve) {
 		whole := !floats.HasNaN(stencil)
 		for step, factor := range stencil {
 			i, found := slices.BinarySearch(c.Times, t+outward*step)
-			if whole = whole && found; whole {
+			whole = whole && found
+			if whole {
 				floats.AddScaled(re, factor, c.Re[i])
 				floats.AddScaled(im, factor, c.Im[i])
 			}

@@ -80,7 +80,8 @@ func (s Shape) solve(ratio float64, t int) float64 {
 			low = energy
 		}
 		step := excess / (far*(1-a)/(1+a) - near*(1-b)/(1+b))
-		if energy -= step; math.Abs(step) < 1e-13*energy {
+		energy -= step
+		if math.Abs(step) < 1e-13*energy {
 			break
 		}
 		if !(low < energy && energy < high) {

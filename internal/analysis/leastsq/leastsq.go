@@ -46,7 +46,8 @@ func Minimise(p Problem, start []float64, e Effort) Minimum {
 	const mostIdle = 10
 	rows, trialRows := make([]float64, p.Rows()), make([]float64, p.Rows())
 	m := Minimum{X: p.Tidy(slices.Clone(start))}
-	if m.Chi2 = p.Residuals(rows, m.X); len(start) == 0 {
+	m.Chi2 = p.Residuals(rows, m.X)
+	if len(start) == 0 {
 		return m
 	}
 	slopes, damping := mat.NewDense(len(start), p.Rows(), nil), e.damping
@@ -61,7 +62,8 @@ func Minimise(p Problem, start []float64, e Effort) Minimum {
 			if factors, ok := Damped(h, damping); ok {
 				_ = factors.SolveVecTo(&step, &gradient) // an ill-conditioned step is judged by its chi^2, like any other
 				trial.X = p.Tidy(floats.SubTo(make([]float64, len(start)), m.X, step.RawVector().Data))
-				if trial.Chi2 = p.Residuals(trialRows, trial.X); trial.Chi2 <= m.Chi2 {
+				trial.Chi2 = p.Residuals(trialRows, trial.X)
+				if trial.Chi2 <= m.Chi2 {
 					break
 				}
 			}
@@ -70,7 +72,8 @@ func Minimise(p Problem, start []float64, e Effort) Minimum {
 			m.Converged = true // no step goes downhill
 			return m
 		}
-		if idle++; m.Chi2-trial.Chi2 > e.tolerance*(1+trial.Chi2/1000) {
+		idle++
+		if m.Chi2-trial.Chi2 > e.tolerance*(1+trial.Chi2/1000) {
 			idle = 0
 		}
 		trial.Converged = idle > 0 && damping < slightDamping || idle == mostIdle

@@ -99,7 +99,8 @@ func (s *Spectrum) average(state int, signal effective.Curve, shape effective.Sh
 	if err != nil {
 		return s.open("%v", err)
 	}
-	if fits = admitted(fits, state, s.distances[state]); len(fits) == 0 {
+	fits = admitted(fits, state, s.distances[state])
+	if len(fits) == 0 {
 		return s.open("no fit from t = %d to %d finds a falling exponential", signal.Times[0], signal.Times[n-1])
 	}
 	for _, f := range fits {

@@ -65,7 +65,8 @@ func Find(r *stats.Resampling, f *dataset.Forward, terms thermal.Terms, o Option
 		return nil, err
 	}
 	if alike := f.AlikeInTime(); alike != nil && s.Levels[0].cutShort {
-		if s, err = Find(r, alike, terms, o); err != nil {
+		s, err = Find(r, alike, terms, o)
+		if err != nil {
 			return nil, err
 		}
 		s.Notes.Warnf("operators that are even and odd in time have different images, which matter here, so only %s are used (--operators)",

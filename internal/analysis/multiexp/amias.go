@@ -117,7 +117,8 @@ func (s Sampler) sample(p *posterior) (terms []Term, rungs []Rung) {
 	var draws [Chains][][]float64
 	for range s.Rounds {
 		parallel.For(Chains, func(c int) { draws[c] = append(draws[c], s.round(chains[c])...) })
-		if terms = p.summarise(draws); !slices.ContainsFunc(terms, func(t Term) bool { return !t.Energy.Converged() }) {
+		terms = p.summarise(draws)
+		if !slices.ContainsFunc(terms, func(t Term) bool { return !t.Energy.Converged() }) {
 			break
 		}
 	}
@@ -135,7 +136,8 @@ func (s Sampler) sample(p *posterior) (terms []Term, rungs []Rung) {
 // round returns draws at temperature 1, with the spare terms in the order of their energies.
 func (s Sampler) round(t *tempering) (draws [][]float64) {
 	for step := 1; step <= s.Steps; step++ {
-		if t.sweep(); step%((s.Steps+keptPerRound-1)/keptPerRound) == 0 {
+		t.sweep()
+		if step%((s.Steps+keptPerRound-1)/keptPerRound) == 0 {
 			w := t.walkers[0]
 			spares := slices.SortedFunc(slices.Chunk(w.spares(), t.width()), slices.Compare)
 			draws = append(draws, slices.Concat(w.x[:len(w.z)], slices.Concat(spares...)))
@@ -153,7 +155,8 @@ func (p *posterior) summarise(draws [Chains][][]float64) []Term {
 		for _, chain := range draws {
 			values := make([]float64, len(chain))
 			for i, x := range chain {
-				if values[i] = x[q]; q < len(p.X) {
+				values[i] = x[q]
+				if q < len(p.X) {
 					values[i] = p.physical(x, q, p.priorTerms)
 				}
 			}
@@ -164,7 +167,8 @@ func (p *posterior) summarise(draws [Chains][][]float64) []Term {
 	terms := make([]Term, p.terms)
 	for n := range terms {
 		energy := marginal(n * p.width())
-		if terms[n].Energy = energy; n < p.states() {
+		terms[n].Energy = energy
+		if n < p.states() {
 			// A flat distribution from 0 has an error of 0.68 times its median.
 			terms[n].Constrained = p.needed[n] && energy.Error < energy.Value/3
 			for j := range p.operators {

@@ -101,7 +101,8 @@ func (s *solution) physical(x []float64, q int, constraints []constraint) float6
 func (s *solution) linearVariances(constraints []constraint) (whole, added []float64) {
 	response, covariance := leastsq.Response(s.objective(0, constraints, false), s.X)
 	whole = slices.Repeat([]float64{math.NaN()}, len(s.X))
-	if added = slices.Clone(whole); response == nil {
+	added = slices.Clone(whole)
+	if response == nil {
 		return whole, added
 	}
 	shares := slices.Concat(s.metric.Added, slices.Repeat([]float64{1}, len(constraints)))

@@ -47,12 +47,14 @@ func (p *problem) constraints(states int) (all []constraint) {
 				winner, rank = constraint{prior, operator}, own
 			}
 		}
-		if winner.State = state; rank >= 0 {
+		winner.State = state
+		if rank >= 0 {
 			all = append(all, winner)
 		}
 	}
 	for n := range states {
-		if resolve(Energy, n, 0); n > 0 {
+		resolve(Energy, n, 0)
+		if n > 0 {
 			resolve(Gap, n, 0)
 		}
 		for j := range p.operators {

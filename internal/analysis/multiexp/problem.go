@@ -109,7 +109,8 @@ func newProblem(r *stats.Resampling, s Setup) (*problem, error) {
 		return nil, errors.New("no element is left to fit")
 	}
 	p := &problem{Resampling: r, extent: s.TimeExtent, priors: s.Priors, origin: math.Inf(1), spent: cmp.Or(s.spent, new(atomic.Int64))}
-	if p.progress = s.Progress; s.Progress == nil {
+	p.progress = s.Progress
+	if s.Progress == nil {
 		p.progress = func(int) {}
 	}
 	p.operators = slices.DeleteFunc(slices.Clone(s.Operators), func(name string) bool {
@@ -137,7 +138,8 @@ func newProblem(r *stats.Resampling, s Setup) (*problem, error) {
 	}
 	var err error
 	name := func(i int) string { return fmt.Sprintf("%s at t = %d", p.points[i].element.Name(), p.points[i].t) }
-	if p.metric, err = chisq.NewMetric(r, p.means, name, s.Cut); err != nil {
+	p.metric, err = chisq.NewMetric(r, p.means, name, s.Cut)
+	if err != nil {
 		return nil, err
 	}
 	if s.sampled {
@@ -163,7 +165,8 @@ func (p *problem) addPoint(el *corr.Element, t int, imaginary bool, values []flo
 	} else if t < 0 {
 		t, pt.forward = -t, el.Parity
 	}
-	if pt.distance = slices.Index(p.distances, float64(t)); pt.distance < 0 {
+	pt.distance = slices.Index(p.distances, float64(t))
+	if pt.distance < 0 {
 		pt.distance, p.distances = len(p.distances), append(p.distances, float64(t))
 	}
 	p.origin, p.points = min(p.origin, float64(t)), append(p.points, pt)

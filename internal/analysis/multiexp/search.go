@@ -108,7 +108,8 @@ func (l *ladder) extensions(x []float64) (starts [][]float64) {
 func (p *problem) minimiseAll(starts [][]float64, constraints []constraint, diagonal bool) []leastsq.Minimum {
 	found := make([]leastsq.Minimum, len(starts))
 	parallel.For(len(starts), func(i int) {
-		if found[i] = p.objective(0, constraints, diagonal).minimise(starts[i], leastsq.Scouting); math.IsNaN(found[i].Chi2) {
+		found[i] = p.objective(0, constraints, diagonal).minimise(starts[i], leastsq.Scouting)
+		if math.IsNaN(found[i].Chi2) {
 			found[i].Chi2 = math.Inf(1)
 		}
 	})

@@ -39,7 +39,8 @@ func (p *posterior) newTempering(temperatures int, seed, chain uint64) *temperin
 				spare[0] = p.maxEnergy * t.random.Float64()
 				t.jitter(spare[1:], scatter*p.finest/10)
 			}
-			if t.evaluate(w, true); !math.IsInf(w.chi2, 0) || scatter < 1e-20 {
+			t.evaluate(w, true)
+			if !math.IsInf(w.chi2, 0) || scatter < 1e-20 {
 				break
 			}
 		}
@@ -91,7 +92,8 @@ func (t *tempering) move(rung int) {
 		t.jitter(t.trial.z, size*math.Sqrt(temperature))
 		logRatio = (floats.Dot(t.trial.z, t.trial.z) - floats.Dot(w.z, w.z)) / (2 * temperature)
 	}
-	if t.evaluate(t.trial, sparesMove); t.accept(logRatio + (w.chi2-t.trial.chi2)/(2*temperature)) {
+	t.evaluate(t.trial, sparesMove)
+	if t.accept(logRatio + (w.chi2-t.trial.chi2)/(2*temperature)) {
 		t.walkers[rung], t.trial = t.trial, w
 		t.rungs[rung].Acceptance++
 	}

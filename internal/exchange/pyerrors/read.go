@@ -103,10 +103,12 @@ func (r *reader) add(st *structure, name string) (err error) {
 	r.ensemble = id
 	a := exchange.Array{Tag: cmp.Or(name, strconv.Itoa(len(r.arrays)+1)), Unnamed: name == "", TimeFirst: st.Type == "Corr"}
 	set := exchange.Set{Provenance: exchange.Provenance{Reweighted: st.Reweighted}}
-	if a.Shape, err = st.shape(); err != nil {
+	a.Shape, err = st.shape()
+	if err != nil {
 		return err
 	}
-	if set.Configs, err = st.configs(); err != nil {
+	set.Configs, err = st.configs()
+	if err != nil {
 		return err
 	}
 	r.values += len(st.Values) * len(set.Configs)
@@ -114,7 +116,8 @@ func (r *reader) add(st *structure, name string) (err error) {
 		return err
 	}
 	var centred bool
-	if a.Rows, centred, err = st.rows(set.Configs); err != nil {
+	a.Rows, centred, err = st.rows(set.Configs)
+	if err != nil {
 		return err
 	}
 	if centred {

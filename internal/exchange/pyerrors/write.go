@@ -45,7 +45,8 @@ func Write(w io.Writer, s *exchange.Set, ensembleName string) (notes []string, e
 		st.Reweighted, length = s.Reweighted, max(length, len(st.Values)/len(c.elements))
 		doc.Structures = append(doc.Structures, st)
 	}
-	if doc.Description, err = json.Marshal(description{Own: own}); err != nil {
+	doc.Description, err = json.Marshal(description{Own: own})
+	if err != nil {
 		return nil, err
 	}
 	encoded, err := json.Marshal(doc)

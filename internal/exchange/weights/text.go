@@ -181,7 +181,8 @@ func (r *textReader) checkTitle(line string) error {
 
 func (r *textReader) readRow(line string) (err error) {
 	if r.columns == nil {
-		if r.columns, err = columnsOf(line); err != nil {
+		r.columns, err = columnsOf(line)
+		if err != nil {
 			return err
 		}
 	}
@@ -223,7 +224,8 @@ func (c *columns) parse(line string, numbers *textio.Numbers) (e entry, err erro
 			return e, errors.New("the configuration is empty")
 		}
 	}
-	if e.scale, err = numbers.Float(fields[c.weight]); err != nil {
+	e.scale, err = numbers.Float(fields[c.weight])
+	if err != nil {
 		return e, fmt.Errorf("the weight %w", err)
 	}
 	return e, nil

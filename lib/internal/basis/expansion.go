@@ -91,7 +91,8 @@ func (a algebra) factors(v wick.Vertex) (factors []weightedFactor) {
 		for leg := range v.Legs() {
 			f.legs[leg] = first[leg] + int32(entry.Index[leg])
 		}
-		if f.value *= anticommute(f.legs[:v.Legs()]); f.value != 0 {
+		f.value *= anticommute(f.legs[:v.Legs()])
+		if f.value != 0 {
 			factors = append(factors, f)
 		}
 	}

@@ -108,7 +108,8 @@ func (l *Line) readNumbers(values map[string]string) error {
 	sign := map[string]int{"+": 1, "+1": 1, "1": 1, "-": -1, "-1": -1}
 	l.c, l.g = sign[values["C"]], sign[values["G"]]
 	if bound := values["p^2"]; bound != "" {
-		if l.mostSquare, _ = strconv.Atoi(strings.TrimLeft(bound, "upto<=")); bound[0] == '=' {
+		l.mostSquare, _ = strconv.Atoi(strings.TrimLeft(bound, "upto<="))
+		if bound[0] == '=' {
 			l.leastSquare = l.mostSquare
 		}
 	}
@@ -137,7 +138,8 @@ func (l *Line) readIrrep(name, row string) error {
 		return fmt.Errorf("there is no irrep %s at the total momentum %v, only %s", name, l.momentum, strings.Join(names, ", "))
 	}
 	l.irrep = irreps[i]
-	if l.row = l.usualRow(); row != "" {
+	l.row = l.usualRow()
+	if row != "" {
 		l.row = int(row[0] - '1')
 	}
 	if row == "0" || l.row >= l.irrep.Rows() {

@@ -44,7 +44,8 @@ func parseSubject(text string) (s subject, err error) {
 		text = text[len(groups[0]):]
 		if word != "sum" && word[0] != '(' {
 			s.named, s.Stem = true, s.Stem+strings.NewReplacer("*", "star", "/", "").Replace(word)
-			if word, err = bracketOf(word); err != nil {
+			word, err = bracketOf(word)
+			if err != nil {
 				return s, err
 			}
 		}
@@ -56,7 +57,8 @@ func parseSubject(text string) (s subject, err error) {
 	if len(words) == 0 {
 		return s, errors.New(`a line begins with its particles, as in "pi pi, I = 2, A1+"`)
 	}
-	if s.text = strings.Join(words, " "); !slices.Contains(words, "sum") {
+	s.text = strings.Join(words, " ")
+	if !slices.Contains(words, "sum") {
 		s.text = "sum " + strings.Join(words, " sum ")
 	}
 	return s, nil

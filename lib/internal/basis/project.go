@@ -71,7 +71,8 @@ func (l *Line) project(seeds []wick.Operator, twoMesons bool, most int) (found [
 		if len(squares) > most || l.mostSquare == unstated && len(squares) > 0 && shell[0]+shell[1] > squares[0][0]+squares[0][1] {
 			break
 		}
-		if images += perMomentum; images > maxImages {
+		images += perMomentum
+		if images > maxImages {
 			return nil, nil, fmt.Errorf("its terms have more than %d images to project: take plainer brackets, or a lower p^2", maxImages)
 		}
 		for _, seed := range seeds {

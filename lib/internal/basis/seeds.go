@@ -38,7 +38,8 @@ func (l *Line) seeds(flavours []string) ([]wick.Operator, error) {
 			seeds[i] = withIsospin(o, l.twiceI)
 		}
 	}
-	if seeds = slices.DeleteFunc(seeds, func(o wick.Operator) bool { return len(o) == 0 }); len(seeds) == 0 {
+	seeds = slices.DeleteFunc(seeds, func(o wick.Operator) bool { return len(o) == 0 })
+	if len(seeds) == 0 {
 		return nil, fmt.Errorf("these quarks vanish identically, or cannot have that isospin: %s", l.text)
 	}
 	for i := 0; i < len(seeds) && err == nil; i++ {
@@ -132,7 +133,8 @@ func net(t wick.Term) string {
 	counts := map[string]int{}
 	for _, p := range pairsOf(t) {
 		for _, f := range p.Fields {
-			if counts[f.Flavour] += map[bool]int{false: 1, true: -1}[f.Bar]; counts[f.Flavour] == 0 {
+			counts[f.Flavour] += map[bool]int{false: 1, true: -1}[f.Bar]
+			if counts[f.Flavour] == 0 {
 				delete(counts, f.Flavour)
 			}
 		}

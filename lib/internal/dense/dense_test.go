@@ -51,7 +51,8 @@ func TestProductOfEveryShapeOnEveryPath(t *testing.T) {
 		var first Matrix
 		for _, path := range simd.Paths() {
 			m := random(rand.New(rand.NewPCG(3, 4)), rows, columns)
-			if m.addTiles(path, a, b.Clone()); path == simd.Plain {
+			m.addTiles(path, a, b.Clone())
+			if path == simd.Plain {
 				first = m
 			} else if !slices.Equal(m.Data, first.Data) {
 				t.Fatalf("%d x %d x %d has other bits on %v", rows, depth, columns, path)

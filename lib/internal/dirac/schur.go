@@ -25,7 +25,8 @@ func NewSchur[C simd.Complex](d *Operator, k simd.Kernels[C]) (*Schur[C], error)
 	m := &Schur[C]{sweeper: sweeper[C]{Board: d.Board}.with(k), inverse: perSite[C](d.Half)}
 	m.Odd, m.delicate = m.Space.New(), make([][]exactInverse, len(d.order))
 	var shared bool
-	if m.links, shared = any(d.links).([2][]C); !shared {
+	m.links, shared = any(d.links).([2][]C)
+	if !shared {
 		m.links = withHalo[C](d.Board)
 	}
 	slice := d.slice

@@ -62,7 +62,8 @@ func (d *Distillation) derive(c wick.Contraction, quarks Quarks) Estimator {
 			noise, first = d.Loops, first+firstLoopStream
 		}
 		s := Solve{Shape: quark.InModes, Noise: noise, Stream: first + taken[first], Correction: d.Rough}
-		if taken[first]++; !d.Rough {
+		taken[first]++
+		if !d.Rough {
 			return s.Uncorrected()
 		}
 		return s
@@ -77,7 +78,8 @@ func (d *Distillation) derive(c wick.Contraction, quarks Quarks) Estimator {
 
 // Uncorrected returns the solve that a correction belongs to. Streams that have no noise share it.
 func (s Solve) Uncorrected() Solve {
-	if s.Correction = false; s.Shape == quark.InModes && s.Noise.Exact() {
+	s.Correction = false
+	if s.Shape == quark.InModes && s.Noise.Exact() {
 		s.Stream = 0
 	}
 	return s

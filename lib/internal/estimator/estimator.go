@@ -116,7 +116,8 @@ func derive(c wick.Contraction, techniques []Technique, quarks Quarks) Estimator
 			stream++
 		}
 	}
-	if stream = firstStochasticStream - 1; c.Sinks == 0 {
+	stream = firstStochasticStream - 1
+	if c.Sinks == 0 {
 		stream++
 	}
 	d.addStochastic(func(from wick.Leg) Solve {

@@ -123,7 +123,8 @@ func (a *assignment) assignSource() {
 		case a.Vertices[v].Legs() == 4:
 			a.techniques[v] = Point
 		case a.lines(v, v) > 0:
-			if loops++; loops == 1 { // only one sum can be replaced by a point
+			loops++
+			if loops == 1 { // only one sum can be replaced by a point
 				a.techniques[v], a.used.Loop = a.recipe.Loop, a.recipe.Loop
 			}
 		case first < 0:

@@ -115,7 +115,8 @@ func (s *Stock) Estimate(c wick.Contraction, quarks Quarks) ([]Estimator, Grade)
 		} else if g != FollowedPointLoop || s.looped[model.Rays[0].Solve] {
 			variants = s.restreamed(model, 0)
 		}
-		if variants = slices.DeleteFunc(variants, s.lacks); len(variants) > 0 {
+		variants = slices.DeleteFunc(variants, s.lacks)
+		if len(variants) > 0 {
 			return s.average(variants), g
 		}
 	}

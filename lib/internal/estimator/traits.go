@@ -50,7 +50,8 @@ func Rank[Method any](methods []Method, traits func(Method) Traits) []Method {
 	fewest, fewestAtPoint := 1<<30, 1<<30
 	for _, m := range methods {
 		t := traits(m)
-		if fewest = min(fewest, t.Pieces); t.PointLegs > 0 {
+		fewest = min(fewest, t.Pieces)
+		if t.PointLegs > 0 {
 			fewestAtPoint = min(fewestAtPoint, t.Pieces)
 		}
 	}

@@ -84,7 +84,8 @@ func (m *monitor[C]) each(value func(lane int) complex128) (z lanes.Scalars) {
 			continue
 		}
 		v := complex128(C(value(lane)))
-		if m.broken[lane] = cmplx.IsNaN(v) || cmplx.IsInf(v); !m.broken[lane] {
+		m.broken[lane] = cmplx.IsNaN(v) || cmplx.IsInf(v)
+		if !m.broken[lane] {
 			z[lane] = v
 		}
 	}

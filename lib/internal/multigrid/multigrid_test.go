@@ -46,7 +46,8 @@ func TestCoarseLevelServesAnotherMassAndHalvesTheIterations(t *testing.T) {
 		clear(dst)
 		cycle.smooth(dst, src, solving.cycles)
 	})
-	if t.Log(with, without); 2*with > without {
+	t.Log(with, without)
+	if 2*with > without {
 		t.Errorf("GCR takes %d iterations with the cycle, and %d with its smoother alone", with, without)
 	}
 }

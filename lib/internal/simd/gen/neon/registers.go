@@ -41,7 +41,8 @@ func (w *writer) halves() []int {
 func (w *writer) read(op operand.Op) source {
 	if !operand.IsMem(op) {
 		s, form := pairOf(number(op)), w.forms[number(op)]
-		if s.byElement = form == element; form != paired {
+		s.byElement = form == element
+		if form != paired {
 			s.halves[1] = s.halves[0]
 		}
 		return s
@@ -111,7 +112,8 @@ func (w *writer) shortestForm(r reg.Register, suffix string) form {
 		if !ok || i.IsBranch {
 			return paired
 		}
-		if last = i; !reads(i, r) {
+		last = i
+		if !reads(i, r) {
 			continue
 		}
 		if same(i.Operands[len(i.Operands)-1], r) {

@@ -136,7 +136,8 @@ func (w *writer) broadcast() {
 		w.emit("MOVD", "$"+w.place(memory), addressRegister)
 		w.emit("VLD1R", "("+addressRegister+")", fmt.Sprintf("[V%d.%s]", dst.halves[0], p.arrangement()))
 	}
-	if w.forms[number(r)] = form; form == paired {
+	w.forms[number(r)] = form
+	if form == paired {
 		w.copy(dst.halves[1], dst.halves[0])
 	}
 }
