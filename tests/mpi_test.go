@@ -153,6 +153,6 @@ func TestMPIUnderSlurm(t *testing.T) {
 		p.want(manySolves+`UCX_TLS=posix,self timeout 120 srun -n 2 --mpi=pmi2 qinvert --kappa 0.125 --csw 1.5 "$@" -o out.h5 2> log &
 			await '[ -e out.h5.resume ]'; kill -KILL $(rank 1)
 			wait $! && exit 1 || [ $? != 124 ]
-			grep qinvert: log | grep -v '(%)\|plain Go'; ls -A | grep out.h5`, "qinvert: rank 1 has not answered for 20s: it was killed, or its node is down\nout.h5.resume")
+			grep qinvert: log | grep -v '% done\|plain Go'; ls -A | grep out.h5`, "qinvert: rank 1 has not answered for 20s: it was killed, or its node is down\nout.h5.resume")
 	})
 }

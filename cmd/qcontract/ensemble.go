@@ -9,8 +9,9 @@ import (
 
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/cmd/internal/ensemble"
-	"quarkpipe/cmd/internal/memory"
 	"quarkpipe/internal/chain"
+	"quarkpipe/internal/memory"
+	"quarkpipe/internal/message"
 	"quarkpipe/internal/ranks"
 	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/study"
@@ -130,15 +131,15 @@ func (c *ensembleCommand) request(settings *ensemble.Settings, p *study.Plan) er
 	if times.IsWhole() {
 		node.CPUs = 0
 	} else {
-		settings.Nodes, nodes = times.Ranks(), fmt.Sprintf("nodes: %d, on each ", times.Ranks())
+		settings.Nodes, nodes = times.Ranks(), fmt.Sprintf(" on each of %d nodes", times.Ranks())
 	}
 	settings.CPUs = cmp.Or(c.CPUs, ensemble.CPUs(times.Largest(p.Gauge.Extents), node.CPUs))
 	if settings.Nodes > 1 && c.Scratch != "" {
 		cli.Warnf("all nodes of a task read its sources, so it works in the run's folder and not in --scratch")
 		settings.Scratch = ""
 	}
-	cli.Logf("tasks: %d; for each, solves: %d, %sprocessors: %d, memory: %s, disk: up to %s",
-		len(settings.Tasks), needs.Solves, nodes, settings.CPUs, size(settings.Memory), size(needs.PeakDisk))
+	cli.Logf("%s of %s; a task takes %s and %s of memory%s, and up to %s of disk", message.Count(len(settings.Tasks), "task"), message.Count(needs.Solves, "solve"),
+		message.Count(settings.CPUs, "processor"), memory.Format(settings.Memory), nodes, memory.Format(needs.PeakDisk))
 	return nil
 }
 
@@ -146,25 +147,25 @@ func (c *ensembleCommand) request(settings *ensemble.Settings, p *study.Plan) er
 func (c *ensembleCommand) splitFor(p *study.Plan, node ensemble.Node) (times ranks.Split, needs resources, err error) {
 	// The task's own process and the shells run beside each step.
 	const headroom = 128 << 20
-	allowed, origin := int64(c.Memory), "--memory"
-	if allowed == 0 {
-		allowed, origin = node.Memory, "Slurm's largest node"
+	allowed := memory.Limit{Bytes: int64(c.Memory), Origin: "--memory"}
+	if c.Memory == 0 {
+		allowed = memory.Limit{Bytes: node.Memory, Origin: "Slurm's largest node"}
 	}
-	times, err = c.split(p, allowed, origin)
+	times, err = c.split(p, allowed)
 	if err != nil && c.Nodes > 0 { // the lattice cannot be split so
 		return times, needs, err
 	}
 	needs = resourcesOf(p, times)
 	needs.Memory += headroom
-	if err == nil && allowed > 0 && needs.LeastMemory > allowed {
-		err = tooLittleMemory(studyOn(times), needs.LeastMemory, allowed, origin)
+	if err == nil {
+		err = allowed.Check(studyOn(times), needs.LeastMemory)
 	}
 	if err != nil && c.Memory == 0 { // a site may send large jobs to another partition
 		cli.Warnf("%v", err)
 		return times, needs, nil
 	}
-	if allowed > 0 {
-		needs.Memory = min(needs.Memory, allowed)
+	if allowed.Bytes > 0 {
+		needs.Memory = min(needs.Memory, allowed.Bytes)
 	}
 	return times, needs, err
 }

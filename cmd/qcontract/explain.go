@@ -10,6 +10,7 @@ import (
 
 	"quarkpipe/cmd/internal/modesflag"
 	"quarkpipe/internal/action"
+	"quarkpipe/internal/memory"
 	"quarkpipe/internal/ranks"
 	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/quark"
@@ -43,18 +44,17 @@ func (c *planCommand) explain(p *study.Plan, schedule study.Schedule) (string, e
 	if modes := p.Study.Smearing.Modes; modes > 0 {
 		fine, coarse := p.Grids(0)
 		r.line("%d modes on each timeslice, in %s. The sparse grids have %d and %d points.",
-			modes, size(modesflag.AllBytes(p.Gauge.Extents, modes)), len(fine), len(coarse))
+			modes, memory.Format(modesflag.AllBytes(p.Gauge.Extents, modes)), len(fine), len(coarse))
 	}
 	r.actions(p)
 	r.diagrams(p)
 	r.mesons(p)
 	r.solves(p, schedule)
 	r.totals(p, schedule)
-	memory, _ := c.Memory.Allowed()
-	times, err := c.choose(p, memory)
+	times, err := c.choose(p, c.Memory.Allowed().Bytes)
 	if err == nil && !times.IsWhole() {
 		least, best := solverMemory(p, times)
-		r.line("Nodes:\t%d, with up to %d timeslices; on each the solver needs %s and uses up to %s", times.Ranks(), times.Most(), size(least), size(best))
+		r.line("Nodes:\t%d, with up to %d timeslices; on each the solver needs %s and uses up to %s", times.Ranks(), times.Most(), memory.Format(least), memory.Format(best))
 	}
 	return r.String(), err
 }
@@ -142,7 +142,7 @@ func (r *report) solves(p *study.Plan, schedule study.Schedule) {
 			}
 		}
 		r.line("%s\t%s\t%d\t%s\t%s\t%s\t%s", step, p.Study.FlavoursOf(needs[0].Action), solves, timeList(sourceTimes(needs)),
-			size(storedBytes(p, needs)), p.Sources(needs[0]), strings.Join(slices.Sorted(maps.Keys(users)), " "))
+			memory.Format(storedBytes(p, needs)), p.Sources(needs[0]), strings.Join(slices.Sorted(maps.Keys(users)), " "))
 	}
 	for _, needs := range study.Files(schedule.Held) {
 		row("on disk", needs)
@@ -168,7 +168,7 @@ func (r *report) totals(p *study.Plan, schedule study.Schedule) {
 	least, best := solverMemory(p, whole)
 	r.line("\nSolves:\t%d = %s, of which %d are still to do; %d without sharing",
 		needed.Solves, byFlavour(p, p.Needs), solvesOf(schedule.Steps...), unshared)
-	r.line("Disk:\t%s at the peak, %s at the end", size(needed.PeakDisk), size(needed.KeptDisk))
+	r.line("Disk:\t%s at the peak, %s at the end", memory.Format(needed.PeakDisk), memory.Format(needed.KeptDisk))
 	r.line("Memory:\t%s at least; the solver needs %s and uses up to %s if it may, the contraction %s",
-		size(needed.LeastMemory), size(least), size(best), size(needed.Contraction))
+		memory.Format(needed.LeastMemory), memory.Format(least), memory.Format(best), memory.Format(needed.Contraction))
 }

@@ -9,9 +9,9 @@ import (
 	"quarkpipe/cmd/internal/gaugeflag"
 	"quarkpipe/cmd/internal/kernels"
 	"quarkpipe/cmd/internal/linksflag"
-	"quarkpipe/cmd/internal/memory"
 	"quarkpipe/cmd/internal/modesflag"
 	"quarkpipe/formats/qfile"
+	"quarkpipe/internal/memory"
 	"quarkpipe/lib/contract"
 	"quarkpipe/lib/gauge"
 	"quarkpipe/lib/study"
@@ -67,17 +67,17 @@ func (c *matrixCommand) Run() error {
 		return err
 	}
 	held := contract.Memory(p)
-	if err := checkMemory("the contraction", contractionMemory(p, held), c.Memory); err != nil {
+	if err := c.Memory.Allowed().Check("the contraction", contractionMemory(p, held)); err != nil {
 		return err
 	}
 	// Distillation makes much small garbage, which may fill a part of what is set aside for the program.
 	debug.SetGCPercent(int(min(200, 10+100*(programBytes/2)/held)))
-	steps := 0
+	separations := 0
 	for _, t := range p.SourceTimes {
-		steps += len(p.SeparationsFrom(t))
+		separations += len(p.SeparationsFrom(t))
 	}
 	kernels.NoteIfPlain("")
-	progress := cli.StartProgress("contracting", steps)
+	progress := cli.StartProgress("contracting", separations)
 	sample, err := contract.Sample(p, propagators, func() { progress.Add(1) })
 	progress.Done()
 	if err != nil {

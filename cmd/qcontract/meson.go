@@ -88,8 +88,8 @@ func (c *mesonCommand) Run() error {
 	propagators[0].OwnAction = c.acceptsActions(propagators[0].Header.Action, propagators[len(propagators)-1].Header.Action)
 	kernels.NoteIfPlain("")
 	var progress *cli.Progress
-	sample, err := contract.Meson(propagators[0], propagators[len(propagators)-1], channels, func(steps int) func() {
-		progress = cli.StartProgress("contracting", steps)
+	sample, err := contract.Meson(propagators[0], propagators[len(propagators)-1], channels, func(total int) func() {
+		progress = cli.StartProgress("contracting", total)
 		return func() { progress.Add(1) }
 	})
 	if progress != nil {

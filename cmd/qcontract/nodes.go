@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"quarkpipe/cmd/internal/cli"
+	"quarkpipe/internal/memory"
 	"quarkpipe/internal/ranks"
 	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/solver"
@@ -37,17 +38,17 @@ func (f nodesFlags) choose(p *study.Plan, memory int64) (ranks.Split, error) {
 }
 
 // split is choose for work that is to run. It says why it takes several nodes, and whether qinvert can use them.
-func (f nodesFlags) split(p *study.Plan, memory int64, origin string) (ranks.Split, error) {
+func (f nodesFlags) split(p *study.Plan, allowed memory.Limit) (ranks.Split, error) {
 	if f.Nodes > 1 && !solverHasMPI() {
 		cli.Warnf("the qinvert here has no MPI, which --nodes needs: build it with make MPI=1")
 	}
-	times, err := f.choose(p, memory)
+	times, err := f.choose(p, allowed.Bytes)
 	if f.Nodes > 0 || times.IsWhole() {
 		return times, err
 	}
 	whole := ranks.Whole(times.Total())
 	least, _ := solverMemory(p, whole)
-	shortage := tooLittleMemory("the study", least, memory, origin)
+	shortage := allowed.Check("the study", least)
 	if !solverHasMPI() {
 		return whole, fmt.Errorf("%w; a qinvert built by make MPI=1 would solve it on %d nodes", shortage, times.Ranks())
 	}

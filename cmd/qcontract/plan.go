@@ -16,7 +16,7 @@ import (
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/cmd/internal/ensemble"
 	"quarkpipe/cmd/internal/gaugeflag"
-	"quarkpipe/cmd/internal/memory"
+	"quarkpipe/internal/memory"
 	"quarkpipe/lib/gauge"
 	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/study"
@@ -151,12 +151,12 @@ func (c *planCommand) text(ctx *kong.Context) (string, error) {
 		}
 		return c.explain(p, schedule)
 	}
-	allowed, origin := c.Memory.Allowed()
-	times, err := c.split(p, allowed, origin)
+	allowed := c.Memory.Allowed()
+	times, err := c.split(p, allowed)
 	if err != nil {
 		return "", err
 	}
-	if err := checkMemory(studyOn(times), resourcesOf(p, times).LeastMemory, c.Memory); err != nil {
+	if err := allowed.Check(studyOn(times), resourcesOf(p, times).LeastMemory); err != nil {
 		return "", err
 	}
 	return newScript(c, threadsFlag(ctx), times.Ranks(), p, schedule, modes).String(), nil

@@ -1,11 +1,9 @@
 package main
 
 import (
-	"fmt"
 	"slices"
 
 	"quarkpipe/cmd/internal/linksflag"
-	"quarkpipe/cmd/internal/memory"
 	"quarkpipe/cmd/internal/modesflag"
 	"quarkpipe/internal/ranks"
 	"quarkpipe/lib/contract"
@@ -117,25 +115,4 @@ func storedBytes(p *study.Plan, needs []*study.Need) (bytes int64) {
 // contractionMemory covers what is held, the check of the gauge field before that, the collector's slack and the program.
 func contractionMemory(p *study.Plan, held int64) int64 {
 	return max(held, checkingBytes(p.Gauge.Extents))*9/8 + programBytes
-}
-
-func checkMemory(what string, needed int64, flag memory.Size) error {
-	if limit, origin := flag.Allowed(); limit > 0 && needed > limit {
-		return tooLittleMemory(what, needed, limit, origin)
-	}
-	return nil
-}
-
-func tooLittleMemory(what string, needed, limit int64, origin string) error {
-	return fmt.Errorf("%s needs %s of memory, and is given %s by %s", what, size(needed), size(limit), origin)
-}
-
-func size(bytes int64) string {
-	switch {
-	case bytes < 1e6:
-		return fmt.Sprintf("%.0f kB", float64(bytes)/1e3)
-	case bytes < 1e9:
-		return fmt.Sprintf("%.0f MB", float64(bytes)/1e6)
-	}
-	return fmt.Sprintf("%.1f GB", float64(bytes)/1e9)
 }

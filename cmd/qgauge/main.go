@@ -115,7 +115,7 @@ func (c *command) Run() error {
 		return err
 	}
 	kernels.NoteIfPlain("")
-	progress := cli.StartProgress("updating", updates+(c.Count-1)*c.Separation)
+	progress := cli.StartProgress("updating the field", updates+(c.Count-1)*c.Separation)
 	defer progress.Done()
 	for n := first; n < first+c.Count; n++ {
 		if numbered {

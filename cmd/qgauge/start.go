@@ -9,8 +9,8 @@ import (
 
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/cmd/internal/gaugeflag"
-	"quarkpipe/cmd/internal/memory"
 	"quarkpipe/formats/gaugefile"
+	"quarkpipe/internal/memory"
 	"quarkpipe/lib/gauge"
 	"quarkpipe/lib/heatbath"
 	"quarkpipe/lib/lattice"
@@ -61,9 +61,9 @@ func (c *command) readStart() (start, error) {
 // fill returns the starting field on the whole lattice, unless it cannot fit in memory.
 func (s start) fill(chain heatbath.Chain) (*gauge.Field, error) {
 	const slicesOfWriter = 4
-	need := float64(s.extents.Volume()+slicesOfWriter*s.extents.SliceVolume()) * float64(unsafe.Sizeof(gauge.Links{}))
-	if limit, origin := memory.Limit(); limit > 0 && need > float64(limit) {
-		return nil, fmt.Errorf("lattice %v needs %.2f GB of memory, and %s allows %.2f GB", s.extents, need/1e9, origin, float64(limit)/1e9)
+	needed := int64(s.extents.Volume()+slicesOfWriter*s.extents.SliceVolume()) * int64(unsafe.Sizeof(gauge.Links{}))
+	if err := memory.Allowed().Check(fmt.Sprint("lattice ", s.extents), needed); err != nil {
+		return nil, err
 	}
 	switch {
 	case s.field != nil:

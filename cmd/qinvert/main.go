@@ -12,9 +12,9 @@ import (
 	"quarkpipe/cmd/internal/gaugeflag"
 	"quarkpipe/cmd/internal/kernels"
 	"quarkpipe/cmd/internal/linksflag"
-	"quarkpipe/cmd/internal/memory"
 	"quarkpipe/cmd/internal/modesflag"
 	"quarkpipe/cmd/internal/mpi"
+	"quarkpipe/internal/memory"
 	"quarkpipe/lib/solver"
 )
 

@@ -23,7 +23,8 @@ func (r *run) options(action quark.Action) (solver.Options, error) {
 			return o, err
 		}
 	}
-	allowed, origin := r.Memory.AllowedEach(cli.RanksOnHost())
+	limit := r.Memory.AllowedEach(cli.RanksOnHost())
+	allowed, origin := limit.Bytes, limit.Origin
 	modes, err := r.openModes(allowed)
 	if err != nil {
 		return o, err
@@ -80,12 +81,12 @@ type progress struct {
 
 func (p *progress) attach(o *solver.Options) {
 	p.total = o.Count
-	o.SetupProgress = func(fraction float64) { p.show("multigrid set-up (%)", fraction) }
+	o.SetupProgress = func(fraction float64) { p.show("setting up multigrid", fraction) }
 	o.Progress = p.solving
 }
 
 func (p *progress) solving(fraction float64) {
-	p.show("solving (%)", (float64(p.done)+fraction*float64(p.batch))/float64(p.total))
+	p.show("solving", (float64(p.done)+fraction*float64(p.batch))/float64(p.total))
 }
 
 func (p *progress) show(label string, fraction float64) {

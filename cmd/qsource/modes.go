@@ -10,8 +10,8 @@ import (
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/cmd/internal/gaugeflag"
 	"quarkpipe/cmd/internal/kernels"
-	"quarkpipe/cmd/internal/memory"
 	"quarkpipe/formats/qfile"
+	"quarkpipe/internal/memory"
 	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/smear"
 )
@@ -53,8 +53,8 @@ func (c *modesCommand) Run() error {
 	if err := cmp.Or(e.CheckEven(), basis.CheckModes(e)); err != nil {
 		return err
 	}
-	if limit, origin := memory.Limit(); limit > 0 && smear.ModesMemory(e, c.Count) > limit {
-		return fmt.Errorf("%d modes on lattice %v need %d MB of memory, and are given %d MB by %s", c.Count, e, smear.ModesMemory(e, c.Count)/1e6, limit/1e6, origin)
+	if err := memory.Allowed().Check(fmt.Sprintf("finding %d modes on lattice %v", c.Count, e), smear.ModesMemory(e, c.Count)); err != nil {
+		return err
 	}
 	kernels.NoteIfPlain("")
 	progress := cli.StartProgress("finding modes", e[lattice.T])

@@ -49,7 +49,7 @@ func (c *amiasCommand) compute(a *analysis) (*result, error) {
 	if points := setup.Points(); points > worthSaying {
 		cli.Logf("sampling %d points may take minutes: it stops after %d rounds of %d steps (--rounds, --steps)", points, c.Rounds, c.Steps)
 	}
-	progress := cli.StartProgress("sampling (ends early on convergence)", sampler.Work())
+	progress := cli.StartProgress("sampling, until the chains converge", sampler.Work())
 	defer progress.Done()
 	setup.Progress = progress.Add
 	sampling, err := sampler.Run(a.Resampling, setup)

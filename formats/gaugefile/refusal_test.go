@@ -14,6 +14,7 @@ import (
 	"quarkpipe/formats/internal/payload"
 	"quarkpipe/formats/internal/scidac"
 	"quarkpipe/formats/qfile"
+	"quarkpipe/internal/memory"
 	"quarkpipe/lib/gauge"
 	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/su3"
@@ -156,7 +157,7 @@ func TestSizesAndOffsetsOfHugeFiles(t *testing.T) {
 		r, err := Open(path, Options{})
 		must(t, err)
 		if e[0] == 192 {
-			if machineMemory() < uint64(size) {
+			if memory.Ceiling().Check("", size) != nil {
 				_, _, _, err = Read(path, Options{})
 				wantError(t, err, "1565.5 GB of memory")
 			}

@@ -17,3 +17,11 @@ func Listed(names []string) string {
 	}
 	return strings.Join(names, ", ")
 }
+
+// Count is like "1 task" or "3 tasks".
+func Count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprint(n, " ", noun)
+}

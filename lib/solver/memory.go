@@ -3,6 +3,7 @@ package solver
 import (
 	"fmt"
 
+	"quarkpipe/internal/memory"
 	"quarkpipe/internal/parallel"
 	"quarkpipe/internal/ranks"
 	"quarkpipe/lib/gauge"
@@ -125,14 +126,7 @@ func planLayout(e lattice.Extents, o *Options) (layout, error) {
 		}
 	}
 	return layout{}, fmt.Errorf("a solve on lattice %v needs at least %s of memory%s, and %s is allowed",
-		e, size(choices[len(choices)-1].bytes(p)), each, size(o.Memory))
-}
-
-func size(bytes int64) string {
-	if bytes < 1e9 {
-		return fmt.Sprintf("%.0f MB", float64(bytes)/1e6)
-	}
-	return fmt.Sprintf("%.2f GB", float64(bytes)/1e9)
+		e, memory.Format(choices[len(choices)-1].bytes(p)), each, memory.Format(o.Memory))
 }
 
 // Check refuses what New would refuse before it looks at the links: bad options, odd extents and too little memory.

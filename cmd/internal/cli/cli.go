@@ -23,8 +23,8 @@ import (
 	"github.com/alecthomas/kong"
 
 	"quarkpipe/cmd/internal/manual"
+	"quarkpipe/internal/memory"
 	"quarkpipe/internal/message"
-	"quarkpipe/internal/ulimit"
 )
 
 // Exit codes. A signal gives 128 plus its number, and a kong.ExitCoder its own code.
@@ -67,7 +67,7 @@ func (manualFlag) BeforeReset(parser *kong.Kong, ctx *kong.Context, trace *kong.
 func Main(name, description string, grammar any, options ...kong.Option) {
 	program = name
 	watchSignals()
-	if left, _ := ulimit.Memory(); left > 0 { // garbage is collected before it meets the limit
+	if left := memory.Ulimit().Bytes; left > 0 { // garbage is collected before it meets the limit
 		debug.SetMemoryLimit(min(left, debug.SetMemoryLimit(-1)))
 	}
 	defer removeTemporaries() // reached only by a panic

@@ -93,18 +93,40 @@ func (p *Progress) Add(n int) {
 		p.draw(elapsed)
 		p.report = now.Add(100 * time.Millisecond)
 	} else if p.done < p.total {
-		_, _ = fmt.Fprintf(d.out, "%s: %d of %d, %s\n", p.label, p.done, p.total, p.timing(elapsed))
+		_, _ = fmt.Fprintf(d.out, "%s: %d%% done %s\n", p.label, 100*p.done/p.total, p.timing(elapsed))
 		p.report, p.logged = now.Add(min(elapsed, longestLogInterval)), true
 	}
 }
 
 func (p *Progress) timing(elapsed time.Duration) string {
-	text := fmt.Sprintf("%v so far", elapsed.Round(time.Second))
+	text := "after " + Spoken(elapsed)
 	if p.done > 0 {
 		left := time.Duration(float64(elapsed) * float64(p.total-p.done) / float64(p.done))
-		text += fmt.Sprintf(", about %v left", left.Round(time.Second))
+		text += ", about " + Spoken(left) + " to go"
 	}
 	return text
+}
+
+// Spoken rounds a time as a person would: 4.2 s, 43 s, 1 min 30 s, 25 min, or 2 h 5 min.
+func Spoken(d time.Duration) string {
+	both := func(n int, unit, sixtieth string) string {
+		if n%60 == 0 {
+			return fmt.Sprint(n/60, " ", unit)
+		}
+		return fmt.Sprint(n/60, " ", unit, " ", n%60, " ", sixtieth)
+	}
+	switch seconds, minutes := int(d.Round(time.Second).Seconds()), int(d.Round(time.Minute).Minutes()); {
+	case seconds < 10:
+		return fmt.Sprintf("%.1f s", d.Seconds())
+	case seconds < 60:
+		return fmt.Sprint(seconds, " s")
+	case minutes < 10:
+		return both(seconds, "min", "s")
+	case minutes < 60:
+		return fmt.Sprint(minutes, " min")
+	default:
+		return both(minutes, "h", "min")
+	}
 }
 
 // draw gives the times itself, since the bar's own clock would miss the silent start.
@@ -120,7 +142,7 @@ func (p *Progress) draw(elapsed time.Duration) {
 	}
 	d.shown = p.bar
 	_ = p.bar.Set(p.done)
-	p.bar.Describe(p.label + ", " + p.timing(elapsed))
+	p.bar.Describe(p.label + " (" + p.timing(elapsed) + ")")
 }
 
 // Done ends the step, finished or not, and takes its bar off the screen.
@@ -132,7 +154,7 @@ func (p *Progress) Done() {
 		d.eraseBar()
 	}
 	if p.logged && !p.ended && p.done == p.total {
-		_, _ = fmt.Fprintf(d.out, "%s: done in %v\n", p.label, d.now().Sub(p.start).Round(time.Second))
+		_, _ = fmt.Fprintf(d.out, "%s: done in %s\n", p.label, Spoken(d.now().Sub(p.start)))
 	}
 	p.ended = true
 }

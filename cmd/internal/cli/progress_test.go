@@ -30,12 +30,12 @@ func TestShortStepsAreSilent(t *testing.T) {
 }
 
 func TestLogGetsOccasionalLines(t *testing.T) {
-	want := `quarkpipe: solving: 10 of 100, 10s so far, about 1m30s left
-quarkpipe: solving: 20 of 100, 20s so far, about 1m20s left
-quarkpipe: solving: 40 of 100, 40s so far, about 1m0s left
+	want := `quarkpipe: solving: 10% done after 10 s, about 1 min 30 s to go
+quarkpipe: solving: 20% done after 20 s, about 1 min 20 s to go
+quarkpipe: solving: 40% done after 40 s, about 1 min to go
 note
-quarkpipe: solving: 80 of 100, 1m20s so far, about 20s left
-quarkpipe: solving: done in 1m40s
+quarkpipe: solving: 80% done after 1 min 20 s, about 20 s to go
+quarkpipe: solving: done in 1 min 40 s
 `
 	if got := watch(false, time.Second); got != want {
 		t.Errorf("got\n%s", got)
@@ -44,7 +44,7 @@ quarkpipe: solving: done in 1m40s
 
 func TestTerminalGetsOneBarThatIsErased(t *testing.T) {
 	got := watch(true, time.Second)
-	if !strings.Contains(got, "solving, 50s so far, about 50s left  50% |██████████          |") {
+	if !strings.Contains(got, "solving (after 50 s, about 50 s to go)  50% |██████████          |") {
 		t.Errorf("no half-full bar in %q", got)
 	}
 	// A carriage return goes back over the line; what stays on the screen is the last text of each line.
@@ -55,5 +55,15 @@ func TestTerminalGetsOneBarThatIsErased(t *testing.T) {
 	}
 	if screen := strings.Join(visible, "\n"); screen != "note\n" {
 		t.Errorf("the screen is left with %q", screen)
+	}
+}
+
+func TestSpokenTimes(t *testing.T) {
+	for given, want := range map[string]string{
+		"1.24s": "1.2 s", "9.97s": "10 s", "59.7s": "1 min", "9m31s": "10 min", "25m10s": "25 min", "59m40s": "1 h", "26h5m": "26 h 5 min",
+	} {
+		if d, _ := time.ParseDuration(given); Spoken(d) != want {
+			t.Errorf("%s is %q, want %q", given, Spoken(d), want)
+		}
 	}
 }

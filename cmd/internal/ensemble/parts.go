@@ -95,7 +95,7 @@ func (r *Run) solveShare(t Task, part int) (last bool, err error) {
 		_ = writeJSON(attempted, record) // on a full disk the first record has to do
 		return false, fmt.Errorf("%s failed: %w", name, err)
 	}
-	cli.Logf("%s: solved in %v", name, time.Since(began).Round(100*time.Millisecond))
+	cli.Logf("%s: solved in %s", name, cli.Spoken(time.Since(began)))
 	last = true
 	for other := 1; other <= r.Parts; other++ {
 		text, _ := os.ReadFile(mark(other)) // one that is not there is not finished

@@ -43,7 +43,7 @@ func (r *Run) RunTask(t Task) error {
 		_ = writeJSON(r.path(t.file(attemptFile)), record) // on a full disk the first record has to do
 		return fmt.Errorf("%s failed: %w", t.Name, err)
 	}
-	cli.Logf("%s: done in %v", t.Name, time.Since(began).Round(100*time.Millisecond))
+	cli.Logf("%s: done in %s", t.Name, cli.Spoken(time.Since(began)))
 	return unlessAbsent(os.Remove(r.path(t.file(attemptFile))))
 }
 

@@ -6,6 +6,7 @@ import (
 
 	"quarkpipe/internal/analysis/chisq"
 	"quarkpipe/internal/analysis/notes"
+	"quarkpipe/internal/message"
 )
 
 func (s *Spectrum) describe() {
@@ -49,8 +50,8 @@ func (l Level) Describe(name, flags string, to *notes.List) {
 	}
 	best := l.Best
 	form := map[int]string{1: "one exponential", 2: "two exponentials"}[best.Exponentials]
-	to.Notef("%s: %s, the average of %d fits within t = %d to %d; the heaviest has %s from %d to %d, and p = %.2g%s",
-		name, notes.Label(l.Estimate), len(l.Fits), l.First, l.Last, form, best.From, best.To, best.P, flags)
+	to.Notef("%s: %s, from %s within t = %d to %d; the heaviest has %s from %d to %d, and p = %.2g%s",
+		name, notes.Label(l.Estimate), message.Count(len(l.Fits), "fit"), l.First, l.Last, form, best.From, best.To, best.P, flags)
 	if best.Cut() != "" {
 		to.Warnf("%s: %s", name, best.Cut())
 	}

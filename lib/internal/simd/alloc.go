@@ -4,6 +4,7 @@ import (
 	"strings"
 	"unsafe"
 
+	"quarkpipe/internal/memory"
 	"quarkpipe/internal/parallel"
 )
 
@@ -38,9 +39,9 @@ func Reserve[C Complex](n int) []C {
 	builder.Grow(size + alignment)
 	builder.WriteByte(0)
 	padded := unsafe.Slice(unsafe.StringData(builder.String()), size+alignment)
-	memory := padded[-uintptr(unsafe.Pointer(&padded[0]))%alignment:][:size]
-	renewPages(memory)
-	return unsafe.Slice((*C)(unsafe.Pointer(address(memory))), n)
+	aligned := padded[-uintptr(unsafe.Pointer(&padded[0]))%alignment:][:size]
+	memory.UseHugePages(aligned)
+	return unsafe.Slice((*C)(unsafe.Pointer(address(aligned))), n)
 }
 
 // AsDouble returns the memory of x, for use in double precision.

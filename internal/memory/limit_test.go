@@ -45,8 +45,8 @@ func TestLimit(t *testing.T) {
 		for name, text := range c.files {
 			root[name] = &fstest.MapFile{Data: []byte(text)}
 		}
-		if bytes, origin := limit(root, func(name string) string { return c.env[name] }); bytes != c.bytes || origin != c.origin {
-			t.Errorf("%v with %v gives %d from %q; want %d from %q", c.files, c.env, bytes, origin, c.bytes, c.origin)
+		if l := limit(root, func(name string) string { return c.env[name] }); l != (Limit{c.bytes, c.origin}) {
+			t.Errorf("%v with %v gives %d from %q; want %d from %q", c.files, c.env, l.Bytes, l.Origin, c.bytes, c.origin)
 		}
 	}
 }

@@ -1,77 +1,61 @@
-// Package memory reads sizes of memory, and finds how much the job may use.
 package memory
 
 import (
 	"fmt"
 	"io/fs"
-	"math"
 	"os"
 	"path"
-	"regexp"
 	"runtime"
 	"strconv"
 	"strings"
-
-	"quarkpipe/internal/ulimit"
 )
 
-// Size is a flag in bytes. As in Slurm, a bare K, M, G or T counts in powers of 1024; kB, MB, GB and TB count in thousands.
-type Size int64
-
-var sizePattern = regexp.MustCompile(`^([0-9]*\.?[0-9]+) ?(?:([kmgt])(ib|b)?|b)?$`)
-
-// UnmarshalText reads sizes such as 500M, 20GB and 1.5GiB.
-func (s *Size) UnmarshalText(text []byte) error {
-	match := sizePattern.FindStringSubmatch(strings.ToLower(strings.TrimSpace(string(text))))
-	if match == nil {
-		return fmt.Errorf("%q: want a size such as 500M, 20G or 20GB", text)
-	}
-	bytes, _ := strconv.ParseFloat(match[1], 64) // the pattern admits only numbers
-	if match[2] != "" {
-		base := 1024.0
-		if match[3] == "b" {
-			base = 1000
-		}
-		bytes *= math.Pow(base, float64(1+strings.Index("kmgt", match[2])))
-	}
-	if bytes < 1 || bytes > 1<<60 {
-		return fmt.Errorf("%q: want a size from 1 byte to 2^60", text)
-	}
-	*s = Size(bytes)
-	return nil
+// Limit is a bound on the memory, and what sets it. No Bytes mean that none is known.
+type Limit struct {
+	Bytes  int64
+	Origin string
 }
 
-// Limit is the least of what the machine, the cgroup, Slurm and ulimit allow, and which of them that is. It is 0 if none is known.
-func Limit() (bytes int64, origin string) { return Size(0).Allowed() }
+// Check refuses work that needs more than the limit.
+func (l Limit) Check(work string, needed int64) error {
+	if l.Bytes == 0 || needed <= l.Bytes {
+		return nil
+	}
+	return fmt.Errorf("%s needs %s of memory, and is given %s by %s", work, Format(needed), Format(l.Bytes), l.Origin)
+}
 
-// Allowed is the size if a flag gave one, and else the Limit. No flag overrides ulimit, past which a program just dies.
-func (s Size) Allowed() (bytes int64, origin string) { return s.AllowedEach(1) }
+// least prefers l where both are equal.
+func (l Limit) least(other Limit) Limit {
+	if other.Bytes > 0 && (l.Bytes == 0 || other.Bytes < l.Bytes) {
+		return other
+	}
+	return l
+}
+
+// Allowed is the least of what the machine, the cgroup, Slurm and ulimit allow.
+func Allowed() Limit { return Size(0).Allowed() }
+
+// Allowed is the size if a flag gave one, and else the job's limit. No flag overrides ulimit, past which a program just dies.
+func (s Size) Allowed() Limit { return s.AllowedEach(1) }
 
 // AllowedEach is Allowed for one of several ranks on a machine. They share its limits, but a flag and ulimit hold for each.
-func (s Size) AllowedEach(ranks int) (bytes int64, origin string) {
+func (s Size) AllowedEach(ranks int) Limit {
 	if s > 0 {
-		return withinUlimit(int64(s), "--memory")
+		return Limit{int64(s), "--memory"}.least(Ulimit())
 	}
-	bytes, origin = limit(os.DirFS("/"), os.Getenv)
+	l := limit(os.DirFS("/"), os.Getenv)
 	if ranks > 1 {
-		origin += fmt.Sprintf(", which %d ranks share", ranks)
+		l = Limit{l.Bytes / int64(ranks), fmt.Sprintf("%s, which %d ranks share", l.Origin, ranks)}
 	}
-	return withinUlimit(bytes/int64(ranks), origin)
+	return l.least(Ulimit())
 }
 
-func withinUlimit(bytes int64, origin string) (int64, string) {
-	if left, name := ulimit.Memory(); left > 0 && (bytes == 0 || left < bytes) {
-		return left, name
-	}
-	return bytes, origin
-}
+// Ceiling is the size of one allocation at which the runtime would crash, whatever the job was given.
+func Ceiling() Limit { return Limit{installed(), "this machine"}.least(Ulimit()) }
 
-func limit(root fs.FS, getenv func(string) string) (bytes int64, origin string) {
-	consider := func(n int64, name string) {
-		if n > 0 && (bytes == 0 || n < bytes) {
-			bytes, origin = n, name
-		}
-	}
+func limit(root fs.FS, getenv func(string) string) Limit {
+	var l Limit
+	consider := func(bytes int64, origin string) { l = l.least(Limit{bytes, origin}) }
 	for line := range strings.Lines(read(root, "proc/meminfo")) {
 		if total, found := strings.CutPrefix(line, "MemTotal:"); found {
 			// A fifth is left to the system, and to the other stages of a pipeline.
@@ -87,7 +71,7 @@ func limit(root fs.FS, getenv func(string) string) (bytes int64, origin string) 
 	}
 	// A job has one of the two. The other is inherited from a job that submitted it, and nothing tells which.
 	consider(max(number(getenv("SLURM_MEM_PER_NODE")), number(getenv("SLURM_MEM_PER_CPU"))*processors)<<20, "Slurm's limit")
-	return bytes, origin
+	return l
 }
 
 // cgroupFiles lists the files that hold the limits of the process's cgroup and of those above it, in both versions.

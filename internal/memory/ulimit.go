@@ -1,14 +1,13 @@
-// Package ulimit finds how much memory the shell's limits leave for data.
-package ulimit
+package memory
 
 import (
 	"math"
 	"syscall"
 )
 
-// Memory returns the bytes that ulimit -v and ulimit -d leave, and the one that leaves less. It is 0 without a limit.
+// Ulimit is what ulimit -v and ulimit -d leave for data.
 // What the program itself reserves is taken as a constant, so that no choice that rests on this varies from run to run.
-func Memory() (bytes int64, origin string) {
+func Ulimit() (left Limit) {
 	for _, l := range []struct {
 		resource int
 		name     string
@@ -22,9 +21,7 @@ func Memory() (bytes int64, origin string) {
 			continue
 		}
 		// The runtime keeps the addresses of memory that it has given back.
-		if left := max(1, (int64(limit.Cur)-l.reserved)/8*7); bytes == 0 || left < bytes {
-			bytes, origin = left, l.name
-		}
+		left = left.least(Limit{max(1, (int64(limit.Cur)-l.reserved)/8*7), l.name})
 	}
-	return bytes, origin
+	return left
 }
