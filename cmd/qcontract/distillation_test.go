@@ -210,8 +210,8 @@ func shareStreams(s *study.Study) {
 	for _, d := range s.Diagrams {
 		for _, m := range d.Chosen {
 			for _, e := range m.Estimators {
-				for i := range e.Strokes {
-					if solve := &e.Strokes[i].Solve; solve.Shape == quark.InModes {
+				for i := range e.SolvedLines {
+					if solve := &e.SolvedLines[i].Solve; solve.Shape == quark.InModes {
 						solve.Stream -= solve.Stream % 4
 					}
 				}

@@ -133,7 +133,7 @@ func byFlavour(p *study.Plan, needs []*study.Need) string {
 func (r *report) solves(p *study.Plan, schedule study.Schedule) {
 	r.line("\nSolves, each done once. A step is one run of qinvert.")
 	r.line("step\tflavour\tsolves\tfrom t\tdisk\tsource\tshared by")
-	row := func(step string, needs []*study.Need) {
+	row := func(inversion string, needs []*study.Need) {
 		solves, users := 0, map[string]bool{}
 		for _, n := range needs {
 			solves += n.Vectors
@@ -141,14 +141,14 @@ func (r *report) solves(p *study.Plan, schedule study.Schedule) {
 				users[user] = true
 			}
 		}
-		r.line("%s\t%s\t%d\t%s\t%s\t%s\t%s", step, p.Study.FlavoursOf(needs[0].Action), solves, timeList(sourceTimes(needs)),
+		r.line("%s\t%s\t%d\t%s\t%s\t%s\t%s", inversion, p.Study.FlavoursOf(needs[0].Action), solves, timeList(sourceTimes(needs)),
 			memory.Format(storedBytes(p, needs)), p.Sources(needs[0]), strings.Join(slices.Sorted(maps.Keys(users)), " "))
 	}
 	for _, needs := range study.Files(schedule.Held) {
 		row("on disk", needs)
 	}
-	for i, step := range schedule.Steps {
-		for _, f := range step {
+	for i, inversion := range schedule.Inversions {
+		for _, f := range inversion {
 			row(fmt.Sprint(i+1), f.Needs)
 		}
 	}
@@ -167,7 +167,7 @@ func (r *report) totals(p *study.Plan, schedule study.Schedule) {
 	needed := resourcesOf(p, whole)
 	least, best := solverMemory(p, whole)
 	r.line("\nSolves:\t%d = %s, of which %d are still to do; %d without sharing",
-		needed.Solves, byFlavour(p, p.Needs), solvesOf(schedule.Steps...), unshared)
+		needed.Solves, byFlavour(p, p.Needs), solvesOf(schedule.Inversions...), unshared)
 	r.line("Disk:\t%s at the peak, %s at the end", memory.Format(needed.PeakDisk), memory.Format(needed.KeptDisk))
 	r.line("Memory:\t%s at least; the solver needs %s and uses up to %s if it may, the contraction %s",
 		memory.Format(needed.LeastMemory), memory.Format(least), memory.Format(best), memory.Format(needed.Contraction))

@@ -18,9 +18,9 @@ import (
 // modesFile is the Laplacian modes of a plan. Its zero value is none.
 type modesFile struct {
 	name string
-	// step is the fingerprint of what they are to be, and made that of their numbers if they are there.
-	step, made string
-	tolerance  float64
+	// wanted is the fingerprint of what they are to be, and made that of their numbers if they are there.
+	wanted, made string
+	tolerance    float64
 }
 
 // modesTolerance leaves S well within the accuracy of the solves, even across a small gap.
@@ -64,8 +64,8 @@ func modesIn(dir string, names []string, inputs []study.Input, p *study.Plan) mo
 		return modesFile{}
 	}
 	m := modesFile{tolerance: modesTolerance(p.Study)}
-	m.step = modesFingerprint(p.Gauge, basis, m.tolerance)
-	m.name = fmt.Sprintf("modes-%.10s.h5", m.step)
+	m.wanted = modesFingerprint(p.Gauge, basis, m.tolerance)
+	m.name = fmt.Sprintf("modes-%.10s.h5", m.wanted)
 	uses, wanted := map[string]int{"": -1}, m.tolerance
 	for _, in := range inputs {
 		if in.Header.Modes.Fingerprint != "" {

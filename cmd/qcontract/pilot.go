@@ -190,7 +190,7 @@ func readComplete(config *pilot.Config, s *study.Study, run *ensemble.Run, t ens
 		return err
 	}
 	schedule, modes, err := scheduleIn(run.Work(t), p)
-	if err != nil || len(schedule.Steps) > 0 || modes.made == "" {
+	if err != nil || len(schedule.Inversions) > 0 || modes.made == "" {
 		return cmp.Or(err, fmt.Errorf("%s lacks its modes or perambulators: delete %s, and run the pilot again", run.Work(t), run.Result(t)))
 	}
 	var paths []string

@@ -43,9 +43,9 @@ func resourcesOf(p *study.Plan, times ranks.Split) resources {
 	r := resources{Contraction: contraction, LeastMemory: max(least, contraction), Memory: max(best, contraction)}
 	r.KeptDisk = int64(len(setupNames(p)))*setupBytes*int64(e.Volume()) + modesflag.AllBytes(e, p.Study.Smearing.Modes)
 	r.KeptDisk += int64(apeLinkSets(p)) * linksflag.Bytes * int64(e.Volume())
-	for _, step := range p.Schedule(nil).Steps {
+	for _, inversion := range p.Schedule(nil).Inversions {
 		var solutions, sources, largestSource int64
-		for _, f := range step {
+		for _, f := range inversion {
 			size := int64(len(f.Header.Vectors)) * int64(f.Header.SliceNumbers()) * 16
 			sources, largestSource = sources+size, max(largestSource, size)
 			solutions += storedBytes(p, f.Needs)

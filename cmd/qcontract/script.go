@@ -44,18 +44,18 @@ func newScript(c *planCommand, threads, nodes int, p *study.Plan, schedule study
 	}
 	s.preamble(schedule)
 	s.findModes()
-	for i, step := range schedule.Steps {
-		s.solve(i+1, step)
-		for _, f := range step {
+	for i, inversion := range schedule.Inversions {
+		s.solve(i+1, inversion)
+		for _, f := range inversion {
 			files = append(files, f.Name)
 		}
 	}
 	if c.Part.count > 0 {
-		s.mainOfPart(len(schedule.Steps))
+		s.mainOfPart(len(schedule.Inversions))
 		return s
 	}
 	s.contract(files)
-	s.main(len(schedule.Steps), files)
+	s.main(len(schedule.Inversions), files)
 	return s
 }
 
@@ -69,7 +69,7 @@ func (s *script) continued(parts ...string) {
 func (s *script) preamble(schedule study.Schedule) {
 	s.line("#!/bin/sh")
 	s.line("# Made by qcontract plan %s for lattice %v, gauge field %s.", cli.Version, s.plan.Gauge.Extents, s.plan.Gauge.Fingerprint.Short())
-	s.line("# It takes %d solves, and reuses %d propagator files.", solvesOf(schedule.Steps...), len(schedule.Reused))
+	s.line("# It takes %d solves, and reuses %d propagator files.", solvesOf(schedule.Inversions...), len(schedule.Reused))
 	s.line("set -eu\n")
 	s.line("gauge=%s", cli.Quote(s.plan.Gauge.Path))
 	s.line("dir=%s", cli.Quote(s.command.Dir))
@@ -95,8 +95,8 @@ func (s *script) preamble(schedule study.Schedule) {
 	s.line("said() { export %s=yes; }\n", kernels.SaidVariable)
 }
 
-func solvesOf(steps ...study.Step) (solves int) {
-	for _, f := range slices.Concat(steps...) {
+func solvesOf(inversions ...study.Inversion) (solves int) {
+	for _, f := range slices.Concat(inversions...) {
 		solves += len(f.Header.Vectors)
 	}
 	return solves
@@ -139,45 +139,45 @@ func (s *script) findModes() {
 	}
 	p := s.plan.Study.Smearing
 	s.line("find_modes() {")
-	s.line(`    qcontract check %s%s %s "$modes" && return`, s.gaugeFlags(), s.threads, s.modes.step)
+	s.line(`    qcontract check %s%s %s "$modes" && return`, s.gaugeFlags(), s.threads, s.modes.wanted)
 	s.line(`    qsource modes %s --count %d --ape-steps %d --ape-alpha %v --tol %v%s -o "$modes"`,
 		s.gaugeFlags(), p.Modes, p.APESteps, p.APEAlpha, s.modes.tolerance, s.threads)
 	s.line("    said")
 	s.line("}\n")
 }
 
-func (s *script) solve(number int, step study.Step) {
-	first := step[0].Header
+func (s *script) solve(number int, inversion study.Inversion) {
+	first := inversion[0].Header
 	var names []string
 	var headers []*quark.Header
-	for _, f := range step {
+	for _, f := range inversion {
 		names, headers = append(names, f.Name), append(headers, f.Header)
 	}
-	s.line("# %d solves for %s.", solvesOf(step), s.plan.Study.FlavoursOf(first.Action))
+	s.line("# %d solves for %s.", solvesOf(inversion), s.plan.Study.FlavoursOf(first.Action))
 	s.line("solve%d() {", number)
 	s.continued(slices.Concat([]string{"qcontract check " + s.gaugeFlags() + s.modesFlag() + s.threads + " " + study.Fingerprint(headers...)},
 		inScratch(names...), []string{"&& return"})...)
 	setup := inScratch(setupNameFor(first.Action))[0]
-	if step[0].Needs[0].Correction {
+	if inversion[0].Needs[0].Correction {
 		s.line("    # So few solves take a multigrid set-up that is there, and else do what is quickest for them alone.")
 		s.line(`    setup=%s && [ -f "$setup" ] || setup=`, setup)
 		setup = `"$setup"`
 	}
 	if s.nodes > 1 {
-		s.solveFromFiles(step, s.solverArguments(step, setup))
+		s.solveFromFiles(inversion, s.solverArguments(inversion, setup))
 	} else {
-		s.solveFromPipe(step, s.solverArguments(step, setup))
+		s.solveFromPipe(inversion, s.solverArguments(inversion, setup))
 	}
 	s.line("    said")
 	s.line("}\n")
 }
 
-func (s *script) solveFromPipe(step study.Step, arguments []string) {
+func (s *script) solveFromPipe(inversion study.Inversion, arguments []string) {
 	s.line("    {")
 	s.line("        said")
-	for i, f := range step {
+	for i, f := range inversion {
 		joint := " &&"
-		if i == len(step)-1 {
+		if i == len(inversion)-1 {
 			joint = " || fail"
 		}
 		s.line("        # %s", s.plan.Sources(f.Needs[0]))
@@ -191,9 +191,9 @@ func (s *script) solveFromPipe(step study.Step, arguments []string) {
 const sourceSuffix = ".source.tmp"
 
 // solveFromFiles is for ranks, of which each reads its own timeslices.
-func (s *script) solveFromFiles(step study.Step, arguments []string) {
+func (s *script) solveFromFiles(inversion study.Inversion, arguments []string) {
 	var sources []string
-	for _, f := range step {
+	for _, f := range inversion {
 		sources = append(sources, inScratch(f.Name + sourceSuffix)[0])
 		s.line("    # %s", s.plan.Sources(f.Needs[0]))
 		s.line("    %s%s -o %s", s.source(f), s.threads, sources[len(sources)-1])
@@ -207,20 +207,20 @@ func (s *script) solveFromFiles(step study.Step, arguments []string) {
 }
 
 // solverArguments are those of qinvert, in lines.
-func (s *script) solverArguments(step study.Step, setup string) []string {
-	first := step[0].Header
+func (s *script) solverArguments(inversion study.Inversion, setup string) []string {
+	first := inversion[0].Header
 	invert := []string{fmt.Sprintf(`%s --tol %v --precision %d --gauge "$gauge" --setup %s%s%s`,
 		action.Flags(first.Action), first.Tolerance, first.Precision, setup, s.memory, s.threads)}
 	if first.Tolerance > s.plan.Study.Tolerance { // the corrections answer for rough solves
 		invert[0] += " --slice-tol inf"
 	}
-	if slices.ContainsFunc(step, func(f *study.File) bool { return !f.Header.SinkSmeared }) {
+	if slices.ContainsFunc(inversion, func(f *study.File) bool { return !f.Header.SinkSmeared }) {
 		invert[0] += " --no-sink-smearing"
 	}
 	if s.command.Solver != "auto" {
 		invert[0] += " --solver " + s.command.Solver
 	}
-	for _, f := range step {
+	for _, f := range inversion {
 		keep := timeList(f.Needs[0].Keep)
 		if len(f.Needs) > 1 && !slices.Equal(f.Needs[0].Keep, f.Needs[1].Keep) {
 			keep = "source"
@@ -288,28 +288,28 @@ func (s *script) contract(files []string) {
 	s.line("%s\n%s\n}\n", text, end)
 }
 
-func (s *script) callSteps(steps int) {
+func (s *script) callInversions(inversions int) {
 	if s.modes.name != "" {
 		s.line("        find_modes")
 	}
-	for i := range steps {
+	for i := range inversions {
 		s.line("        solve%d", i+1)
 	}
 }
 
 // mainOfPart only solves, and leaves any result alone.
-func (s *script) mainOfPart(steps int) {
+func (s *script) mainOfPart(inversions int) {
 	s.line("main() {")
 	s.line(`    if ! qcontract check %s%s %s "$dir"/%s; then`, s.gaugeFlags(), s.threads, s.plan.Fingerprint(), resultName)
 	s.line(`        mkdir -p "$scratch"`)
-	s.callSteps(steps)
+	s.callInversions(inversions)
 	s.line("    fi")
 	s.line("}\n")
 	s.line("main </dev/null")
 }
 
 // main comes last, so that a script that was cut short does nothing.
-func (s *script) main(steps int, files []string) {
+func (s *script) main(inversions int, files []string) {
 	s.line("main() {")
 	check := fmt.Sprintf("qcontract check %s%s %s", s.gaugeFlags(), s.threads, s.plan.Fingerprint())
 	s.line(`    result="$dir"/%s outdated="$dir"/%s`, resultName, outdatedName)
@@ -318,7 +318,7 @@ func (s *script) main(steps int, files []string) {
 	s.line(`        mkdir -p "$dir" "$scratch"`)
 	s.line(`        # An earlier result must not pass for that of a run that fails.`)
 	s.line(`        if [ -f "$result" ] && ! %s "$result"; then mv -f "$result" "$outdated"; fi`, check)
-	s.callSteps(steps)
+	s.callInversions(inversions)
 	s.line("        contract")
 	s.line("    fi")
 	s.line(`    rm -f "$outdated"`)

@@ -71,7 +71,7 @@ func (w *world) pullsOf(t *testing.T, s *study.Study, samples int, operators map
 			t.Fatal(err)
 		}
 		var propagators []contract.Propagator
-		for _, step := range p.Schedule(nil).Steps {
+		for _, step := range p.Schedule(nil).Inversions {
 			for _, f := range step {
 				propagators = append(propagators, w.solved(p, f))
 			}
@@ -146,8 +146,8 @@ func shareNoise(s *study.Study) {
 	for _, d := range s.Diagrams {
 		for _, m := range d.Chosen {
 			for _, e := range m.Estimators {
-				for i := range 2 * len(e.Pieces) {
-					if end := &e.Pieces[i/2][i%2]; end.Solve.Shape == quark.Noise {
+				for i := range 2 * len(e.NoiseProducts) {
+					if end := &e.NoiseProducts[i/2][i%2]; end.Solve.Shape == quark.Noise {
 						end.Solve.Stream = 0
 					}
 				}

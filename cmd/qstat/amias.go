@@ -44,7 +44,7 @@ func (c *amiasCommand) compute(a *analysis) (*result, error) {
 	if err != nil {
 		return nil, err
 	}
-	sampler := multiexp.Sampler{Terms: c.States, Steps: c.Steps, Rounds: c.Rounds, Temperatures: c.Temperatures, MaxEnergy: c.MaxEnergy, Seed: c.Seed}
+	sampler := multiexp.Sampler{Terms: c.States, Sweeps: c.Steps, Rounds: c.Rounds, Temperatures: c.Temperatures, MaxEnergy: c.MaxEnergy, Seed: c.Seed}
 	const worthSaying = 40
 	if points := setup.Points(); points > worthSaying {
 		cli.Logf("sampling %d points may take minutes: it stops after %d rounds of %d steps (--rounds, --steps)", points, c.Rounds, c.Steps)

@@ -68,7 +68,7 @@ func fitLevels(scan multiexp.Scan, from, to int) analysis {
 func amiasLevels(terms, steps int) analysis {
 	return func(r *stats.Resampling, m *corr.Matrix) (levels []stats.Estimate, p float64, err error) {
 		seed := math.Float64bits(m.Elements[0].Re[0][0]) // one seed for all would give all the same sampling error
-		sampling, err := multiexp.Sampler{Terms: terms, Steps: steps, Rounds: 1, Temperatures: 2, Seed: seed}.Run(r, setup(m, 1, 6))
+		sampling, err := multiexp.Sampler{Terms: terms, Sweeps: steps, Rounds: 1, Temperatures: 2, Seed: seed}.Run(r, setup(m, 1, 6))
 		if err != nil {
 			return nil, 0, err
 		}

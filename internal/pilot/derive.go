@@ -63,8 +63,8 @@ func (c *Perambulators) fewerModes(p *study.Plan) *smear.Modes {
 // Derive stands in for qsource and qinvert in a plan of distillation, with these modes or the first of them.
 func (c *Perambulators) Derive(p *study.Plan) (files []contract.Propagator) {
 	modes := c.fewerModes(p)
-	for _, step := range p.Schedule(nil).Steps {
-		for _, f := range step {
+	for _, inversion := range p.Schedule(nil).Inversions {
+		for _, f := range inversion {
 			f.Header.Modes = modes.ModesRef
 			files = append(files, contract.Propagator{
 				Input: study.Input{Name: f.Name, Header: f.Header}, Modes: modes,

@@ -91,10 +91,10 @@ func (c *compiler) product(factors []*chain) *chain {
 
 // line is the one that leaves a quark leg.
 func (c *compiler) line(n *network, quarkLeg wick.Leg) *chain {
-	stroke := n.Strokes[slices.IndexFunc(n.Strokes, func(s estimator.Stroke) bool { return s.From == quarkLeg || s.To == quarkLeg })]
-	from, to := n.AtSink(stroke.From.Vertex), n.AtSink(stroke.To.Vertex)
+	solved := n.SolvedLines[slices.IndexFunc(n.SolvedLines, func(s estimator.SolvedLine) bool { return s.From == quarkLeg || s.To == quarkLeg })]
+	from, to := n.AtSink(solved.From.Vertex), n.AtSink(solved.To.Vertex)
 	return c.intern(chain{
-		kind: lineChain, solve: stroke.Solve, backward: stroke.From == quarkLeg, atSource: !from || !to, atSink: from || to,
+		kind: lineChain, solve: solved.Solve, backward: solved.From == quarkLeg, atSource: !from || !to, atSink: from || to,
 		smearings: [2]string{n.Smearing(quarkLeg), n.Smearing(n.Across(quarkLeg))},
 	})
 }
@@ -131,12 +131,12 @@ func (c *compiler) pass(n *network, v int) (*chain, wick.Leg) {
 	const allLegs = 0 + 1 + 2 + 3
 	legs := [4]int{0, open[0].Index, looped[0].Index, n.Across(looped[0]).Index}
 	legs[0] = allLegs - legs[1] - legs[2] - legs[3]
-	formula.kind, formula.right, formula.terms = loopedChain, c.line(n, looped[0]), c.loopTerms(quadKey{tensor: c.tensor(vertex, [4]bool{}), legs: legs})
+	formula.kind, formula.right, formula.terms = loopedChain, c.line(n, looped[0]), c.loopTerms(orderedTensor{tensor: c.tensor(vertex, [4]bool{}), legs: legs})
 	return c.product([]*chain{c.intern(formula), line}), n.Across(open[0])
 }
 
 // loopTerms give the matrix field between the first two legs, from that of the loop on the last two and a wave.
-func (c *compiler) loopTerms(key quadKey) *simd.Sparse {
+func (c *compiler) loopTerms(key orderedTensor) *simd.Sparse {
 	if c.loops[key] == nil {
 		c.loops[key] = &simd.Sparse{}
 		for _, entry := range key.tensor.entries {
@@ -162,12 +162,12 @@ func (c *compiler) addDistilled(n *network) {
 			continue
 		}
 		looped, open := n.quarkLegs(v)
-		local, key := localVertex{momentum: vertex.Momentum, atSink: n.AtSink(v), sampled: len(open) > 0}, quadKey{tensor: c.tensor(vertex, [4]bool{})}
+		local, key := localVertex{momentum: vertex.Momentum, atSink: n.AtSink(v), sampled: len(open) > 0}, orderedTensor{tensor: c.tensor(vertex, [4]bool{})}
 		for i, leg := range append(looped, open...) {
 			factors, _, end := follow(n.Across(leg))
 			local.chains[i], key.legs[2*i], key.legs[2*i+1] = c.product(append([]*chain{c.line(n, leg)}, factors...)), leg.Index, end.Index
 		}
-		local.terms = c.quadTerms(key)
+		local.terms = c.fourQuarkTerms(key)
 		n.locals = append(n.locals, local)
 	}
 	for v := range n.Vertices {

@@ -1,5 +1,8 @@
-// Package contract joins propagators into correlation functions. One evaluator serves every
-// estimator, a sink timeslice at a time. Its results do not depend on the number of threads.
+// Package contract joins propagators into correlation functions: Meson for a pair of them, and Sample for all of a study.
+// docs/diagram.md follows one diagram through it.
+//
+// One evaluator serves every estimator, a sink timeslice at a time. It remembers what several diagrams share,
+// and its results do not depend on the number of threads.
 package contract
 
 import (
@@ -58,7 +61,7 @@ func (s solutions) seconds() (sum float64) {
 }
 
 // Matrix computes the chosen methods of every diagram of a plan, from each source time.
-// It calls progress once for each source time and separation.
+// It calls progress, unless nil, once for each source time and separation.
 func Matrix(p *study.Plan, propagators []Propagator, progress func()) ([]corr.Series, error) {
 	ev, _, err := evaluatorFor(p, propagators)
 	if err != nil {

@@ -40,7 +40,7 @@ func randomStudy(tb testing.TB, e lattice.Extents, changes ...string) (*study.Pl
 	const shifts = 1021
 	pool := randomSlice(rand.New(rand.NewPCG(1, 2)), e.SliceVolume()+shifts)
 	var propagators []Propagator
-	for i, f := range slices.Concat(p.Schedule(nil).Steps...) {
+	for i, f := range slices.Concat(p.Schedule(nil).Inversions...) {
 		for v := range f.Header.Vectors {
 			f.Header.Vectors[v].Seconds = 1
 		}
@@ -169,7 +169,7 @@ func TestPrimitivesMatchTheirFormulas(t *testing.T) {
 		return sum
 	}
 	for _, path := range simd.Paths() {
-		w := newWorkshop(e)
+		w := newFieldAlgebra(e)
 		w.path = path
 		var sides [2]field
 		for side := range sides {

@@ -64,14 +64,14 @@ func (ev *evaluator) sitesOn(atSink bool, grid int) *sites {
 		if grid == allSites {
 			vectors, err := ev.modes.Vectors(t)
 			ev.err = cmp.Or(ev.err, err)
-			return wholeSlice(ev.workshop, vectors, ev.modes.Basis.Modes)
+			return wholeSlice(ev.fieldAlgebra, vectors, ev.modes.Basis.Modes)
 		}
 		numbers, coarse := ev.plan.Grids(t)
 		if grid == coarseGrid {
 			numbers = coarse
 		}
 		if ev.grids[grid] == nil {
-			ev.grids[grid] = newWorkshop(lattice.Extents{len(numbers), 1, 1, 1})
+			ev.grids[grid] = newFieldAlgebra(lattice.Extents{len(numbers), 1, 1, 1})
 		}
 		return ev.sitesOn(atSink, allSites).among(ev.grids[grid], numbers)
 	})
@@ -172,8 +172,8 @@ func (ev *evaluator) onSites(c *chain, on *sites) field {
 	return remember(&ev.memo, s, siteMatrixKey{c, on}, func() field { return on.diagonalOf(ev.matrixOf(c)) })
 }
 
-// ray is the line from the present point of the source's coarse grid to the sink's fine one.
-func (ev *evaluator) ray(end estimator.End) field {
-	line := ev.forwardLine(end.Solve, end.Form.Smearing, end.Form.Start)
-	return ev.sitesOn(true, fineGrid).ray(line, ev.sitesOn(false, coarseGrid).modesAt(ev.point))
+// pointPropagator is the line from the present point of the source's coarse grid to the sink's fine one.
+func (ev *evaluator) pointPropagator(v estimator.Vectors) field {
+	line := ev.forwardLine(v.Solve, v.Form.Smearing, v.Form.Start)
+	return ev.sitesOn(true, fineGrid).pointPropagator(line, ev.sitesOn(false, coarseGrid).modesAt(ev.point))
 }

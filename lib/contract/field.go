@@ -21,8 +21,8 @@ type field struct {
 	vectors int
 	// conjugate says that the field stands for the conjugate of its numbers.
 	conjugate bool
-	// home takes its memory back.
-	home *workshop
+	// owner takes its memory back.
+	owner *fieldAlgebra
 }
 
 // from views the field from one block of sites and one number on.
@@ -39,9 +39,9 @@ func (f field) at(site, number int) complex128 {
 
 func paddedWidth(vectors int) int { return components * (vectors + vectors%2) }
 
-// workshop has the primitives on the fields of one lattice, and keeps their memory for reuse.
+// fieldAlgebra multiplies and sums the fields of one timeslice, and keeps their memory for reuse.
 // Sums go over chunks of sites that depend only on the lattice, and are added in order.
-type workshop struct {
+type fieldAlgebra struct {
 	extents               lattice.Extents
 	path                  simd.Path
 	blocks, chunk, chunks int
@@ -62,8 +62,8 @@ const (
 // A chunk is so many blocks at least, and a timeslice so many chunks at most.
 const leastChunk, mostChunks = 8, 64
 
-func newWorkshop(e lattice.Extents) *workshop {
-	w := &workshop{extents: e, path: simd.Best(), free: map[int][][]simd.SiteBlock{}}
+func newFieldAlgebra(e lattice.Extents) *fieldAlgebra {
+	w := &fieldAlgebra{extents: e, path: simd.Best(), free: map[int][][]simd.SiteBlock{}}
 	w.blocks = divideUp(e.SliceVolume(), simd.BlockSites)
 	w.chunk = max(leastChunk, divideUp(w.blocks, mostChunks))
 	w.chunks = divideUp(w.blocks, w.chunk)
@@ -75,24 +75,24 @@ func newWorkshop(e lattice.Extents) *workshop {
 func divideUp(a, b int) int { return (a + b - 1) / b }
 
 // span returns the blocks of a chunk.
-func (w *workshop) span(chunk int) (first, end int) {
+func (w *fieldAlgebra) span(chunk int) (first, end int) {
 	return chunk * w.chunk, min((chunk+1)*w.chunk, w.blocks)
 }
 
 // allocate returns a field of arbitrary numbers.
-func (w *workshop) allocate(width int) field {
+func (w *fieldAlgebra) allocate(width int) field {
 	free := w.free[width]
 	if len(free) == 0 {
-		return field{blocks: simd.AllocSiteBlocks(w.blocks * width), width: width, home: w}
+		return field{blocks: simd.AllocSiteBlocks(w.blocks * width), width: width, owner: w}
 	}
 	w.free[width] = free[:len(free)-1]
-	return field{blocks: free[len(free)-1], width: width, home: w}
+	return field{blocks: free[len(free)-1], width: width, owner: w}
 }
 
-func (f field) release() { f.home.free[f.width] = append(f.home.free[f.width], f.blocks) }
+func (f field) release() { f.owner.free[f.width] = append(f.owner.free[f.width], f.blocks) }
 
 // zeros returns the worker's scratch space, cleared.
-func (w *workshop) zeros(worker, n int) []simd.SiteBlock {
+func (w *fieldAlgebra) zeros(worker, n int) []simd.SiteBlock {
 	if len(w.scratch[worker]) < n {
 		w.scratch[worker] = simd.AllocSiteBlocks(n)
 	}
@@ -101,7 +101,7 @@ func (w *workshop) zeros(worker, n int) []simd.SiteBlock {
 }
 
 // load gathers the timeslices that read gives into one field.
-func (w *workshop) load(vectors int, read func(vector int, dst []lattice.Spinor) error) (field, error) {
+func (w *fieldAlgebra) load(vectors int, read func(vector int, dst []lattice.Spinor) error) (field, error) {
 	f := w.allocate(paddedWidth(vectors))
 	f.vectors = vectors
 	errs := make([]error, f.width/components)
@@ -144,7 +144,7 @@ func phase(e lattice.Extents, momentum, x [3]int) complex128 {
 }
 
 // wave is the field of one phase on every site of a timeslice, or on those that have the given numbers.
-func (w *workshop) wave(e lattice.Extents, numbers []int, momentum [3]int) field {
+func (w *fieldAlgebra) wave(e lattice.Extents, numbers []int, momentum [3]int) field {
 	f := w.allocate(1)
 	for site := range w.blocks * simd.BlockSites {
 		x := e.Coord(site)
@@ -157,7 +157,7 @@ func (w *workshop) wave(e lattice.Extents, numbers []int, momentum [3]int) field
 }
 
 // outer returns the matrix field P(x)[a][b] = sum_ij W_ij left_i(x)[a] right_j(x)[b]. A nil W is the unit matrix.
-func (w *workshop) outer(left, right field, W *mix) field {
+func (w *fieldAlgebra) outer(left, right field, W *spinColour) field {
 	p := w.allocate(components * components)
 	var terms simd.Sparse
 	for i := 0; W != nil && i < len(W); i++ {
@@ -183,7 +183,7 @@ func (w *workshop) outer(left, right field, W *mix) field {
 }
 
 // sum returns sum_x wave(x) sum_terms value a(x)[j] b(x)[k]. The terms go to partialSums sums.
-func (w *workshop) sum(terms *simd.Sparse, a, b, wave field) complex128 {
+func (w *fieldAlgebra) sum(terms *simd.Sparse, a, b, wave field) complex128 {
 	var gather simd.Sparse
 	for i := range partialSums {
 		gather.Add(0, i, 0, 1)
@@ -205,7 +205,7 @@ func (w *workshop) sum(terms *simd.Sparse, a, b, wave field) complex128 {
 }
 
 // diagonal returns the trace of what mesons returns.
-func (w *workshop) diagonal(entries []wick.Entry, left, right, wave field) complex128 {
+func (w *fieldAlgebra) diagonal(entries []wick.Entry, left, right, wave field) complex128 {
 	var terms simd.Sparse
 	for i := range left.vectors {
 		for n, entry := range entries {
@@ -216,7 +216,7 @@ func (w *workshop) diagonal(entries []wick.Entry, left, right, wave field) compl
 }
 
 // mesons returns the matrix M_ij = sum_x wave(x) sum_entries value left_i(x)[a] right_j(x)[b].
-func (w *workshop) mesons(entries []wick.Entry, left, right, wave field) matrix {
+func (w *fieldAlgebra) mesons(entries []wick.Entry, left, right, wave field) matrix {
 	var terms simd.Sparse
 	for _, entry := range entries {
 		terms.Add(entry.Index[0], entry.Index[1], 0, entry.Value)

@@ -2,22 +2,22 @@ package contract
 
 // matrix is a small dense matrix, or a transposed view of one.
 type matrix struct {
-	values              []complex128
-	rows, columns       int
-	rowStep, columnStep int
+	values                  []complex128
+	rows, columns           int
+	rowStride, columnStride int
 }
 
 func newMatrix(rows, columns int) matrix {
 	return matrix{make([]complex128, rows*columns), rows, columns, columns, 1}
 }
 
-func (w *mix) matrix() matrix { return matrix{w[:], components, components, components, 1} }
+func (w *spinColour) matrix() matrix { return matrix{w[:], components, components, components, 1} }
 
-func (m matrix) at(i, j int) complex128 { return m.values[i*m.rowStep+j*m.columnStep] }
+func (m matrix) at(i, j int) complex128 { return m.values[i*m.rowStride+j*m.columnStride] }
 
 func (m matrix) transposedIf(transposed bool) matrix {
 	if transposed {
-		return matrix{m.values, m.columns, m.rows, m.columnStep, m.rowStep}
+		return matrix{m.values, m.columns, m.rows, m.columnStride, m.rowStride}
 	}
 	return m
 }
@@ -26,7 +26,7 @@ func (m matrix) transposedIf(transposed bool) matrix {
 func (m matrix) add(top, left int, tile []complex128, width int) {
 	for i := range min(len(tile)/width, m.rows-top) {
 		for j := range min(width, m.columns-left) {
-			m.values[(top+i)*m.rowStep+(left+j)*m.columnStep] += tile[i*width+j]
+			m.values[(top+i)*m.rowStride+(left+j)*m.columnStride] += tile[i*width+j]
 		}
 	}
 }

@@ -16,11 +16,11 @@ func Memory(p *study.Plan) int64 {
 	// numbers has the size of each result, by keys like the evaluator's for two different timeslices.
 	numbers := map[any]int64{}
 	ev := evaluator{source: 0, sink: 1}
-	vectors := func(end estimator.End) int {
-		if end.Form.Ray {
+	vectors := func(v estimator.Vectors) int {
+		if v.Form.FromPoint {
 			return components
 		}
-		return p.Vectors(end.Solve)
+		return p.Vectors(v.Solve)
 	}
 	compiler := newCompiler(p.Gauge.Extents)
 	var distilled []*network
@@ -96,7 +96,7 @@ func distilledNumbers(p *study.Plan, c *compiler, networks []*network, grid int6
 		}
 	}
 	for _, n := range networks {
-		matrices += int64(len(n.Rays)) / 4 // networks share their lines
+		matrices += int64(len(n.FromPoint)) / 4 // networks share their lines
 		for _, v := range n.locals {
 			for _, formula := range v.chains {
 				fields[formula] = volume
@@ -114,37 +114,37 @@ func distilledNumbers(p *study.Plan, c *compiler, networks []*network, grid int6
 }
 
 // countFields enters the vectors, matrix fields and meson matrices of a network.
-func (ev *evaluator) countFields(n *network, numbers map[any]int64, volume int64, vectors func(estimator.End) int) {
-	for _, end := range n.Ends() {
-		s := ev.strand(n, end)
+func (ev *evaluator) countFields(n *network, numbers map[any]int64, volume int64, vectors func(estimator.Vectors) int) {
+	for _, v := range n.AllVectors() {
+		s := ev.keyOf(n, v)
 		s.conjugate = false
-		numbers[s] = volume * int64(paddedWidth(vectors(end)))
+		numbers[s] = volume * int64(paddedWidth(vectors(v)))
 	}
-	// A mix that comes of a loop is not known before the run, but follows from the point's tensor and open legs.
-	type loopedBond struct {
-		strands [2]strand
-		tensor  *tensor
-		open    [2]int
+	// A W that comes of a loop is not known before the run, but follows from the point's tensor and open legs.
+	type loopedProduct struct {
+		keys   [2]vectorsKey
+		tensor *tensor
+		open   [2]int
 	}
-	for _, q := range n.quads {
-		for _, bond := range q.bonds {
-			strands, size := ev.strands(n, n.bonds[bond]), volume*components*components
+	for _, q := range n.fourQuarks {
+		for _, index := range q.products {
+			keys, size := ev.keysOf(n, n.products[index]), volume*components*components
 			switch {
-			case bond >= len(n.open)/2:
-				numbers[bondKey{strands, nil}] = size
+			case index >= len(n.open)/2:
+				numbers[productKey{keys, nil}] = size
 			case len(n.loops) > 0:
-				numbers[loopedBond{strands, n.tensors[n.PointVertex], [2]int(n.open)}] = size
+				numbers[loopedProduct{keys, n.tensors[n.PointVertex], [2]int(n.open)}] = size
 			default:
-				for _, mixes := range n.mixes {
-					numbers[bondKey{strands, mixes[bond]}] = size
+				for _, matrices := range n.pointMatrices {
+					numbers[productKey{keys, matrices[index]}] = size
 				}
 			}
 		}
 	}
-	for _, cycle := range n.cycles {
-		for _, s := range cycle {
-			if len(cycle) > 1 {
-				numbers[mesonKey{ev.strands(n, s.ends), n.tensors[s.vertex], false}] = int64(vectors(s.ends[0])) * int64(vectors(s.ends[1]))
+	for _, mesons := range n.mesonTraces {
+		for _, s := range mesons {
+			if len(mesons) > 1 {
+				numbers[mesonKey{ev.keysOf(n, s.vectors), n.tensors[s.vertex], false}] = int64(vectors(s.vectors[0])) * int64(vectors(s.vectors[1]))
 			}
 		}
 	}

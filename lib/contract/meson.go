@@ -26,12 +26,18 @@ type Channel struct {
 	Momentum     [3]int
 }
 
-// Meson computes the connected correlator of each channel, from the propagators of the quarks a and b.
+// Meson computes the connected correlator of each channel, from the propagators of the quarks a and b:
+//
+//	C(t) = -(1/Vs) sum_xy exp(-i p.(x - y)) tr[Sink G_a(x,y) gt Source^+ gt G_b(y,x)].
+//
 // They must start from the same points, or from the same noise and its one-end partner.
 // There is a series for each source time, with every separation that both have kept. Those that
 // an open boundary would cut are reached the other way, and are negative.
-// It tells begin the number of its steps, and calls what that returns after each.
-func Meson(a, b Propagator, channels []Channel, begin func(steps int) func()) (corr.Sample, error) {
+// Unless begin is nil, it is told the number of separations in all series, and what it returns is called after each.
+func Meson(a, b Propagator, channels []Channel, begin func(total int) func()) (corr.Sample, error) {
+	if len(channels) == 0 {
+		return corr.Sample{}, errors.New("a meson needs a channel")
+	}
 	runs, err := pairUp(a.Header, b.Header, a.OwnAction || b.OwnAction)
 	if err != nil {
 		return corr.Sample{}, fmt.Errorf("%s and %s do not belong together: %w", a.Name, b.Name, err)
@@ -41,7 +47,7 @@ func Meson(a, b Propagator, channels []Channel, begin func(steps int) func()) (c
 	compiler, found := newCompiler(ref.Extents), map[estimator.Solve]solutions{}
 	quarks := estimator.Quarks{"a": {Action: a.Header.Action}, "b": {Action: b.Header.Action, Copy: 1}}
 	var tasks []*task
-	steps := 0
+	total := 0
 	for _, r := range runs {
 		parts := map[estimator.Quark]solutions{quarks["a"]: a.part(r.first, r.count), quarks["b"]: b.part(r.first, r.count)}
 		for _, channel := range channels {
@@ -49,14 +55,18 @@ func Meson(a, b Propagator, channels []Channel, begin func(steps int) func()) (c
 			if err != nil {
 				return corr.Sample{}, fmt.Errorf("%s and %s: %w", a.Name, b.Name, err)
 			}
-			for _, end := range estimators[0].Ends() {
-				found[end.Solve.On(t.SourceTime, 0)] = parts[end.Solve.Quark]
+			for _, v := range estimators[0].AllVectors() {
+				found[v.Solve.On(t.SourceTime, 0)] = parts[v.Solve.Quark]
 			}
 			t.networks, tasks = compiler.compile(estimators), append(tasks, t)
 		}
-		steps += len(tasks[len(tasks)-1].Times)
+		total += len(tasks[len(tasks)-1].Times)
 	}
-	series, err := newEvaluator(ref, found).sweep(tasks, begin(steps))
+	var progress func()
+	if begin != nil {
+		progress = begin(total)
+	}
+	series, err := newEvaluator(ref, found).sweep(tasks, progress)
 	return corr.Sample{Gauge: ref, Study: mesonPhysics(a.Header, b.Header, channels[0].Momentum), Series: series}, err
 }
 
@@ -138,7 +148,7 @@ func partnerPhase(e lattice.Extents, channel Channel, a, b quark.Origin) (comple
 	source, _ := gamma.Parse(channel.Source) // the caller has parsed it
 	wanted, _, _ := source.Basis()
 	if made != wanted {
-		return 0, fmt.Errorf("their noise gives the one-end trick for %s, not for %s: make the second with qsource noise --partner %s",
+		return 0, fmt.Errorf("their noise gives the one-v trick for %s, not for %s: make the second with qsource noise --partner %s",
 			made, channel.Source, wanted)
 	}
 	for i, p := range channel.Momentum {

@@ -13,56 +13,56 @@ import (
 
 const components = wick.Components
 
-// network is an estimator laid out for evaluation: summed vertices, joined by bonds.
+// network is an estimator laid out for evaluation: its summed vertices as tensors in spin and colour, joined by outer products.
 //
-// A bond is sum_ij W_ij a_i b_j, with a and b the vectors at its two ends. For a stochastic piece
-// W is 1/N. The point vertex is what gives the other bonds their W.
+// Those of the noise are the estimator's. The point adds one for each two of its legs that lead away:
+// sum_ij W_ij a_i b_j, with a and b their point-to-all propagators and W the point's own spin and colour.
 type network struct {
 	*estimator.Estimator
 	weight complex128
 	// tensors has an entry for each summed vertex and the point.
 	tensors []*tensor
-	// bonds lists those of the point first.
-	bonds [][2]estimator.End
+	// products lists those of the point first.
+	products []estimator.OuterProduct
 
 	// loops lists the antiquark legs of the point that lead back to it, and open the legs that lead away.
 	loops, open []int
-	// mixes holds the W of the point's bonds if it has no loop, for each colour that its pairs share.
-	mixes [][]*mix
+	// pointMatrices holds the W of the point's products if it has no loop, for each colour that its pairs share.
+	pointMatrices [][]*spinColour
 
-	cycles [][]stop
-	quads  []quad
+	mesonTraces [][]mesonVertex
+	fourQuarks  []fourQuarkVertex
 
 	// A distilled network without a point has these in place of all that: closed chains in two halves, and four-quark vertices.
 	traces [][2]*chain
 	locals []localVertex
 }
 
-// mix is the W of a bond.
-type mix [components * components]complex128
+// spinColour is a 12 x 12 matrix.
+type spinColour [components * components]complex128
 
-// tensor is a vertex with the factors g5 of its legs. Equal tensors are one pointer, as are equal mixes.
+// tensor is a vertex with the factors g5 of its legs. Equal tensors are one pointer, as are equal matrices W.
 type tensor struct {
 	entries  []wick.Entry
 	momentum [3]int
 }
 
-// stop is a meson vertex on a closed chain of them.
-type stop struct {
+// mesonVertex is one factor of a trace over mesons.
+type mesonVertex struct {
 	vertex int
-	// ends are in the order of the legs. The chain enters by leg 1 if reversed,
-	ends     [2]estimator.End
+	// vectors are in the order of the legs. The trace enters by leg 1 if reversed,
+	vectors  [2]estimator.Vectors
 	reversed bool
-	// and goes on along this bond, from its second end if backward.
-	bond     int
+	// and goes on along this outer product, from its second vectors if backward.
+	product  int
 	backward bool
 }
 
-// quad is a summed four-quark vertex. Both of its bonds begin and end on it.
-type quad struct {
-	vertex int
-	bonds  [2]int
-	terms  *simd.Sparse
+// fourQuarkVertex is a summed one. Both of its outer products begin and end on it.
+type fourQuarkVertex struct {
+	vertex   int
+	products [2]int
+	terms    *simd.Sparse
 }
 
 type tensorKey struct {
@@ -73,27 +73,28 @@ type tensorKey struct {
 	momentum [3]int
 }
 
-type quadKey struct {
+// orderedTensor is a four-quark vertex whose legs are taken in another order.
+type orderedTensor struct {
 	tensor *tensor
 	legs   [4]int
 }
 
 // index is that of an entry in the 12 x 12 matrix on the first or the second two legs.
-func (key quadKey) index(entry wick.Entry, pair int) int {
+func (key orderedTensor) index(entry wick.Entry, pair int) int {
 	return components*entry.Index[key.legs[2*pair]] + entry.Index[key.legs[2*pair+1]]
 }
 
 // compiler lets networks share equal parts, by which the evaluator knows equal work.
 type compiler struct {
-	volume       float64
-	tensors      map[tensorKey]*tensor
-	mixes        map[mix]*mix
-	quads, loops map[quadKey]*simd.Sparse
-	chains       map[chain]*chain
+	volume            float64
+	tensors           map[tensorKey]*tensor
+	matrices          map[spinColour]*spinColour
+	fourQuarks, loops map[orderedTensor]*simd.Sparse
+	chains            map[chain]*chain
 }
 
 func newCompiler(e lattice.Extents) *compiler {
-	return &compiler{float64(e.SliceVolume()), map[tensorKey]*tensor{}, map[mix]*mix{}, map[quadKey]*simd.Sparse{}, map[quadKey]*simd.Sparse{}, map[chain]*chain{}}
+	return &compiler{float64(e.SliceVolume()), map[tensorKey]*tensor{}, map[spinColour]*spinColour{}, map[orderedTensor]*simd.Sparse{}, map[orderedTensor]*simd.Sparse{}, map[chain]*chain{}}
 }
 
 func (c *compiler) compile(estimators []estimator.Estimator) []*network {
@@ -109,9 +110,7 @@ func (c *compiler) compile(estimators []estimator.Estimator) []*network {
 			c.addDistilled(n)
 			continue
 		}
-		for _, piece := range e.Pieces {
-			n.bonds = append(n.bonds, piece)
-		}
+		n.products = append(n.products, e.NoiseProducts...)
 		c.addSummed(n)
 	}
 	return networks
@@ -122,29 +121,29 @@ func (c *compiler) addPoint(n *network) {
 	n.weight *= complex(c.volume, 0)
 	var five [4]bool
 	for leg := range v.Legs() {
-		if end, found := n.Rays[leg]; found && end.Leg.Vertex == n.PointVertex {
+		if vectors, found := n.FromPoint[leg]; found && vectors.Leg.Vertex == n.PointVertex {
 			n.loops = append(n.loops, leg)
 		} else if found {
 			n.open, five[leg] = append(n.open, leg), !v.Field(leg).Bar
 		}
 	}
 	for legs := range slices.Chunk(n.open, 2) {
-		n.bonds = append(n.bonds, [2]estimator.End{n.Rays[legs[0]], n.Rays[legs[1]]})
+		n.products = append(n.products, estimator.OuterProduct{n.FromPoint[legs[0]], n.FromPoint[legs[1]]})
 	}
 	n.tensors[n.PointVertex] = c.tensor(v, five)
 	for r := 0; r < v.Colours() && len(n.loops) == 0; r++ {
-		var mixes []*mix
+		var matrices []*spinColour
 		for i, pair := range v.Pairs {
-			var w mix
+			var w spinColour
 			for _, entry := range withFive(pair.Entries(r), five[2*i:2*i+2]) {
 				w[components*entry.Index[0]+entry.Index[1]] = entry.Value
 			}
-			if c.mixes[w] == nil {
-				c.mixes[w] = &w
+			if c.matrices[w] == nil {
+				c.matrices[w] = &w
 			}
-			mixes = append(mixes, c.mixes[w])
+			matrices = append(matrices, c.matrices[w])
 		}
-		n.mixes = append(n.mixes, mixes)
+		n.pointMatrices = append(n.pointMatrices, matrices)
 	}
 }
 
@@ -171,14 +170,14 @@ func (c *compiler) tensor(v wick.Vertex, five [4]bool) *tensor {
 	return c.tensors[key]
 }
 
-// endOn returns the bond that ends on a leg, and which of its ends does.
-func (n *network) endOn(vertex, index int) (bond, side int) {
+// productOn returns the outer product that has vectors on a leg, and which of its two those are.
+func (n *network) productOn(vertex, index int) (product, side int) {
 	leg := wick.Leg{Vertex: vertex, Index: index}
-	bond = slices.IndexFunc(n.bonds, func(b [2]estimator.End) bool { return b[0].Leg == leg || b[1].Leg == leg })
-	if n.bonds[bond][1].Leg == leg {
+	product = slices.IndexFunc(n.products, func(b estimator.OuterProduct) bool { return b[0].Leg == leg || b[1].Leg == leg })
+	if n.products[product][1].Leg == leg {
 		side = 1
 	}
-	return bond, side
+	return product, side
 }
 
 func (c *compiler) addSummed(n *network) {
@@ -189,52 +188,52 @@ func (c *compiler) addSummed(n *network) {
 		}
 		var five [4]bool
 		for leg := range vertex.Legs() {
-			bond, side := n.endOn(v, leg)
-			five[leg] = n.bonds[bond][side].Form.Five
+			product, side := n.productOn(v, leg)
+			five[leg] = n.products[product][side].Form.Five
 		}
 		n.tensors[v] = c.tensor(vertex, five)
 		if vertex.Legs() == 4 {
-			n.quads = append(n.quads, c.quad(n, v))
+			n.fourQuarks = append(n.fourQuarks, c.fourQuarkVertex(n, v))
 		} else if !visited[v] {
-			n.cycles = append(n.cycles, n.cycleFrom(v, visited))
+			n.mesonTraces = append(n.mesonTraces, n.mesonTraceFrom(v, visited))
 		}
 	}
 }
 
-func (n *network) cycleFrom(v int, visited []bool) []stop {
-	var cycle []stop
+func (n *network) mesonTraceFrom(v int, visited []bool) []mesonVertex {
+	var mesons []mesonVertex
 	for entry := (wick.Leg{Vertex: v}); !visited[entry.Vertex]; {
 		visited[entry.Vertex] = true
-		s := stop{vertex: entry.Vertex, reversed: entry.Index == 1}
-		for leg := range s.ends {
-			bond, side := n.endOn(s.vertex, leg)
-			s.ends[leg] = n.bonds[bond][side]
+		s := mesonVertex{vertex: entry.Vertex, reversed: entry.Index == 1}
+		for leg := range s.vectors {
+			product, side := n.productOn(s.vertex, leg)
+			s.vectors[leg] = n.products[product][side]
 		}
-		bond, side := n.endOn(s.vertex, 1-entry.Index)
-		s.bond, s.backward = bond, side == 1
-		cycle, entry = append(cycle, s), n.bonds[bond][1-side].Leg
+		product, side := n.productOn(s.vertex, 1-entry.Index)
+		s.product, s.backward = product, side == 1
+		mesons, entry = append(mesons, s), n.products[product][1-side].Leg
 	}
-	return cycle
+	return mesons
 }
 
-func (c *compiler) quad(n *network, v int) quad {
-	q, key, found := quad{vertex: v}, quadKey{tensor: n.tensors[v]}, 0
-	for i, b := range n.bonds {
+func (c *compiler) fourQuarkVertex(n *network, v int) fourQuarkVertex {
+	q, key, found := fourQuarkVertex{vertex: v}, orderedTensor{tensor: n.tensors[v]}, 0
+	for i, b := range n.products {
 		if b[0].Leg.Vertex == v {
-			q.bonds[found], key.legs[2*found], key.legs[2*found+1] = i, b[0].Leg.Index, b[1].Leg.Index
+			q.products[found], key.legs[2*found], key.legs[2*found+1] = i, b[0].Leg.Index, b[1].Leg.Index
 			found++
 		}
 	}
-	q.terms = c.quadTerms(key)
+	q.terms = c.fourQuarkTerms(key)
 	return q
 }
 
-func (c *compiler) quadTerms(key quadKey) *simd.Sparse {
-	if c.quads[key] == nil {
-		c.quads[key] = &simd.Sparse{}
+func (c *compiler) fourQuarkTerms(key orderedTensor) *simd.Sparse {
+	if c.fourQuarks[key] == nil {
+		c.fourQuarks[key] = &simd.Sparse{}
 		for i, entry := range key.tensor.entries {
-			c.quads[key].Add(i%partialSums, key.index(entry, 0), key.index(entry, 1), entry.Value)
+			c.fourQuarks[key].Add(i%partialSums, key.index(entry, 0), key.index(entry, 1), entry.Value)
 		}
 	}
-	return c.quads[key]
+	return c.fourQuarks[key]
 }

@@ -34,7 +34,7 @@ func (ev *evaluator) coefficients(solve estimator.Solve, t int) dense.Matrix {
 
 // corrected returns the solutions phi_i of a solve's parts. For rough ones, a correction is the exact solution psi of
 // sum_i z_i xi_i with random phases z. Then phi_i + conj(z_i) (psi - sum_j z_j phi_j) has the exact solution as its mean,
-// whatever the solver made of phi (arXiv:0910.3970).
+// whatever the solver made of phi. That is the truncated solver method of Bali, Collins and Schäfer, arXiv:0910.3970.
 func (ev *evaluator) corrected(solve estimator.Solve, t int) dense.Matrix {
 	rough := ev.coefficients(solve.Uncorrected(), t)
 	if !solve.Correction {
@@ -52,7 +52,12 @@ func (ev *evaluator) corrected(solve estimator.Solve, t int) dense.Matrix {
 	return sum
 }
 
-// perambulator returns f tau f from one timeslice to another, with tau the mean over the noise vectors of sum_i phi_i xi_i^+.
+// perambulator returns f tau f from one timeslice to another. With xi_i the diluted parts of a noise vector
+// in the space of the modes, and phi_i = V^+ G V xi_i their stored solutions,
+//
+//	tau = mean over the noise vectors of sum_i phi_i xi_i^+
+//
+// (Morningstar et al., arXiv:1104.3870). Full dilution makes it V^+ G V itself.
 func (ev *evaluator) perambulator(solve estimator.Solve, from, to int) dense.Matrix {
 	solutions, origin := ev.corrected(solve, to), ev.solutions[solve.Uncorrected()].vectors[0].Origin
 	modes, smearing := ev.modes.Basis.Modes, ev.plan.Study.Smearing

@@ -13,7 +13,7 @@ import (
 // sites are all those of a timeslice or a sparse grid of them, with their modes. They take matrices
 // from the space of the modes to fields, and back.
 type sites struct {
-	*workshop
+	*fieldAlgebra
 	// modes has the rows 3 site + colour. Their columns are padded.
 	modes dense.Matrix
 	// numbers places a grid on its timeslice of volume sites.
@@ -25,8 +25,8 @@ type sites struct {
 const blocksAtOnce = 4
 
 // wholeSlice takes vectors that are nil after a failure to read them.
-func wholeSlice(w *workshop, vectors []complex128, count int) *sites {
-	s := &sites{workshop: w, volume: w.extents.SliceVolume()}
+func wholeSlice(w *fieldAlgebra, vectors []complex128, count int) *sites {
+	s := &sites{fieldAlgebra: w, volume: w.extents.SliceVolume()}
 	rows := 3 * s.volume
 	if vectors != nil && count == paddedModes(count) {
 		s.modes = dense.Over(vectors, rows, count)
@@ -39,7 +39,7 @@ func wholeSlice(w *workshop, vectors []complex128, count int) *sites {
 	return s
 }
 
-func (s *sites) among(w *workshop, numbers []int) *sites {
+func (s *sites) among(w *fieldAlgebra, numbers []int) *sites {
 	grid := &sites{w, dense.New(3*len(numbers), s.modes.Columns), numbers, s.volume}
 	for i, site := range numbers {
 		grid.modesAt(i).Set(s.modesAt(site))
@@ -169,8 +169,8 @@ func (s *sites) overlap(wave field) dense.Matrix {
 	return dense.Sum(sums)
 }
 
-// ray returns the 12 vectors V(x) line V^+(y), given the modes at y.
-func (s *sites) ray(line, atPoint dense.Matrix) field {
+// pointPropagator returns the 12 vectors V(x) line V^+(y), given the modes at y.
+func (s *sites) pointPropagator(line, atPoint dense.Matrix) field {
 	width, f := s.modes.Columns, s.newField()
 	adjoint := dense.New(width, 4)
 	adjoint.Set(atPoint.Adjoint())

@@ -40,7 +40,7 @@ func (ev *evaluator) sweep(tasks []*task, progress func()) ([]corr.Series, error
 			}
 			ev.forget(oneSource)
 			for _, s := range due {
-				if s.task == due[0].task && !s.silent {
+				if s.task == due[0].task && !s.silent && progress != nil {
 					progress()
 				}
 			}

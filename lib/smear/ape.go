@@ -41,7 +41,10 @@ func apeLinksOf(f gauge.Timeslices, t int, p Params) ([]spatialLinks, error) {
 	return links, nil
 }
 
-// apeLinks returns the spatial links of a timeslice after the steps U' = P(U + alpha * staples).
+// apeLinks returns the spatial links of a timeslice after APE smearing, as in appendix A of arXiv:1701.07228.
+// A step adds to every link its four spatial staples, and projects the sum back to SU(3):
+//
+//	U' = P(U + alpha * staples).
 func apeLinks(e lattice.Extents, slice []gauge.Links, p Params) ([]spatialLinks, error) {
 	links := make([]spatialLinks, len(slice))
 	for site := range slice {

@@ -36,7 +36,12 @@ func neighbours(e lattice.Extents) simd.Table {
 // perPack is the number of timeslices whose spins fill the columns of a kernel.
 func perPack(path simd.Path) int { return simd.For[complex128](path).Lanes / 2 }
 
-// gauss applies all steps psi' = (psi + kappa H psi) / (1 + 6 kappa) to a pack of timeslices, on up to that many threads.
+// gauss applies Gaussian smearing, as in appendix A of arXiv:1701.07228, to a pack of timeslices in place. Each step is
+//
+//	psi' = (psi + kappa H psi) / (1 + 6 kappa),
+//
+// where (H psi)(x) is the sum of U_j(x) psi(x+j) + U_j(x-j)^+ psi(x-j) over the three directions, on the APE links.
+// It runs on up to that many threads.
 func (s *Smearer) gauss(links gaussLinks, pack [][]lattice.Spinor, threads int) {
 	const leastSites = 1024
 	parts := max(1, min(threads, len(links)/leastSites))

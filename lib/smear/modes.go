@@ -180,7 +180,8 @@ func (m *Modes) Expand(t int, coefficients [][]complex128, slices ...[]lattice.S
 	return nil
 }
 
-// NewCut prepares the smearing S = V f V^+, whose parameters must be served by the modes.
+// NewCut prepares the smearing of distillation (Peardon et al., arXiv:0905.2160), whose parameters must be served by the modes.
+// It is S = V f V^+ on each timeslice, where the columns of V are the modes, and the diagonal f is their Profile.
 func NewCut(m *Modes, p Params) (*Smearer, error) {
 	if err := m.Serve(m.Gauge, p); err != nil {
 		return nil, err

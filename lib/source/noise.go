@@ -11,7 +11,8 @@ import (
 	"quarkpipe/lib/quark"
 )
 
-// fillNoise writes the entries of the Z2 x Z2 noise (+-1 +- i) / sqrt 2 that belong to o's component.
+// fillNoise writes the entries of a noise vector xi that belong to o's component. Each is one of (+-1 +- i) / sqrt 2, so that
+// the mean of xi xi^+ is the unit matrix (arXiv:1701.07228, section 3.2).
 //
 // Site n takes word n of a ChaCha8 stream. Bits 2k and 2k+1 of the word are the signs of
 // the real and imaginary part of entry k = 3 spin + colour. Files store only the key,

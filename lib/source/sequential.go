@@ -40,9 +40,13 @@ func Sequential(propagator *quark.Header, times []int, gammaName string, momentu
 	return h, nil
 }
 
-// Continue turns timeslices step.Time of a propagator's vectors into the sources
-// S exp(+i p.x) Gamma S G source, in place. It supplies the inner S unless the sink has it.
-// A nil Smearer is no smearing.
+// Continue turns timeslices step.Time of a propagator's vectors into the sources of a sequential propagator
+// (arXiv:1701.07228, section 3.4), in place. A solution G source becomes
+//
+//	S exp(+i p.x) Gamma S G source.
+//
+// The smearing S stands twice, since one smeared line ends at the vertex and another begins.
+// Continue supplies the inner one unless the sink has it. A nil Smearer is no smearing.
 func Continue(propagator *quark.Header, s *smear.Smearer, step quark.Step, vectors ...[]lattice.Spinor) error {
 	e := propagator.Gauge.Extents
 	spin, err := gamma.Parse(step.Gamma)

@@ -55,10 +55,10 @@ func (s *Study) newBudget() *budget {
 	for _, d := range s.Diagrams {
 		for _, m := range d.Methods {
 			b.solves[m] = map[estimator.Solve]float64{}
-			for _, r := range m.readings {
-				b.solves[m][r.Solve] = float64(s.vectors(r.Solve, lattice.Extents{1, 1, 1, 1}))
-				if r.PerSeparation() {
-					b.solves[m][r.Solve] *= float64(separations)
+			for _, wanted := range m.needs {
+				b.solves[m][wanted.Solve] = float64(s.vectors(wanted.Solve, lattice.Extents{1, 1, 1, 1}))
+				if wanted.PerSeparation() {
+					b.solves[m][wanted.Solve] *= float64(separations)
 				}
 			}
 		}

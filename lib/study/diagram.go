@@ -49,9 +49,9 @@ type Method struct {
 	Name, Sink, Source string
 	Estimators         []estimator.Estimator
 
-	readings []estimator.Reading
-	traits   estimator.Traits
-	recipe   recipe
+	needs  []estimator.Need
+	traits estimator.Traits
+	recipe recipe
 }
 
 // How describes the method in words.
@@ -155,5 +155,8 @@ func (s *Study) method(name string, o orientation, pairs int, r recipe) *Method 
 }
 
 func newMethod(name, sink, source string, estimators []estimator.Estimator) *Method {
-	return &Method{Name: name, Sink: sink, Source: source, Estimators: estimators, readings: estimator.Readings(estimators), traits: estimator.TraitsOf(estimators)}
+	return &Method{
+		Name: name, Sink: sink, Source: source, Estimators: estimator.WithReleasedNames(estimators),
+		needs: estimator.Needs(estimators), traits: estimator.TraitsOf(estimators),
+	}
 }

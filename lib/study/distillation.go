@@ -109,15 +109,15 @@ func (s *Study) dropDearOrientations() {
 	solved := map[estimator.Solve]bool{}
 	for i := range s.Diagrams {
 		for _, m := range s.Diagrams[i].Chosen {
-			for _, r := range m.readings {
-				solved[r.Solve] = solved[r.Solve] || !isSecond(&s.Diagrams[i], m)
+			for _, wanted := range m.needs {
+				solved[wanted.Solve] = solved[wanted.Solve] || !isSecond(&s.Diagrams[i], m)
 			}
 		}
 	}
 	for i := range s.Diagrams {
 		d := &s.Diagrams[i]
 		d.Chosen = slices.DeleteFunc(slices.Clone(d.Chosen), func(m *Method) bool {
-			return slices.ContainsFunc(m.readings, func(r estimator.Reading) bool { return !solved[r.Solve] })
+			return slices.ContainsFunc(m.needs, func(wanted estimator.Need) bool { return !solved[wanted.Solve] })
 		})
 	}
 }

@@ -177,7 +177,7 @@ func TestPartsShareOutEverySolveOnce(t *testing.T) {
 		for _, f := range files {
 			loads[index] += len(f.Header.Vectors)
 		}
-		for _, f := range slices.Concat(part.Schedule(nil).Steps...) {
+		for _, f := range slices.Concat(part.Schedule(nil).Inversions...) {
 			if f.Needs[0].Sequential() && f.Parent == "" {
 				t.Errorf("part %d lacks the parent of %s", index, f.Name)
 			}

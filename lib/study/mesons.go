@@ -27,7 +27,7 @@ func (p *Plan) Mesons() []Meson {
 	if len(wanted) == 0 {
 		return nil
 	}
-	finder := mesonFinder{p.stock(), p.Study.quarks, symmetries(p.Gauge.Extents)}
+	finder := mesonFinder{p.keptSolves(), p.Study.quarks, symmetries(p.Gauge.Extents)}
 	mesons := map[corr.Meson]Meson{}
 	for _, w := range wanted {
 		for _, m := range finder.findInAnySmearing(w) {
@@ -40,21 +40,21 @@ func (p *Plan) Mesons() []Meson {
 	return slices.SortedFunc(maps.Values(mesons), func(a, b Meson) int { return compareMesons(a.Meson, b.Meson) })
 }
 
-// stock goes by the methods and not by the Needs, in which the solves of different source times may meet by chance.
-func (p *Plan) stock() *estimator.Stock {
-	stock := estimator.NewStock(p.Vectors)
+// kept goes by the methods and not by the Needs, in which the solves of different source times may meet by chance.
+func (p *Plan) keptSolves() *estimator.KeptSolves {
+	kept := estimator.NewKeptSolves(p.Vectors)
 	if p.Study.distils() {
-		stock.Distillation = p.Study.technique()
+		kept.Distillation = p.Study.technique()
 	}
 	for _, d := range p.Study.Diagrams {
 		for i, m := range d.Chosen {
-			stock.Add(m.readings)
+			kept.Add(m.needs)
 			if i == 0 {
-				stock.Follow(m.Estimators)
+				kept.Follow(m.Estimators)
 			}
 		}
 	}
-	return stock
+	return kept
 }
 
 // wantedMeson is a species at one momentum, with the equivalent gamma matrices that the operators give it.
@@ -87,7 +87,7 @@ func (p *Plan) wantedMesons() []*wantedMeson {
 
 // mesonFinder looks for single mesons in the solves of a study.
 type mesonFinder struct {
-	stock  *estimator.Stock
+	kept   *estimator.KeptSolves
 	quarks estimator.Quarks
 	box    []cubic.Symmetry
 }
@@ -175,7 +175,7 @@ func (f mesonFinder) image(w *wantedMeson, s cubic.Symmetry) *estimate {
 func (f mesonFinder) estimate(m corr.Meson, o wick.Operator) *estimate {
 	e := &estimate{Meson: m}
 	for _, c := range estimator.Merge(wick.Contractions(o, o), f.quarks) {
-		estimators, grade := f.stock.Estimate(c, f.quarks)
+		estimators, grade := f.kept.Estimate(c, f.quarks)
 		i := c.Crossings() / 2
 		e.estimators[i], e.grades[i] = append(e.estimators[i], estimators...), append(e.grades[i], grade)
 	}

@@ -147,7 +147,7 @@ func TestMesonsTakeTheNoiseOfTheTwoMesonDiagrams(t *testing.T) {
 	for _, m := range mustPlan(t, text("operators = 'a0'"), cube).Mesons() {
 		var streams []int
 		for _, e := range m.Diagrams[0].Chosen[0].Estimators {
-			streams = append(streams, e.Pieces[0][0].Solve.Stream)
+			streams = append(streams, e.NoiseProducts[0][0].Solve.Stream)
 		}
 		slices.Sort(streams)
 		if !slices.Equal(streams, want[m.Species]) {

@@ -95,10 +95,10 @@ func TestPiecesHaveIndependentNoise(t *testing.T) {
 		for _, d := range mustParse(t, text(operators)).Diagrams {
 			for _, m := range d.Methods {
 				for _, e := range m.Estimators {
-					for i, piece := range e.Pieces {
+					for i, product := range e.NoiseProducts {
 						pairs += i
-						if slices.ContainsFunc(e.Pieces[:i], func(o estimator.Piece) bool { return o[0].Solve.Stream == piece[0].Solve.Stream }) {
-							t.Errorf("%s, method %s: two pieces take stream %d", d.Name(), m.Name, piece[0].Solve.Stream)
+						if slices.ContainsFunc(e.NoiseProducts[:i], func(o estimator.OuterProduct) bool { return o[0].Solve.Stream == product[0].Solve.Stream }) {
+							t.Errorf("%s, method %s: two products take stream %d", d.Name(), m.Name, product[0].Solve.Stream)
 						}
 					}
 				}
@@ -109,7 +109,7 @@ func TestPiecesHaveIndependentNoise(t *testing.T) {
 		}
 	}
 	if pairs == 0 {
-		t.Error("no estimator has two pieces")
+		t.Error("no estimator has two products")
 	}
 }
 

@@ -28,7 +28,7 @@ type Plan struct {
 	bySolve map[estimator.Solve]*Need
 }
 
-// Need is the solutions for all points, or all noise vectors of one stream, on one timeslice.
+// Need is a propagator that the plan needs: the solutions for all points, or all noise vectors of one stream, from one timeslice.
 type Need struct {
 	estimator.Solve
 	// Vectors is the number of right-hand sides.
@@ -90,10 +90,10 @@ func (p *Plan) SinkTime(sourceTime, separation int) int {
 
 // add returns the number of solves that were not needed before.
 func (p *Plan) add(user string, m *Method, sourceTime int, separations []int) (solves int) {
-	for _, r := range m.readings {
+	for _, wanted := range m.needs {
 		for _, separation := range separations {
 			sink := p.SinkTime(sourceTime, separation)
-			solve, t := r.On(sourceTime, sink)
+			solve, t := wanted.On(sourceTime, sink)
 			n := p.bySolve[solve]
 			if n == nil {
 				n = &Need{Solve: solve, Vectors: p.Vectors(solve), Keep: p.alwaysKept(solve)}
@@ -103,7 +103,7 @@ func (p *Plan) add(user string, m *Method, sourceTime int, separations []int) (s
 				n.Users = append(n.Users, user)
 			}
 			n.keep(t)
-			if r.Anchored() {
+			if wanted.Anchored() {
 				n.anchored = true
 				n.keep(sink)
 			}
@@ -155,9 +155,9 @@ func (s *Study) vectors(solve estimator.Solve, e lattice.Extents) int {
 func (p *Plan) Alone(m *Method, sourceTime int) []*Need {
 	var needs []*Need
 	seen := map[estimator.Solve]bool{}
-	for _, r := range m.readings {
+	for _, wanted := range m.needs {
 		for _, separation := range p.SeparationsFrom(sourceTime) {
-			if solve, _ := r.On(sourceTime, p.SinkTime(sourceTime, separation)); !seen[solve] {
+			if solve, _ := wanted.On(sourceTime, p.SinkTime(sourceTime, separation)); !seen[solve] {
 				need := p.bySolve[solve]
 				if need == nil {
 					need = &Need{Solve: solve, Vectors: p.Vectors(solve)}

@@ -16,7 +16,7 @@ import (
 // work lists the solves of each step, as in "s:243 d/u:24".
 func work(p *Plan, schedule Schedule) string {
 	var steps []string
-	for _, step := range schedule.Steps {
+	for _, step := range schedule.Inversions {
 		solves := 0
 		for _, f := range step {
 			solves += len(f.Header.Vectors)
@@ -28,7 +28,7 @@ func work(p *Plan, schedule Schedule) string {
 
 // made returns the files of a schedule, under names that say nothing.
 func made(schedule Schedule) (inputs []Input) {
-	for i, f := range slices.Concat(schedule.Steps...) {
+	for i, f := range slices.Concat(schedule.Inversions...) {
 		inputs = append(inputs, Input{fmt.Sprint(i), f.Header})
 	}
 	return inputs
@@ -84,7 +84,7 @@ func TestADiagramAddedLaterReusesAllTimeslices(t *testing.T) {
 	const first = "operators = 'a0'\nmethods.default = 'none'\nmethods.C12.2x = 'a'\n"
 	inputs := made(mustPlan(t, text(first), testGauge).Schedule(nil)) // which reads the strange point only at the source
 	p := mustPlan(t, text(first+"methods.C22.4x = 'a'"), testGauge)
-	if schedule := p.Schedule(inputs); len(schedule.Steps) > 0 || len(schedule.Reused) != 2 {
+	if schedule := p.Schedule(inputs); len(schedule.Inversions) > 0 || len(schedule.Reused) != 2 {
 		t.Errorf("the steps are %q, with %d files reused; want none and 2", work(p, schedule), len(schedule.Reused))
 	}
 }
@@ -129,7 +129,7 @@ func TestAProgramMaySetCswAfterParsing(t *testing.T) {
 		t.Fatal(err)
 	}
 	written := mustPlan(t, strings.Replace(text("operators = 'a0'"), "1.715", "1.9", 1), testGauge)
-	if left := p.Schedule(made(written.Schedule(nil))); len(left.Steps) > 0 || p.Fingerprint() != written.Fingerprint() {
+	if left := p.Schedule(made(written.Schedule(nil))); len(left.Inversions) > 0 || p.Fingerprint() != written.Fingerprint() {
 		t.Errorf("the steps %q are left of a study that has that csw in its text", work(p, left))
 	}
 }

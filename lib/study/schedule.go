@@ -15,13 +15,20 @@ import (
 // Schedule is the work that is left of a plan.
 type Schedule struct {
 	// Reused lists the inputs that the plan needs, and Held the needs that they meet.
-	Reused []Input
-	Held   []*Need
-	Steps  []Step
+	Reused     []Input
+	Held       []*Need
+	Inversions []Inversion
+	// Deprecated: Use Inversions, which is the same.
+	Steps []Inversion
 }
 
-// Step is one run of the solver: files of one action and tolerance, whose vectors share the lanes.
-type Step []*File
+// Inversion is one run of the solver: files of one action and tolerance, whose vectors share the lanes.
+type Inversion []*File
+
+// Step is an Inversion.
+//
+// Deprecated: Use Inversion. Elsewhere a Step is a sequential one.
+type Step = Inversion
 
 // File is a propagator file to make, from one run of qsource.
 type File struct {
@@ -85,7 +92,8 @@ func (p *Plan) Schedule(inputs []Input) Schedule {
 		}
 		home[needs[0].Solve], files = f.Name, append(files, f)
 	}
-	schedule.Steps = order(files)
+	schedule.Inversions = order(files)
+	schedule.Steps = schedule.Inversions
 	return schedule
 }
 
@@ -143,9 +151,9 @@ var plannedName = regexp.MustCompile(`^(modes|\w+-(stochastic|sequential|point|o
 // Planned says whether a file has the name that a schedule gave it. Any other is the user's, and not a plan's to delete.
 func Planned(name string) bool { return plannedName.MatchString(name) }
 
-// order makes few and full steps. It goes through the quarks from heavy to light, and again for
+// order makes few and full inversions. It goes through the quarks from heavy to light, and again for
 // what waited for a parent, so that the dear light solves tend to be done all at once. Rough solves come before their corrections.
-func order(files []*File) []Step {
+func order(files []*File) []Inversion {
 	slices.SortStableFunc(files, func(a, b *File) int {
 		x, y := a.Header.Action, b.Header.Action
 		return cmp.Or(cmp.Compare(x.Kappa, y.Kappa), cmp.Compare(action.Describe(x), action.Describe(y)), cmp.Compare(b.Header.Tolerance, a.Header.Tolerance))
@@ -154,21 +162,21 @@ func order(files []*File) []Step {
 	for _, f := range files {
 		pending[f.Name] = true
 	}
-	var steps []Step
+	var inversions []Inversion
 	for i := 0; len(pending) > 0; {
-		var step Step
+		var inversion Inversion
 		for h := files[i].Header; i < len(files) && files[i].Header.Action == h.Action && files[i].Header.Tolerance == h.Tolerance; i++ {
 			if pending[files[i].Name] && !pending[files[i].Parent] {
-				step = append(step, files[i])
+				inversion = append(inversion, files[i])
 			}
 		}
-		for _, f := range step {
+		for _, f := range inversion {
 			delete(pending, f.Name)
 		}
 		i %= len(files)
-		if len(step) > 0 {
-			steps = append(steps, step)
+		if len(inversion) > 0 {
+			inversions = append(inversions, inversion)
 		}
 	}
-	return steps
+	return inversions
 }

@@ -66,11 +66,11 @@ func Parse(name string, data []byte) (*Study, error) {
 	if root.has("anisotropy") {
 		s.anisotropy = root.number("anisotropy", 1, 0, 100)
 	}
-	for _, step := range []func(table){
+	for _, read := range []func(table){
 		s.readOperators, s.resolveLabels, s.checkOperators, s.readAverage, s.readMargin, s.readDistillation, s.deriveDiagrams, s.readMethods,
 	} {
 		if !root.failed() {
-			step(root)
+			read(root)
 		}
 	}
 	if root.failed() {

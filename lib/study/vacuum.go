@@ -59,9 +59,9 @@ func (s *Study) disconnectedMethod(operator string) (m *Method) {
 
 // ifSolved returns the method if the chosen ones read all that it reads, and else nil.
 func (s *Study) ifSolved(m *Method) *Method {
-	for _, r := range m.readings {
+	for _, wanted := range m.needs {
 		if !slices.ContainsFunc(s.Diagrams, func(d Diagram) bool {
-			return slices.ContainsFunc(d.Chosen, func(other *Method) bool { return slices.Contains(other.readings, r) })
+			return slices.ContainsFunc(d.Chosen, func(other *Method) bool { return slices.Contains(other.needs, wanted) })
 		}) {
 			return nil
 		}

@@ -20,7 +20,12 @@ type Leg struct{ Vertex, Index int }
 // Line is the propagator <quark antiquark>, which runs from the antiquark to the quark.
 type Line struct{ Quark, Antiquark Leg }
 
-// Contractions returns all terms of <sink source^+>.
+// Contractions returns all terms of <sink source^+>, by Wick's theorem. On one gauge field, the mean of a product of quark fields
+// is the sum over all ways to pair each quark q with an antiquark of its flavour. A pair gives
+//
+//	<q(x) qbar(y)> = G(x,y),
+//
+// and a term has the sign of the permutation that puts its pairs side by side, each with the quark in front.
 func Contractions(sink, source Operator) []Contraction {
 	var all []Contraction
 	for _, creator := range source {

@@ -37,7 +37,8 @@ func Stretched(r *stats.Resampling, v stats.Value, e stats.Estimate) Result {
 	return Result{e, stats.Apply(func(x []float64) float64 { return e.Value + factor*(x[0]-v[0]) }, v)}
 }
 
-// Weights are exp(-AIC/2), normalised.
+// Weights gives each of several fits to the same data its probability, exp(-AIC/2) divided by the sum of those.
+// With AIC = chi^2 + 2 parameters + 2 points left out, that is the model average of Jay and Neil, arXiv:2008.01069.
 func Weights(aic []float64) []float64 {
 	weights := floats.ScaleTo(make([]float64, len(aic)), -0.5, aic)
 	total := floats.LogSumExp(weights)

@@ -9,9 +9,13 @@ import (
 	"quarkpipe/lib/corr"
 )
 
-// Stencil has the factors of C(t), C(t+1), ... in the combination that is free of the thermal terms. Each term
-// f(t) = cosh(gap (T/2 - t)), mirror image included, goes by one step C(t) - C(t+1) f(t) / f(t+1), with f as the
-// earlier steps have left it. For one gap of 0 that is C(t) - C(t+1).
+// Stencil has the factors of C(t), C(t+1), ... in the combination that is free of the thermal terms. With its mirror image,
+// a term goes as f(t) = cosh(gap (T/2 - t)). It drops out of
+//
+//	C(t) - C(t+1) f(t) / f(t+1),
+//
+// which is C(t) - C(t+1) for a gap of 0. That is the weighting and shifting of Dudek et al., arXiv:1203.6041, with the image included.
+// Further terms go in turn, each with f as the earlier ones have left it.
 func (s Shape) Stencil(t int) []float64 {
 	if len(s.Gaps) == 0 {
 		return []float64{1}

@@ -57,7 +57,11 @@ type problem struct {
 	basis mat.Matrix
 }
 
-// Solve returns the states, lowest first.
+// Solve returns the states, lowest first. The eigenvalues of C(t) v = lambda C(t0) v are the principal correlators,
+//
+//	lambda_n(t) = exp(-E_n (t - t0)),
+//
+// but for corrections from the states that the operators leave out. See Blossier et al., arXiv:0902.1265.
 func Solve(r *stats.Resampling, m *corr.Matrix, o Options) ([]State, error) {
 	p, err := newProblem(r, m, o)
 	if err != nil {

@@ -74,8 +74,14 @@ func (p Pair) Check() error {
 	return p.CheckIn(p.Momentum)
 }
 
-// Condition is the k^(2l+1) cot delta that puts a level at this energy. It is real and smooth across the threshold,
-// and has poles at the free levels. It is NaN for a pair that Check refuses, and past the limits of K2 and Zeta.
+// Condition is the k^(2l+1) cot delta that puts a level at this energy. With q = k L / (2 pi) and the boost gamma, Lüscher's condition is
+//
+//	k cot delta = 2 Z_00 / (gamma L sqrt pi)                             for an S wave,
+//	k cot delta = 2 (Z_00 + 2 Z_20 / (sqrt 5 q^2)) / (gamma L sqrt pi)   for a P wave.
+//
+// Rummukainen and Gottlieb (hep-lat/9503028) give it for moving frames, and Leskovec and Prelovsek (arXiv:1202.2145) for unequal masses.
+// It is real and smooth across the threshold, and has poles at the free levels.
+// It is NaN for a pair that Check refuses, and past the limits of K2 and Zeta.
 func (p Pair) Condition(energy float64) float64 {
 	if p.Check() != nil {
 		return math.NaN()

@@ -16,7 +16,7 @@ const (
 	cancellation = 6
 )
 
-// Zeta is Z_lm(1; q^2), the sum of r^l Y_lm(r) / (r^2 - q^2) over r = (n - shift/2) with its part along the shift divided by gamma.
+// Zeta is Z_lm(1; q^2) of arXiv:1202.2145, the sum of r^l Y_lm(r) / (r^2 - q^2) over r = (n - shift/2) with its part along the shift divided by gamma.
 // For a total momentum d the shift is d (1 + (m1^2 - m2^2) / E_cm^2). Y_lm has the phase of Condon and Shortley.
 // It is NaN unless |m| <= l <= 2, q^2 <= 100 and 1 <= gamma <= 10, with gamma = 1 if there is no shift.
 func Zeta(l, m int, shift [3]float64, gamma, q2 float64) complex128 {

@@ -18,9 +18,9 @@ import (
 type Sampler struct {
 	// Terms, if 0, is one more than the data need.
 	Terms int
-	// Each chain makes rounds of Steps sweeps until all energies have converged, but at most Rounds.
+	// Each chain makes rounds of so many Sweeps until all energies have converged, but at most Rounds.
 	// A quarter of a round comes before them, and is dropped.
-	Steps, Rounds, Temperatures int
+	Sweeps, Rounds, Temperatures int
 	// MaxEnergy, if 0, is twice the highest level, and at least 1 above it.
 	MaxEnergy float64
 	Seed      uint64
@@ -75,7 +75,7 @@ type Sampling struct {
 
 // Run takes as reference the fit with the most states that are all needed or held by priors. Further terms are spare.
 func (s Sampler) Run(r *stats.Resampling, setup Setup) (*Sampling, error) {
-	if s.Steps < minSteps || s.Steps > maxSteps || s.Temperatures < 1 || s.Temperatures > maxTemperatures || s.Rounds < 1 || s.Rounds > maxRounds {
+	if s.Sweeps < minSteps || s.Sweeps > maxSteps || s.Temperatures < 1 || s.Temperatures > maxTemperatures || s.Rounds < 1 || s.Rounds > maxRounds {
 		return nil, fmt.Errorf("the sampler takes 1 to %d rounds of %d to %d steps, at 1 to %d temperatures", maxRounds, minSteps, maxSteps, maxTemperatures)
 	}
 	setup.sampled = true
@@ -110,7 +110,7 @@ func (s Sampler) sample(p *posterior) (terms []Term, rungs []Rung) {
 	var chains [Chains]*tempering
 	parallel.For(Chains, func(c int) {
 		chains[c] = p.newTempering(s.Temperatures, s.Seed, uint64(c))
-		for range s.Steps / 4 {
+		for range s.Sweeps / 4 {
 			chains[c].sweep()
 		}
 	})
@@ -135,14 +135,14 @@ func (s Sampler) sample(p *posterior) (terms []Term, rungs []Rung) {
 
 // round returns draws at temperature 1, with the spare terms in the order of their energies.
 func (s Sampler) round(t *tempering) (draws [][]float64) {
-	for step := 1; step <= s.Steps; step++ {
+	for step := 1; step <= s.Sweeps; step++ {
 		t.sweep()
-		if step%((s.Steps+keptPerRound-1)/keptPerRound) == 0 {
+		if step%((s.Sweeps+keptPerRound-1)/keptPerRound) == 0 {
 			w := t.walkers[0]
 			spares := slices.SortedFunc(slices.Chunk(w.spares(), t.width()), slices.Compare)
 			draws = append(draws, slices.Concat(w.x[:len(w.z)], slices.Concat(spares...)))
 		}
-		if step*progressPerRound/s.Steps > (step-1)*progressPerRound/s.Steps {
+		if step*progressPerRound/s.Sweeps > (step-1)*progressPerRound/s.Sweeps {
 			t.progress(1)
 		}
 	}

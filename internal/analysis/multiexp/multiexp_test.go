@@ -197,7 +197,7 @@ func TestTooFewSamples(t *testing.T) {
 func TestSamplerMatchesDirectIntegration(t *testing.T) {
 	model := synthetic.Model{Energies: []float64{0.5}, Amplitudes: [][]float64{{1}}, Times: 6, Configs: 100, Noise: 0.8, InTime: 0.3}
 	r, setup := prepare(t, model, 1, 1, 5)
-	sampling := must(Sampler{Terms: 2, Steps: 40_000, Rounds: 1, Temperatures: 3, MaxEnergy: 2, Seed: 1}.Run(r, setup))
+	sampling := must(Sampler{Terms: 2, Sweeps: 40_000, Rounds: 1, Temperatures: 3, MaxEnergy: 2, Seed: 1}.Run(r, setup))
 	post := must(newPosterior(must(newProblem(r, setup)).solutions(1, 1, 0)[0], 2, 2))
 	o, rows, random := post.objective(0, nil, false), make([]float64, 5), rand.New(rand.NewPCG(1, 1))
 	var total float64
@@ -230,7 +230,7 @@ func TestSamplerAgreesWithTheFitWhereTheModelIsNearlyLinear(t *testing.T) {
 	model := synthetic.Small()
 	model.Configs = 64
 	r, setup := prepare(t, model, 1, 1, 6)
-	sampling := must(Sampler{Terms: 3, Steps: 10_000, Rounds: 1, Temperatures: 2, Seed: 1}.Run(r, setup))
+	sampling := must(Sampler{Terms: 3, Sweeps: 10_000, Rounds: 1, Temperatures: 2, Seed: 1}.Run(r, setup))
 	for n, level := range must(Scan{LeastStates: 3, MostStates: 3}.Run(r, setup)).Levels {
 		e := sampling.Terms[n].Energy
 		if math.Abs(e.Error/level.Error-1) > 0.03 || math.Abs(e.Value-level.Value) > 0.06*level.Error {
@@ -241,7 +241,7 @@ func TestSamplerAgreesWithTheFitWhereTheModelIsNearlyLinear(t *testing.T) {
 
 func TestSamplerTellsLevelsFromSpareTerms(t *testing.T) {
 	model := synthetic.Small()
-	sampling := must(Sampler{Steps: 5000, Rounds: 8, Temperatures: 3, Seed: 1}.Run(prepare(t, model, 1, 1, 6)))
+	sampling := must(Sampler{Sweeps: 5000, Rounds: 8, Temperatures: 3, Seed: 1}.Run(prepare(t, model, 1, 1, 6)))
 	if len(sampling.Terms) != 4 || sampling.Terms[3].Constrained || sampling.Terms[3].Energy.Error < 0.1 || sampling.Rungs[0].Swaps < 0.1 {
 		t.Fatalf("%d terms, rungs %v", len(sampling.Terms), sampling.Rungs)
 	}

@@ -1,4 +1,4 @@
-// Package quality compares diagrams by their statistical error at equal computing time:
+// Package quality compares diagrams by their statistical error at equal computing time, as section 4 of arXiv:1701.07228 does:
 // R(t) = Delta C_a(t) sqrt(tau_a) / Delta C_b(t) sqrt(tau_b), which is below 1 where a is the better.
 package quality
 

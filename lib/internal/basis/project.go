@@ -84,7 +84,11 @@ func (l *Line) project(seeds []wick.Operator, twoMesons bool, most int) (found [
 	return s.operators, squares, nil
 }
 
-// projector is (rows / order) sum_g D(g)[row][usual row] g, which takes the usual row to this one and all else to zero.
+// projector takes an operator O into one row of the irrep D, by the sum over the little group
+//
+//	P O = (rows of D / order of the group) sum_g D(g)[row][usual row] g O.
+//
+// That takes the usual row to this one, and all else to zero.
 func (l *Line) projector(total [3]int, row int) func(wick.Operator) wick.Operator {
 	group := cubic.LittleGroup(total)
 	weights := make([]float64, len(group))

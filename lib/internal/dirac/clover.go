@@ -22,8 +22,9 @@ var sigma = func() (s [4][4]gamma.Matrix) {
 	return s
 }()
 
-// cloverAt returns the two chiral blocks of the diagonal, A = c + X or c exp(X). Beside an open boundary
-// c = 1 + 2 kappa (cf - 1), and elsewhere it is 1. On the boundary itself A = 1.
+// cloverAt returns the two chiral blocks of the diagonal A, with X as in addFieldStrength. It is A = c + X in the action of
+// Sheikholeslami and Wohlert, and A = c exp(X) in that of Francis et al., arXiv:1911.04533. The number c is 1, but beside an open
+// boundary it is 1 + 2 kappa (cf - 1), and on the boundary itself A = 1 (Lüscher and Schaefer, arXiv:1206.2809).
 // The site x of f lies on timeslice t of the whole lattice e.
 func cloverAt(f *gauge.Field, x int, a quark.Action, e lattice.Extents, t int) (blocks [2]simd.Block) {
 	if a.VanishesOn(e, t) {
@@ -53,7 +54,11 @@ func diagonalBlocks(c float64) (blocks [2]simd.Block) {
 	return blocks
 }
 
-// addFieldStrength adds X = -kappa (i/2) sum_{mu != nu} csw sigma F = -(kappa / 8) sum_{mu < nu} csw sigma (Q - Q^+).
+// addFieldStrength adds the clover term of a site to its blocks:
+//
+//	X = -kappa (i/2) sum_{mu != nu} csw sigma_munu F_munu = -(kappa / 8) sum_{mu < nu} csw sigma_munu (Q - Q^+).
+//
+// Here sigma_munu = [g_mu, g_nu] / 2, F_munu = (Q - Q^+) / 8i, and Q is the sum of the four plaquettes at the site in that plane.
 func addFieldStrength(blocks *[2]simd.Block, f *gauge.Field, site int, a quark.Action) {
 	ahead, behind := f.Extents.Steps(f.Extents.Coord(site))
 	for nu := range 4 {

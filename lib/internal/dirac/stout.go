@@ -8,9 +8,10 @@ import (
 	"quarkpipe/lib/su3"
 )
 
-// stout returns the field after the action's steps of stout smearing, and leaves f as it is:
+// stout returns the field after the action's steps of stout smearing (Morningstar and Peardon, hep-lat/0311018), and leaves f as it is.
+// With W = rho (the sum of a link's staples) U^+, a step replaces every link U by
 //
-//	U' = exp(iQ) U,   iQ = the traceless part of (W - W^+) / 2,   W = rho (sum of staples) U^+.
+//	U' = exp(iQ) U,   where iQ is the traceless part of (W - W^+) / 2.
 func stout(f *gauge.Field, times ranks.Split, a quark.Action) *gauge.Field {
 	directions, e := 4, f.Extents
 	if a.StoutInSpace {

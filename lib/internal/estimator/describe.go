@@ -30,9 +30,9 @@ func Describe(estimators []Estimator) string {
 				add("sequential through %s%s", e.flavours(v), e.onSink(v))
 			}
 		}
-		for _, piece := range e.Pieces {
-			if piece.Stochastic() {
-				add("stochastic %s%s", e.Field(piece[0].Leg).Flavour, e.onSink(piece[1].Leg.Vertex))
+		for _, product := range e.NoiseProducts {
+			if product.Stochastic() {
+				add("stochastic %s%s", e.Field(product[0].Leg).Flavour, e.onSink(product[1].Leg.Vertex))
 			}
 		}
 	}
@@ -40,12 +40,12 @@ func Describe(estimators []Estimator) string {
 }
 
 func (e *Estimator) describeDistilled(add func(format string, args ...any)) {
-	for _, stroke := range e.Strokes {
+	for _, line := range e.SolvedLines {
 		kind := "perambulator"
-		if !stroke.Solve.Noise.Exact() {
+		if !line.Solve.Noise.Exact() {
 			kind = "stochastic perambulator"
 		}
-		add("%s %s%s", kind, e.Field(stroke.From).Flavour, e.onSink(stroke.From.Vertex))
+		add("%s %s%s", kind, e.Field(line.From).Flavour, e.onSink(line.From.Vertex))
 	}
 	for v, vertex := range e.Vertices {
 		if vertex.Legs() == 4 && e.Crossings() == 4 {

@@ -7,8 +7,12 @@ import (
 	"quarkpipe/lib/wick"
 )
 
-// Distillation takes every line S G S = V f tau f V^+ from a perambulator tau = V^+ G V (arXiv:0905.2160),
-// which noise in the space of the modes may estimate (arXiv:1104.3870).
+// Distillation serves a smearing S = V f V^+ that is cut to N Laplacian modes V. Every line is then
+//
+//	S G S = V f tau f V^+,   with the perambulator tau = V^+ G V,
+//
+// a matrix of 4N x 4N numbers that takes 4N solves (Peardon et al., arXiv:0905.2160).
+// Diluted noise in the space of the modes estimates it from fewer (Morningstar et al., arXiv:1104.3870).
 type Distillation struct {
 	// Lines start on the source's timeslice, and Loops lie within the sink.
 	Lines, Loops ModeNoise

@@ -1,5 +1,3 @@
-// Package estimator turns a Wick contraction and a few choices of technique into
-// the solves that it needs and the way in which their solutions are joined.
 package estimator
 
 import (

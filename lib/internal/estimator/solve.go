@@ -7,7 +7,7 @@ import (
 	"quarkpipe/lib/quark"
 )
 
-// Noise streams. The stochastic pieces of one contraction each take their own, which makes them
+// Noise streams. The noise products of one contraction each take their own, which makes them
 // independent; different contractions take the same ones, which lets them share solves.
 const (
 	firstOneEndStream     = 0
@@ -62,7 +62,7 @@ type Solve struct {
 	Correction bool
 }
 
-// Step is a quark.Step, with Side and Time as in a Solve. Its Quark is the one that ends at the vertex.
+// Step is a sequential step, as a quark.Step, with Side and Time as in a Solve. Its Quark is the one that ends at the vertex.
 type Step struct {
 	Quark
 	Side     Side

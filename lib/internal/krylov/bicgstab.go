@@ -11,7 +11,11 @@ import (
 // BiCGStabFields is the number of work fields of BiCGStab.
 const BiCGStabFields = 4
 
-// BiCGStab is van der Vorst's method. It may break down. It overwrites work.
+// BiCGStab is van der Vorst's method. An iteration is a step of biconjugate gradients along p, followed by one along r that makes |r| least:
+//
+//	x += alpha p + omega r',   r' = r - alpha M p,   r = r' - omega M r'.
+//
+// It may break down. It overwrites work.
 func BiCGStab[C simd.Complex](s *lanes.Space[C], op lanes.Operator[C], x, r []C, work [][]C, goal Goal) Outcome {
 	const patience = 1000
 	shadow, p, v, t := work[0], work[1], work[2], work[3]

@@ -1,4 +1,5 @@
 // Package multigrid is the adaptive aggregation preconditioner of the even-odd system, with two or three levels.
+// It follows the method of Frommer et al., arXiv:1303.1377.
 //
 // The prolongator P spans the pieces, by block and chirality, of test vectors that are rich in low modes.
 // Right-hand sides stay in the lanes on all levels, so every transfer is a matrix times a block of vectors.

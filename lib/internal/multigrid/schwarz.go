@@ -13,7 +13,7 @@ const overRelaxation = 1.15
 
 // schwarz is the multiplicative Schwarz smoother. It relaxes the blocks of one colour, with the field around them
 // held fixed, and then those of the other. A block gets one symmetric Gauss-Seidel sweep in natural order, which carries
-// a change right across it (Fischer et al., hep-lat/9602019). With right-hand sides in the lanes, any order is as fast.
+// a change right across it. With right-hand sides in the lanes, any order is as fast.
 //
 // Several ranks take the two halves of space in turn, so that the faces of one travel while the other is relaxed.
 type schwarz [][2]blockSet

@@ -26,11 +26,11 @@ func drawPanel(f Figure, e *estimator.Estimator) string {
 		c.add(`<path d="M%v %v V%v" stroke="#bbb" stroke-dasharray="3 3"/>`, x, top, bottom)
 		c.text(complex(x, bottom+16), centred, []string{"t₁: " + f.Source + "†", "t₂: " + f.Sink}[i])
 	}
-	for i, stroke := range e.Strokes {
+	for i, line := range e.SolvedLines {
 		path, labelSide := route(e, i)
-		colour := strokeColour(stroke.Solve)
+		colour := lineColour(line.Solve)
 		c.curve(path, colour)
-		c.text(along(path, labelPlace(path))+11*labelSide+4i, centred+` font-style="italic" fill="`+colour+`"`, e.Field(stroke.From).Flavour)
+		c.text(along(path, labelPlace(path))+11*labelSide+4i, centred+` font-style="italic" fill="`+colour+`"`, e.Field(line.From).Flavour)
 	}
 	for v, technique := range e.Techniques {
 		c.vertex(position(e, v), technique)
@@ -50,7 +50,7 @@ func labelPlace(path [4]complex128) complex128 {
 	return 0.2
 }
 
-func strokeColour(s estimator.Solve) string {
+func lineColour(s estimator.Solve) string {
 	switch {
 	case s.Shape == quark.InModes:
 		return perambulatorColour
@@ -78,33 +78,33 @@ func outward(e *estimator.Estimator, v int) complex128 {
 	return -1
 }
 
-// route returns the Bézier curve of a stroke, and the side on which it has room for a label.
+// route returns the Bézier curve of a line, and the side on which it has room for a label.
 // Strokes between the same two vertices fan out.
 func route(e *estimator.Estimator, i int) (path [4]complex128, side complex128) {
-	pair := func(s estimator.Stroke) [2]int {
+	pair := func(s estimator.SolvedLine) [2]int {
 		return [2]int{min(s.From.Vertex, s.To.Vertex), max(s.From.Vertex, s.To.Vertex)}
 	}
-	stroke := e.Strokes[i]
+	line := e.SolvedLines[i]
 	var bundle []int
-	for j, other := range e.Strokes {
-		if pair(other) == pair(stroke) {
+	for j, other := range e.SolvedLines {
+		if pair(other) == pair(line) {
 			bundle = append(bundle, j)
 		}
 	}
 	fan := complex(float64(2*slices.Index(bundle, i)+1-len(bundle)), 0)
-	from, to := position(e, stroke.From.Vertex), position(e, stroke.To.Vertex)
+	from, to := position(e, line.From.Vertex), position(e, line.To.Vertex)
 	if from == to {
-		side = outward(e, stroke.From.Vertex) * cmplx.Rect(1, 0.75*real(fan))
+		side = outward(e, line.From.Vertex) * cmplx.Rect(1, 0.75*real(fan))
 		return [4]complex128{from, from + side*(52-34i), from + side*(52+34i), to}, side
 	}
-	chord := position(e, pair(stroke)[0]) - position(e, pair(stroke)[1])
+	chord := position(e, pair(line)[0]) - position(e, pair(line)[1])
 	normal := 1i * chord / complex(cmplx.Abs(chord), 0)
 	bend, side := 13*fan*normal, normal
 	// A lone line has its label between the timeslices if it is upright, and else above unless it is low or falls.
 	above := imag(to) < imag(from) || imag(to) == imag(from) && imag(to) <= (top+bottom)/2
 	switch {
 	case real(fan) < 0,
-		fan == 0 && real(chord) == 0 && real(normal*outward(e, stroke.From.Vertex)) > 0,
+		fan == 0 && real(chord) == 0 && real(normal*outward(e, line.From.Vertex)) > 0,
 		fan == 0 && real(chord) != 0 && above == (imag(normal) > 0):
 		side = -normal
 	}
@@ -149,7 +149,7 @@ func (c *canvas) sum(e *estimator.Estimator, v int) {
 		colour = "black"
 	}
 	at := position(e, v) + 22*outward(e, v) + 4i
-	if slices.ContainsFunc(e.Strokes, func(s estimator.Stroke) bool { return s.From.Vertex == v && s.To.Vertex == v }) {
+	if slices.ContainsFunc(e.SolvedLines, func(s estimator.SolvedLine) bool { return s.From.Vertex == v && s.To.Vertex == v }) {
 		at = position(e, v) - 20i // the loop takes the place beside it
 	}
 	c.text(at, centred+` font-size="14" fill="`+colour+`"`, "Σ↕")

@@ -7,12 +7,12 @@ import (
 	"quarkpipe/lib/wick"
 )
 
-// Stock is what some methods solve and keep at every source time and separation, whatever these are.
+// KeptSolves is what some methods solve and keep at every source time and separation, whatever these are.
 // It estimates the contractions of a single meson without a further solve.
-type Stock struct {
+type KeptSolves struct {
 	// vectors counts the right-hand sides of a solve.
 	vectors func(Solve) int
-	kept    map[Reading]bool
+	kept    map[Need]bool
 	// noise lists the solves from noise.
 	noise []Solve
 	// paired has the one-end tricks, and looped the points, that make one meson of a two-meson source.
@@ -22,44 +22,44 @@ type Stock struct {
 	Distillation *Distillation
 }
 
-// NewStock returns an empty stock. The function counts the right-hand sides of a solve.
-func NewStock(vectors func(Solve) int) *Stock {
-	return &Stock{vectors: vectors, kept: map[Reading]bool{}, paired: map[[2]Solve]bool{}, looped: map[Solve]bool{}}
+// NewKeptSolves has none yet. The function counts the right-hand sides of a solve.
+func NewKeptSolves(vectors func(Solve) int) *KeptSolves {
+	return &KeptSolves{vectors: vectors, kept: map[Need]bool{}, paired: map[[2]Solve]bool{}, looped: map[Solve]bool{}}
 }
 
 // Add takes in the solves of a method.
-func (s *Stock) Add(readings []Reading) {
-	for _, r := range readings {
-		if r.Solve.Sequential() {
+func (s *KeptSolves) Add(needs []Need) {
+	for _, n := range needs {
+		if n.Solve.Sequential() {
 			continue
 		}
-		s.keep(r)
-		if r.Anchored() {
-			s.keep(Reading{r.Solve, Sink})
+		s.keep(n)
+		if n.Anchored() {
+			s.keep(Need{n.Solve, Sink})
 		}
-		r.Solve.Side = Source // at separation 0 the sink is the source
-		s.keep(Reading{r.Solve, Source})
+		n.Solve.Side = Source // at separation 0 the sink is the source
+		s.keep(Need{n.Solve, Source})
 	}
 }
 
-func (s *Stock) keep(r Reading) {
-	if r.Solve.Shape == quark.Noise && !s.kept[Reading{r.Solve, Source}] && !s.kept[Reading{r.Solve, Sink}] {
-		s.noise = append(s.noise, r.Solve)
+func (s *KeptSolves) keep(n Need) {
+	if n.Solve.Shape == quark.Noise && !s.kept[Need{n.Solve, Source}] && !s.kept[Need{n.Solve, Sink}] {
+		s.noise = append(s.noise, n.Solve)
 	}
-	s.kept[r] = true
+	s.kept[n] = true
 }
 
 // Follow notes how a method treats a source of two mesons: its one-end tricks if both reach the sink, and its point loops.
-func (s *Stock) Follow(estimators []Estimator) {
+func (s *KeptSolves) Follow(estimators []Estimator) {
 	for i := range estimators {
 		e := &estimators[i]
-		for _, piece := range e.Pieces {
-			if a, b := piece[0].Solve, piece[1].Solve; e.Crossings() == 4 && !e.Distilled && !piece.Stochastic() {
+		for _, product := range e.NoiseProducts {
+			if a, b := product[0].Solve, product[1].Solve; e.Crossings() == 4 && !e.Distilled && !product.Stochastic() {
 				s.paired[[2]Solve{a, b}], s.paired[[2]Solve{b, a}] = true, true
 			}
 		}
-		if len(e.Vertices)-e.Sinks == 2 && len(e.Rays) == 1 {
-			s.looped[e.Rays[0].Solve] = true
+		if len(e.Vertices)-e.Sinks == 2 && len(e.FromPoint) == 1 {
+			s.looped[e.FromPoint[0].Solve] = true
 		}
 	}
 }
@@ -95,9 +95,9 @@ func (g Grade) recipe() Recipe {
 	}[g]
 }
 
-// Estimate returns estimators that add up to a contraction of one bilinear with another, and read only the stock.
+// Estimate returns estimators that add up to a contraction of one bilinear with another, and read only the kept solves.
 // They average over all the noise that serves at the best grade.
-func (s *Stock) Estimate(c wick.Contraction, quarks Quarks) ([]Estimator, Grade) {
+func (s *KeptSolves) Estimate(c wick.Contraction, quarks Quarks) ([]Estimator, Grade) {
 	if s.Distillation != nil && s.Distillation.Serves(c) {
 		if e := s.Distillation.derive(c, quarks); !s.lacks(e) {
 			return []Estimator{e}, Perambulators
@@ -112,7 +112,7 @@ func (s *Stock) Estimate(c wick.Contraction, quarks Quarks) ([]Estimator, Grade)
 		var variants []Estimator
 		if g.recipe().First == OneEnd {
 			variants = s.oneEnds(model, g == FollowedOneEnd)
-		} else if g != FollowedPointLoop || s.looped[model.Rays[0].Solve] {
+		} else if g != FollowedPointLoop || s.looped[model.FromPoint[0].Solve] {
 			variants = s.restreamed(model, 0)
 		}
 		variants = slices.DeleteFunc(variants, s.lacks)
@@ -123,8 +123,8 @@ func (s *Stock) Estimate(c wick.Contraction, quarks Quarks) ([]Estimator, Grade)
 	return nil, Unavailable
 }
 
-func (s *Stock) lacks(e Estimator) bool {
-	return slices.ContainsFunc(Readings([]Estimator{e}), func(r Reading) bool { return !s.kept[r] })
+func (s *KeptSolves) lacks(e Estimator) bool {
+	return slices.ContainsFunc(Needs([]Estimator{e}), func(n Need) bool { return !s.kept[n] })
 }
 
 // serves says that a solve from noise has the quark, the side and the smearing of another.
@@ -133,8 +133,8 @@ func (s Solve) serves(other Solve) bool {
 }
 
 // oneEnds moves the model's one-end trick to every two solves of one noise whose partners and momenta make its vertex.
-func (s *Stock) oneEnds(model Estimator, followed bool) (variants []Estimator) {
-	plain, partner := model.Pieces[0][0].Solve, model.Pieces[0][1].Solve
+func (s *KeptSolves) oneEnds(model Estimator, followed bool) (variants []Estimator) {
+	plain, partner := model.NoiseProducts[0][0].Solve, model.NoiseProducts[0][1].Solve
 	wanted, _ := OneEndVertex(plain.Partner, partner.Partner)
 	for _, a := range s.noise {
 		if !a.serves(plain) {
@@ -156,48 +156,48 @@ func (s *Stock) oneEnds(model Estimator, followed bool) (variants []Estimator) {
 	return variants
 }
 
-// restreamed gives the stochastic pieces from one on each a stream of its own, in every way.
+// restreamed gives the stochastic propagators from one on each a stream of its own, in every way.
 // A partner is as good a noise as the plain one, since its matrix and its wave are unitary.
-func (s *Stock) restreamed(model Estimator, piece int) (variants []Estimator) {
-	if piece == len(model.Pieces) {
+func (s *KeptSolves) restreamed(model Estimator, product int) (variants []Estimator) {
+	if product == len(model.NoiseProducts) {
 		return []Estimator{model}
 	}
 	taken := map[int]bool{}
-	for _, earlier := range model.Pieces[:piece] {
+	for _, earlier := range model.NoiseProducts[:product] {
 		taken[earlier[0].Solve.Stream] = true
 	}
-	far := model.Pieces[piece][0]
+	far := model.NoiseProducts[product][0]
 	for _, solve := range s.noise {
-		fits := solve.serves(far.Solve) && s.kept[Reading{solve, model.side(far.Leg.Vertex)}]
+		fits := solve.serves(far.Solve) && s.kept[Need{solve, model.side(far.Leg.Vertex)}]
 		if fits && !taken[solve.Stream] {
 			taken[solve.Stream] = true
-			variants = append(variants, s.restreamed(model.withSolves(piece, solve, solve), piece+1)...)
+			variants = append(variants, s.restreamed(model.withSolves(product, solve, solve), product+1)...)
 		}
 	}
 	return variants
 }
 
-// withSolves is a copy in which the two ends of a piece come from other solves, neither of them sequential.
-func (e *Estimator) withSolves(piece int, solves ...Solve) Estimator {
+// withSolves is a copy in which the vectors of a noise product come from other solves, neither of them sequential.
+func (e *Estimator) withSolves(product int, solves ...Solve) Estimator {
 	changed := *e
-	changed.Pieces, changed.Strokes = slices.Clone(e.Pieces), slices.Clone(e.Strokes)
+	changed.NoiseProducts, changed.SolvedLines = slices.Clone(e.NoiseProducts), slices.Clone(e.SolvedLines)
 	for i, solve := range solves {
-		end := &changed.Pieces[piece][i]
-		end.Solve = solve
-		if at := slices.IndexFunc(e.Strokes, func(s Stroke) bool { return s.To == end.Leg }); at >= 0 {
-			changed.Strokes[at].Solve = solve
+		v := &changed.NoiseProducts[product][i]
+		v.Solve = solve
+		if at := slices.IndexFunc(e.SolvedLines, func(s SolvedLine) bool { return s.To == v.Leg }); at >= 0 {
+			changed.SolvedLines[at].Solve = solve
 		}
 	}
 	return changed
 }
 
 // average weights each variant by the number of its combinations of noise vectors.
-func (s *Stock) average(variants []Estimator) []Estimator {
+func (s *KeptSolves) average(variants []Estimator) []Estimator {
 	total := 0.0
 	for i := range variants {
 		combinations := 1.0
-		for _, piece := range variants[i].Pieces {
-			combinations *= float64(s.vectors(piece[0].Solve))
+		for _, product := range variants[i].NoiseProducts {
+			combinations *= float64(s.vectors(product[0].Solve))
 		}
 		variants[i].Factor *= complex(combinations, 0)
 		total += combinations
