@@ -59,7 +59,7 @@ test-arm:
 # qinvert on several ranks, with MPICH and with Open MPI.
 test-mpi: deps
 	@scripts/deps.sh test mpis
-	QUARKPIPE_MPI=1 go test $(TESTFLAGS) -p 1 -run TestMPI ./tests ./cmd/qcontract
+	QUARKPIPE_MPI=1 go test $(TESTFLAGS) -p 1 -run TestMPI ./tests ./lib/contract
 
 lint: deps
 	@scripts/lint.sh

@@ -24,25 +24,27 @@ func TestPilot(t *testing.T) {
 		t.Fatal(err)
 	}
 	table := func(goal string) []map[string]string {
-		return rowsOf(testenv.Shell(t, dir, "qcontract pilot study.toml ens/* --dir pilot --table all.tsv -o tuned.toml $1; cat all.tsv", goal))
+		return testenv.Rows(testenv.Shell(t, dir, "qcontract pilot study.toml ens/* --dir pilot --table all.tsv -o tuned.toml $1; cat all.tsv", goal))
 	}
 	testenv.Shell(t, dir, "qgauge --lattice 2x2x2x4 --beta 5.5 --count 4 --thermalise 5 --separation 2 -o 'ens/c.%d'")
 	rows, found := table("--configs 100"), map[string]map[string]string{}
 	for _, row := range rows {
-		found[keyOf(row, "methods", "modes", "source_times", "lines", "loops")] = row
+		found[testenv.Key(row, "methods", "modes", "source_times", "lines", "loops")] = row
 	}
 
 	// The gauge noise is the scatter of the complete result, which has no sampling noise.
 	means := testenv.Shell(t, dir, "qstat mean pilot/complete/configs/*/corr.h5")
-	at := func(separation int, column string) float64 { return number(t, rowsOf(means)[separation][column]) }
+	at := func(separation int, column string) float64 {
+		return testenv.Number(t, testenv.Rows(means)[separation][column])
+	}
 	complete, want := found["distillation 4 4 full full"], at(2, "error")*math.Sqrt(4)/math.Abs(at(1, "mean"))
-	if got := number(t, complete["gauge_noise"]); !(math.Abs(got/want-1) < 1e-9) || complete["sampling_noise"] != "0" || complete["solves"] != "64" {
+	if got := testenv.Number(t, complete["gauge_noise"]); !(math.Abs(got/want-1) < 1e-9) || complete["sampling_noise"] != "0" || complete["solves"] != "64" {
 		t.Errorf("the complete choice is %v; want the gauge noise %v, no other, and 64 solves", complete, want)
 	}
 	for _, name := range []string{"distillation 4 1 full full", "distillation 4 4 full time 2", "best 4 1 - -"} {
 		row := found[name]
-		parts := math.Hypot(number(t, row["gauge_noise"]), number(t, row["sampling_noise"]))
-		if row["gauge_noise"] != complete["gauge_noise"] || !(number(t, row["sampling_noise"]) > 0) || !(math.Abs(parts/number(t, row["noise"])-1) < 1e-9) {
+		parts := math.Hypot(testenv.Number(t, row["gauge_noise"]), testenv.Number(t, row["sampling_noise"]))
+		if row["gauge_noise"] != complete["gauge_noise"] || !(testenv.Number(t, row["sampling_noise"]) > 0) || !(math.Abs(parts/testenv.Number(t, row["noise"])-1) < 1e-9) {
 			t.Errorf("%s is %v; want the same gauge noise, and some more of its own", name, row)
 		}
 	}
@@ -54,17 +56,17 @@ func TestPilot(t *testing.T) {
 	}
 	least := math.Inf(1)
 	for _, row := range rows {
-		least = min(least, number(t, row["error"]))
+		least = min(least, testenv.Number(t, row["error"]))
 	}
-	if rows[0]["configs"] != "100" || !(number(t, rows[0]["error"]) <= 1.1*least) {
+	if rows[0]["configs"] != "100" || !(testenv.Number(t, rows[0]["error"]) <= 1.1*least) {
 		t.Errorf("the first choice is %v, and the least error %v", rows[0], least)
 	}
 
 	// A budget buys more configurations of a cheaper choice.
 	rows = table("--hours 2")
 	for _, row := range rows {
-		want := number(t, row["noise"]) * math.Sqrt(number(t, row["seconds"])/7200)
-		if got := number(t, row["error"]); !(math.Abs(got/want-1) < 1e-9) || got < number(t, rows[0]["error"]) {
+		want := testenv.Number(t, row["noise"]) * math.Sqrt(testenv.Number(t, row["seconds"])/7200)
+		if got := testenv.Number(t, row["error"]); !(math.Abs(got/want-1) < 1e-9) || got < testenv.Number(t, rows[0]["error"]) {
 			t.Errorf("%v; want the error %v, and no less than that of the first", row, want)
 		}
 	}

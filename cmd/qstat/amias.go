@@ -9,7 +9,7 @@ import (
 	"quarkpipe/internal/analysis/chisq"
 	"quarkpipe/internal/analysis/multiexp"
 	"quarkpipe/internal/analysis/notes"
-	"quarkpipe/lib/stats"
+	"quarkpipe/internal/analysis/stats"
 )
 
 type amiasCommand struct {
@@ -56,17 +56,14 @@ func (c *amiasCommand) compute(a *analysis) (*result, error) {
 	if err != nil {
 		return nil, err
 	}
-	judge(a, r, sampling.Goodness, sampling.Cut)
+	a.Judge(sampling.Goodness, sampling.Cut, &r.List)
+	sampling.Describe(&r.List)
 	energies := a.newTableWith("energies", "state energy error lower upper constrained rhat draws", c.Spacing, false)
 	amplitudes := table.New("amplitudes", "state operator amplitude error lower upper rhat draws")
 	for n, term := range sampling.Terms {
 		e, level := term.Energy, chisq.Result{Estimate: term.Energy.Estimate}
 		if !term.Constrained {
 			level = none()
-			r.Notef("the data do not constrain term %d: 68%% of it lies from %.3g to %.3g, of the allowed 0 to %.3g", n, e.Lower, e.Upper, sampling.MaxEnergy)
-		}
-		if !e.Converged() {
-			r.Warnf("term %d has not converged (rhat = %.3f, %.0f independent draws): raise --steps, or take fewer --states", n, e.Rhat, e.Effective)
 		}
 		energies.add(keys(n), level, e.Lower, e.Upper, term.Constrained, e.Rhat, e.Effective)
 		energies.keep(resampled{n, "energy", append(stats.Value{e.Value}, e.InOrder...), true})

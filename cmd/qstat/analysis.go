@@ -6,8 +6,8 @@ import (
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/internal/analysis/channel"
 	"quarkpipe/internal/analysis/dataset"
+	"quarkpipe/internal/analysis/stats"
 	"quarkpipe/lib/corr"
-	"quarkpipe/lib/stats"
 )
 
 // analysisFlags say how configurations become means with errors.
@@ -25,10 +25,7 @@ type analysisFlags struct {
 
 // analysis is the data of one command.
 type analysis struct {
-	*dataset.Data
-	given channel.Given
-	// prepared is made when it is first needed.
-	prepared      *channel.Channel
+	channel.Input
 	keepResamples bool
 }
 
@@ -55,7 +52,7 @@ func (f *analysisFlags) openWith(auto stats.Method) (*analysis, error) {
 	if err != nil {
 		cli.LogEach(ensemble.Notes) // an ignored column may be the cause
 	}
-	return &analysis{Data: data}, err
+	return &analysis{Input: channel.Input{Data: data}}, err
 }
 
 // named returns the elements of a list in their order in the matrix, or otherwise if the list is empty.

@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 
 	"quarkpipe/formats/table"
@@ -9,7 +10,7 @@ import (
 	"quarkpipe/internal/analysis/dataset"
 	"quarkpipe/internal/analysis/effective"
 	"quarkpipe/internal/analysis/notes"
-	"quarkpipe/lib/stats"
+	"quarkpipe/internal/analysis/stats"
 )
 
 type effmassCommand struct {
@@ -43,16 +44,11 @@ func (c *effmassCommand) compute(a *analysis) (*result, error) {
 		if err != nil {
 			return nil, err
 		}
-		r.figure.Title = "Effective masses (" + form.name() + ")"
-		massesAt := func(shape effective.Shape) []effective.Curve {
-			return []effective.Curve{shape.Energies(effective.Mean(a.Resampling, shape.Remove(el.Curve)))}
-		}
-		curves := massesAt(form.Shape)
-		form.terms.FollowCurves(a.Resampling, form.Shape, curves, massesAt)
-		curve := curves[0]
+		r.figure.Title = fmt.Sprintf("Effective masses (%s)", form.Kind())
+		curve := form.Masses(el)
 		series := chart.Series{Points: addCurve(masses, keys(el.Sink, el.Source), curve)}
 		panel := chart.Panel{Title: el.Name(), X: "t / a", Y: "a m"}
-		if p, ok := plateaus.fit(el.Name(), keys(el.Sink, el.Source), curve, form.last); ok {
+		if p, ok := plateaus.fit(el.Name(), keys(el.Sink, el.Source), curve, form.Last); ok {
 			series.Bands, panel.Title = bandOf(p.From, p.To, p.Estimate), el.Name()+": "+notes.Label(p.Estimate)
 		}
 		panel.Series = []chart.Series{series}

@@ -3,17 +3,15 @@ package main
 import (
 	"fmt"
 	"io"
-	"math"
 	"slices"
 	"strings"
 
+	"quarkpipe/internal/analysis/levels"
+
 	"quarkpipe/formats/table"
 	"quarkpipe/internal/analysis/chisq"
-	"quarkpipe/lib/stats"
+	"quarkpipe/internal/analysis/stats"
 )
-
-// hbarC is in MeV fm.
-const hbarC = 197.3269804
 
 type spacing struct{ measured }
 
@@ -27,16 +25,10 @@ func (s *spacing) UnmarshalText(text []byte) error {
 	return nil
 }
 
-// inMeV adds the error of the spacing in quadrature.
-func (s spacing) inMeV(e stats.Estimate) measured {
-	return measured{e.Value * hbarC / s.value, math.Hypot(e.Error, e.Value*s.err/s.value) * hbarC / s.value}
-}
-
 // shown is an energy as plots have it, and axis its label.
 func (s spacing) shown(e stats.Estimate) stats.Estimate {
 	if s.value > 0 {
-		physical := s.inMeV(e)
-		e.Value, e.Error = physical.value, physical.err
+		return levels.InMeV(e, s.value, s.err)
 	}
 	return e
 }
@@ -112,8 +104,8 @@ func (t *estimates) add(keys []table.Cell, e chisq.Result, further ...table.Cell
 		}
 	}
 	if t.spacing.value > 0 {
-		physical := t.spacing.inMeV(e.Estimate)
-		row = append(row, physical.value, physical.err)
+		physical := t.spacing.shown(e.Estimate)
+		row = append(row, physical.Value, physical.Error)
 	}
 	if t.gamma {
 		row = append(row, e.Tau, e.TauError, e.Window)

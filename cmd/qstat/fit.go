@@ -58,19 +58,8 @@ func (c *fitCommand) compute(a *analysis) (*result, error) {
 		return nil, err
 	}
 	best := average.Best
-	judge(a, r, best.Goodness, best.Cut)
-	if best.Unconverged > 0 {
-		r.Warnf("%d of %d minimisations did not converge, so the errors are unsure: take fewer states or add priors", best.Unconverged, a.Len())
-	}
-	if average.Moved > 0 {
-		r.Notef("no sum of exponentials describes the data from t = %d, so the fits start at %d or later (--range)", setup.Windows[0].From, setup.Windows[0].From+average.Moved)
-	}
-	if average.Exhausted {
-		r.Warnf("the search for states and ranges has reached its bound: give --states and --range, or use qstat levels")
-	}
-	if len(average.Models) > 1 {
-		r.Notef("average of %d fits by AIC; the heaviest has %d states (see --table models)", len(average.Models), len(best.States))
-	}
+	a.Judge(best.Goodness, best.Cut, &r.List)
+	average.Describe(setup, a.Len(), &r.List)
 	amplitudes := a.newTable("amplitudes", "state operator amplitude error", spacing{})
 	for n, state := range best.States {
 		for j, operator := range best.Operators {
@@ -91,18 +80,6 @@ func (c *fitCommand) energies(a *analysis, r *result, average *multiexp.Average)
 	for n, level := range average.Levels {
 		t.add(keys(n), level.Result, average.Best.Chi2, average.Best.Dof, average.Best.P, level.Spread, level.Weight, level.Needed)
 		r.levels = append(r.levels, reported{n, level.Result, average.Best.P})
-		switch {
-		case !level.Defined() && !level.Needed:
-			r.Warnf("the data do not need state %d, and leave its energy open: it is nan, and shifts the numbers of the states above it", n)
-		case !level.Defined():
-			r.Warnf("the data leave the energy of state %d open, or drive it to zero or infinity; it is nan", n)
-		case !level.Needed && level.Anchored:
-			r.Notef("the data do not need state %d; its prior holds it", n)
-		case !level.Needed:
-			r.Warnf("the data do not need state %d: it may be noise, and shifts the numbers of the states above it", n)
-		case level.Weight < 0.5:
-			r.Warnf("state %d occurs only in fits of total weight %.2g", n, level.Weight)
-		}
 	}
 	return t
 }

@@ -9,7 +9,7 @@ import (
 	"quarkpipe/internal/analysis/effective"
 	"quarkpipe/internal/analysis/gevp"
 	"quarkpipe/internal/analysis/phases"
-	"quarkpipe/lib/stats"
+	"quarkpipe/internal/analysis/stats"
 )
 
 var errNotSymmetrised = errors.New("the GEVP needs the symmetrised matrix; leave out --no-symmetrise")
@@ -58,14 +58,10 @@ func (c *gevpCommand) compute(a *analysis) (*result, error) {
 	if err != nil {
 		return nil, err
 	}
-	states, curves, err := c.solve(a, form.Shape)
+	states, curves, err := form.States(gevp.Options{T0: c.T0, Reference: cmp.Or(c.Reference, c.T0+1), Prune: c.Prune, ByEigenvalue: c.Sort == "value"})
 	if err != nil {
 		return nil, err
 	}
-	form.terms.FollowCurves(a.Resampling, form.Shape, curves, func(moved effective.Shape) []effective.Curve {
-		_, again, _ := c.solve(a, moved) // without a solution there, nothing moves
-		return again
-	})
 	energies, principal := a.newTable("energies", "state t energy error", c.Spacing), a.newTable("principal", "state t lambda error", spacing{})
 	content := a.newTable("content", "state operator share error vector vector_error", spacing{})
 	isComplex := phases.Complex(a.Aligned().Elements...)
@@ -80,7 +76,7 @@ func (c *gevpCommand) compute(a *analysis) (*result, error) {
 	for s, state := range states {
 		name := fmt.Sprintf("state %d", s)
 		levels := chart.Series{Name: name, Points: untilNoise(c.addCurve(a, energies, s, curves[s], &lost))}
-		if p, ok := plateaus.fit(name, keys(s), curves[s], form.last); ok {
+		if p, ok := plateaus.fit(name, keys(s), curves[s], form.Last); ok {
 			levels.Bands = bandOf(p.From, p.To, p.Estimate)
 		}
 		shares := make([]stats.Estimate, len(state.Share))
@@ -106,19 +102,6 @@ func (c *gevpCommand) compute(a *analysis) (*result, error) {
 	}
 	r.tables = []*estimates{energies, principal, content}
 	return r, plateaus.finish()
-}
-
-// solve returns the states with their effective energies.
-func (c *gevpCommand) solve(a *analysis, shape effective.Shape) (states []gevp.State, energies []effective.Curve, err error) {
-	options := gevp.Options{T0: c.T0, Reference: cmp.Or(c.Reference, c.T0+1), Prune: c.Prune, ByEigenvalue: c.Sort == "value"}
-	states, err = gevp.Solve(a.Resampling, effective.Changed(a.Aligned(), shape.Remove), options)
-	if err != nil {
-		return nil, nil, err
-	}
-	for _, state := range states {
-		energies = append(energies, shape.Energies(state.Principal))
-	}
-	return states, energies, nil
 }
 
 // addCurve marks the separations up to t0 undefined, adds the curve, and counts what is undefined in it.

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"quarkpipe/internal/analysis/channel"
 	"quarkpipe/internal/analysis/chart"
@@ -86,13 +87,44 @@ func (p levelPlot) againstStart(name string) chart.Panel {
 	return chart.Panel{Title: name + " against the start", X: "first t / a", Y: "a E", Series: append(series, p.average(all))}
 }
 
+// spectrumFigure has the effective energies of all states, each with its level as a band, beside the spectrum.
+func spectrumFigure(a *analysis, spectrum *levels.Spectrum, free []channel.Free, unit spacing) chart.Figure {
+	plateaus := chart.Panel{Title: "Effective energies", X: "t / a", Y: unit.axis()}
+	for state, level := range spectrum.Levels {
+		if level.Best == nil || !level.Defined() {
+			continue
+		}
+		data := spectrum.Shape.Energies(level.Principal.Between(level.First, level.Last))
+		series := chart.Series{Name: fmt.Sprint("state ", state), Bands: bandOf(level.Best.From, level.Best.To-1, unit.shown(level.Estimate))}
+		for i, e := range data.Estimates(a.Resampling) {
+			series.Points = append(series.Points, pointOf(data.Times[i], unit.shown(e)))
+		}
+		plateaus.Series = append(plateaus.Series, series)
+	}
+	above := slices.IndexFunc(free, func(f channel.Free) bool { return f.Energy[0] > spectrum.Highest() })
+	if above >= 0 {
+		free = free[:above+1]
+	}
+	ladder := spectrumPanel(a, spectrum.Levels, free, unit)
+	points := ladder.Series[0].Points
+	ladder.Series = ladder.Series[1:]
+	for state, point := range points {
+		if spectrum.Levels[state].Defined() {
+			ladder.Series = append(ladder.Series, chart.Series{Name: fmt.Sprint("state ", state), Points: []chart.Point{point}})
+		}
+	}
+	return chart.Figure{Title: "Energy levels", Columns: 2, Panels: []chart.Panel{plateaus, ladder}}
+}
+
 func spectrumPanel(a *analysis, all []levels.Level, free []channel.Free, unit spacing) chart.Panel {
 	panel := chart.Panel{Title: "Spectrum", X: "state", Y: unit.axis(), Series: []chart.Series{{Name: "average"}, {Name: "free mesons"}}}
 	for state, level := range all {
 		panel.Series[0].Points = append(panel.Series[0].Points, pointOf(state, unit.shown(level.Estimate)))
 	}
 	for _, level := range free {
-		panel.Series[1].Bands = append(panel.Series[1].Bands, bandOf(0, len(all)-1, unit.shown(a.Estimate(level.Energy)))...)
+		band := bandOf(0, len(all)-1, unit.shown(a.Estimate(level.Energy)))[0]
+		band.Label = level.Label()
+		panel.Series[1].Bands = append(panel.Series[1].Bands, band)
 	}
 	if free == nil {
 		panel.Series = panel.Series[:1]

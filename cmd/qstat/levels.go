@@ -38,7 +38,7 @@ func (f *levelFlags) open() (*analysis, error) {
 	if err != nil {
 		return nil, err
 	}
-	a.given.NoFold, a.given.NoImage = f.NoFold, !f.Periodic
+	a.Given.NoFold, a.Given.NoImage = f.NoFold, !f.Periodic
 	return a, nil
 }
 
@@ -87,7 +87,7 @@ func (f *levelFlags) find(a *analysis) (*finding, error) {
 	if err != nil {
 		return nil, err
 	}
-	c, err := a.channel()
+	c, err := a.Channel()
 	if err != nil {
 		return nil, err
 	}
@@ -102,6 +102,7 @@ type levelsCommand struct {
 	levelFlags
 	unitFlags
 	outputFlags
+	Brief bool `group:"Output" help:"With --plot, draw only the effective energies and the spectrum, and not each state's fits."`
 }
 
 func (*levelsCommand) Help() string {
@@ -152,7 +153,11 @@ func (c *levelsCommand) compute(a *analysis) (*result, error) {
 	}
 	free := found.channel.FreeLevels(spectrum.Highest())
 	r.tables = append([]*estimates{all, principal, plain(fits), starts, againstT0}, mesonTables(a, found.channel, free, c.Spacing)...)
-	r.figure = levelFigure(a, spectrum, plots, free, c.Spacing)
+	if c.Brief {
+		r.figure = spectrumFigure(a, spectrum, free, c.Spacing)
+	} else {
+		r.figure = levelFigure(a, spectrum, plots, free, c.Spacing)
+	}
 	return r, nil
 }
 

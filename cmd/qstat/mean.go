@@ -5,8 +5,8 @@ import (
 
 	"quarkpipe/formats/table"
 	"quarkpipe/internal/analysis/chart"
+	"quarkpipe/internal/analysis/stats"
 	"quarkpipe/lib/corr"
-	"quarkpipe/lib/stats"
 )
 
 type meanCommand struct {

@@ -17,13 +17,13 @@ type mesonFlags struct {
 }
 
 func (f *spectralFlags) readMesons(a *analysis) error {
-	a.given.Extent, a.given.Anisotropy, a.given.Momentum = f.Extent, f.Anisotropy, (*[3]int)(f.Momentum)
+	a.Given.Extent, a.Given.Anisotropy, a.Given.Momentum = f.Extent, f.Anisotropy, (*[3]int)(f.Momentum)
 	for _, item := range slices.Compact(slices.Clone(f.Mesons)) {
 		file, err := f.readBeside(a, item)
 		if err != nil {
 			return fmt.Errorf("--mesons: %w", err)
 		}
-		a.given.Mesons = append(a.given.Mesons, file)
+		a.Given.Mesons = append(a.Given.Mesons, file)
 	}
 	return nil
 }

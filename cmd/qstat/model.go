@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -8,7 +9,6 @@ import (
 	"strings"
 
 	"quarkpipe/cmd/internal/cli"
-	"quarkpipe/internal/analysis/chisq"
 	"quarkpipe/internal/analysis/multiexp"
 	"quarkpipe/lib/corr"
 )
@@ -56,55 +56,23 @@ func (p *priors) UnmarshalText(text []byte) error {
 }
 
 func (f *modelFlags) setup(a *analysis, cut svdCut, r *result) (multiexp.Setup, error) {
-	setup := multiexp.Setup{Operators: a.Aligned().Operators, Priors: f.Prior, Cut: float64(cut), Announce: func(text string) { cli.Logf("%s", text) }}
-	p, err := a.periodicOf(nil, r)
-	if err != nil {
-		return setup, err
-	}
-	if f.Periodic {
-		p.tellExtent(a, r)
-		setup.TimeExtent = p.extent
-	}
-	if f.Periodic || a.given.Said() {
-		p.Tell(a.Resampling, &r.List, "fitted")
-		setup.Gaps = p.Gaps
-	}
 	elements, err := named(a.Aligned(), f.Elements, a.Aligned().Elements)
 	if err != nil {
-		return setup, err
+		return multiexp.Setup{}, err
 	}
 	excluded, err := named(a.Aligned(), f.Exclude, nil)
 	if err != nil {
-		return setup, err
+		return multiexp.Setup{}, err
 	}
 	ranges, err := f.ranges(a)
 	if err != nil {
-		return setup, err
+		return multiexp.Setup{}, err
 	}
-	for _, el := range elements {
-		if slices.Contains(excluded, el) {
-			continue
-		}
-		asked, own := ranges[el]
-		if !own {
-			asked = ranges[nil]
-		}
-		first, last := el.Times[0], el.Times[len(el.Times)-1]
-		from, to := asked.or(max(first, 1), min(last, p.lastForward()))
-		if from < first || to > last {
-			r.Warnf("the range %d:%d reaches past the data, which have t = %d to %d", from, to, first, last)
-		}
-		if from <= last && to >= first {
-			from, to = max(from, first), min(to, last)
-		}
-		if values := el.At(from); values != nil && el.Sink == el.Source {
-			if e := a.Estimate(a.Mean(values)); e.Value < -3*e.Error {
-				r.Warnf("%s is negative at t = %d, which the model cannot be on the diagonal: start later, or look for a missing diagram or sign", el.Name(), from)
-			}
-		}
-		setup.Windows = append(setup.Windows, multiexp.Window{Element: el, From: from, To: to})
-	}
-	return setup, nil
+	elements = slices.DeleteFunc(slices.Clone(elements), func(el *corr.Element) bool { return slices.Contains(excluded, el) })
+	ends := func(el *corr.Element, from, to int) (int, int) { return cmp.Or(ranges[el], ranges[nil]).or(from, to) }
+	setup, err := a.Model(elements, ends, f.Periodic, &r.List)
+	setup.Priors, setup.Cut, setup.Announce = f.Prior, float64(cut), func(text string) { cli.Logf("%s", text) }
+	return setup, err
 }
 
 // ranges has the common range under nil.
@@ -127,21 +95,4 @@ func (f *modelFlags) ranges(a *analysis) (map[*corr.Element]span, error) {
 		ranges[el] = s
 	}
 	return ranges, nil
-}
-
-// judge states the cut, and warns of a model that does not describe the data.
-func judge(a *analysis, r *result, g chisq.Goodness, cut string) {
-	if cut != "" {
-		r.Warnf("%s", cut)
-	}
-	if g.Dof == 0 {
-		r.Warnf("the fit has no degree of freedom, so nothing tests the model")
-	}
-	if g.P < chisq.PoorFit {
-		advice := "take more states or start later"
-		if a.TimeExtent == 0 && !a.Open {
-			advice += ", and give --time-extent if the data are periodic"
-		}
-		r.Warnf("the model does not describe the data (chi^2 = %.4g, %d degrees of freedom, p = %.2g): %s", g.Chi2, g.Dof, g.P, advice)
-	}
 }

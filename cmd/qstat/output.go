@@ -13,7 +13,7 @@ import (
 	"quarkpipe/internal/analysis/chart"
 	"quarkpipe/internal/analysis/chisq"
 	"quarkpipe/internal/analysis/notes"
-	"quarkpipe/lib/stats"
+	"quarkpipe/internal/analysis/stats"
 )
 
 // result is what a command found.

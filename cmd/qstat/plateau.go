@@ -5,10 +5,11 @@ import (
 	"math"
 	"slices"
 
+	"quarkpipe/internal/analysis/channel"
+
 	"quarkpipe/formats/table"
 	"quarkpipe/internal/analysis/chisq"
 	"quarkpipe/internal/analysis/effective"
-	"quarkpipe/internal/analysis/thermal"
 	"quarkpipe/lib/corr"
 )
 
@@ -43,55 +44,14 @@ type cutFlags struct {
 }
 
 type plateauFlags struct {
-	Kind    string      `enum:"auto,log,cosh" default:"auto" help:"Form of the effective energy: log or cosh. auto is cosh with --plateau if T is known, and else log."`
-	Plateau plateauSpan `placeholder:"A:B|auto" help:"Fit a constant to these separations. auto averages over ranges by AIC."`
+	Kind    channel.Kind `enum:"auto,log,cosh" default:"auto" help:"Form of the effective energy: log or cosh. auto is cosh with --plateau if T is known, and else log."`
+	Plateau plateauSpan  `placeholder:"A:B|auto" help:"Fit a constant to these separations. auto averages over ranges by AIC."`
 	cutFlags
 }
 
-// form is the shape of one state, with the thermal terms that go from the data.
-type form struct {
-	effective.Shape
-	terms thermal.Terms
-	// last is the latest effective energy from forward separations alone.
-	last int
-}
-
-// form is for an element, or for the whole matrix. Plain logarithms are left as they are, with a warning of any thermal term.
-func (f *plateauFlags) form(a *analysis, r *result, el *corr.Element) (form, error) {
-	p, err := a.periodicOf(el, r)
-	if err != nil {
-		return form{}, err
-	}
-	wantsLevel := f.Plateau.auto || f.Plateau.given || a.given.Said()
-	shape := effective.Shape{Periodic: f.Kind == "cosh", Odd: el != nil && el.Parity < 0, TimeExtent: a.TimeExtent}
-	switch {
-	case f.Kind == "auto" && wantsLevel && p.extent > 0:
-		p.tellExtent(a, r)
-		shape.Periodic, shape.TimeExtent = true, p.extent
-	case shape.Periodic && a.Open:
-		r.Warnf("nothing crosses an open boundary, so the energies are those of --kind log")
-		shape = effective.Shape{}
-	case shape.Periodic && a.TimeExtent == 0:
-		r.Notef("the time extent is unknown, so cosh E = (C(t-1) + C(t+1)) / 2 C(t); --time-extent gives it")
-	case !shape.Periodic && wantsLevel && p.extent > 0:
-		r.Warnf("--kind log leaves out the periodic image, which pulls the energies down towards T/2")
-	}
-	if p.Gaps != nil && !wantsLevel && !shape.Periodic {
-		r.Warnf("the data have thermal terms (%s), so the energies sink below every level at large t: --kind cosh or --plateau removes them",
-			p.Describe(a.Resampling))
-	}
-	if !wantsLevel && !shape.Periodic {
-		p.Terms = thermal.Terms{}
-	}
-	p.Tell(a.Resampling, &r.List, "removed")
-	return form{p.In(shape), p.Terms, p.lastForward() - 1 - len(p.Gaps)}, nil
-}
-
-func (f form) name() string {
-	if f.Periodic {
-		return "cosh"
-	}
-	return "log"
+// form is for an element, or with nil for the whole matrix.
+func (f *plateauFlags) form(a *analysis, r *result, el *corr.Element) (channel.Form, error) {
+	return a.Form(f.Kind, f.Plateau.auto || f.Plateau.given, el, &r.List)
 }
 
 // plateaus collects the fits that the flags ask for, if any.
@@ -125,12 +85,7 @@ func (p *plateaus) fit(name string, keys []table.Cell, curve effective.Curve, la
 		p.table.add(keys, none(), slices.Repeat([]table.Cell{math.NaN()}, 5)...)
 		return fit, false
 	}
-	if fit.Cut != "" {
-		p.result.Warnf("%s: %s", name, fit.Cut)
-	}
-	if fit.P < chisq.PoorFit {
-		p.result.Warnf("%s is not constant from t = %d to %d: p = %.2g", name, fit.From, fit.To, fit.P)
-	}
+	fit.Describe(name, &p.result.List)
 	p.table.add(keys, fit.Result, fit.From, fit.To, fit.Chi2, fit.Dof, fit.P)
 	p.result.levels = append(p.result.levels, reported{keys[0], fit.Result, fit.P})
 	return fit, true

@@ -2,26 +2,22 @@ package main
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"io"
 	"math"
-	"slices"
 	"strings"
 
 	"quarkpipe/formats/table"
 	"quarkpipe/internal/analysis/chart"
-	"quarkpipe/internal/analysis/chisq"
-	"quarkpipe/internal/analysis/effective"
 	"quarkpipe/internal/analysis/quality"
+	"quarkpipe/internal/analysis/stats"
 	"quarkpipe/lib/corr"
-	"quarkpipe/lib/stats"
 )
 
 type qualityCommand struct {
-	Range  span   `placeholder:"A:B" help:"Separations to average over (default: all from 1). The paper takes 5:14."`
-	Cost   string `enum:"auto,seconds,solves,equal" default:"auto" help:"Measure of computing time: seconds, solves or equal. auto takes the first that the data have."`
-	Choose bool   `help:"Print the [methods] table of the winners, for the study file."`
+	Range  span         `placeholder:"A:B" help:"Separations to average over (default: all from 1). The paper takes 5:14."`
+	Cost   quality.Cost `enum:"auto,seconds,solves,equal" default:"auto" help:"Measure of computing time: seconds, solves or equal. auto takes the first that the data have."`
+	Choose bool         `help:"Print the [methods] table of the winners, for the study file."`
 	analysisFlags
 	outputFlags
 }
@@ -37,49 +33,34 @@ Example:
 
 func (c *qualityCommand) Run() error { return analyse(&c.analysisFlags, &c.outputFlags, c.compute) }
 
-// comparison gathers the results of qstat quality.
+// comparison is the tables and plots of qstat quality.
 type comparison struct {
-	quality.Comparer
 	*result
-	from, to     int
+	a            *analysis
 	rows, choice *estimates
-	// twoAgainstFour are the panels of R_2x, alpha and the share.
-	twoAgainstFour [3]chart.Panel
 }
 
 func (c *qualityCommand) compute(a *analysis) (*result, error) {
-	if a.Errors.Method == stats.Gamma {
-		return nil, errors.New("errors of errors come from bins: use --errors jackknife or bootstrap, with --bin")
-	}
-	if err := a.NeedBins(3, "the error of an error"); err != nil {
-		return nil, err
-	}
-	diagrams, err := a.Diagrams(a.Selection)
-	if err != nil {
-		return nil, err
-	}
 	q := &comparison{
+		a:      a,
 		result: &result{figure: chart.Figure{Title: "Errors at equal cost (R < 1: worse than the reference)"}},
 		rows:   a.newTable("quality", "quantity sink source diagram method t t_last value error", spacing{}),
 		choice: a.newTable("choice", "diagram method runner_up ratio error tied", spacing{}),
-		twoAgainstFour: [3]chart.Panel{
-			{Title: "4x against 2x", X: "t / a", Y: "R", Log: true, Guides: []float64{1}},
-			{Title: "Exponent of 4x against 2x", X: "t / a", Y: "α", Guides: []float64{0}},
-			{Title: "Share of the 2x diagram", X: "t / a", Y: "|2x| / (|2x| + |4x|)"},
-		},
 	}
-	q.Resampling = a.Resampling
-	q.Unweighted, err = stats.New(a.Positions, a.Errors)
+	options := quality.Options{Cost: c.Cost, MustChoose: c.Choose}
+	options.From, options.To = c.Range.or(1, corr.MaxSeparation)
+	found, err := quality.Compare(a.Data, options, &q.List)
 	if err != nil {
 		return nil, err
 	}
-	q.from, q.to = c.Range.or(1, corr.MaxSeparation)
-	q.Cost, err = c.costOf(diagrams, q.result)
-	if err != nil {
-		return nil, err
+	for _, contest := range found.Contests {
+		q.addContest(contest)
 	}
-	if err := q.compareAll(diagrams, c.Choose); err != nil {
-		return nil, err
+	if found.Splits != nil {
+		q.addSplits(found.Splits)
+	}
+	if q.rows.undefined > 0 {
+		q.Notef("%d values or their errors are nan, where a diagram does not vary", q.rows.undefined)
 	}
 	q.tables = []*estimates{q.rows, q.choice}
 	if c.Choose {
@@ -88,129 +69,59 @@ func (c *qualityCommand) compute(a *analysis) (*result, error) {
 	return q.result, nil
 }
 
-func (c *qualityCommand) costOf(diagrams []corr.Diagram, r *result) (quality.Cost, error) {
-	switch asked := quality.Cost(c.Cost); {
-	case c.Cost != "auto" && !asked.KnownFor(diagrams):
-		return "", fmt.Errorf("--cost %s: some diagrams do not record their %[1]s", c.Cost)
-	case c.Cost != "auto":
-		return asked, nil
-	case quality.Seconds.KnownFor(diagrams):
-		return quality.Seconds, nil
-	case quality.Solves.KnownFor(diagrams):
-		r.Warnf("some diagrams do not record their seconds, so the cost is the number of solves")
-		return quality.Solves, nil
-	}
-	r.Warnf("some diagrams record neither seconds nor solves, so all costs are taken as equal")
-	return quality.Equal, nil
-}
-
-func (q *comparison) compareAll(diagrams []corr.Diagram, mustChoose bool) error {
-	var chosen []corr.Diagram
-	for len(diagrams) > 0 {
-		n := 1
-		for n < len(diagrams) && nameOf(diagrams[n]) == nameOf(diagrams[0]) {
-			n++
-		}
-		best := diagrams[slices.IndexFunc(diagrams, func(d corr.Diagram) bool { return d.Chosen })]
-		if err := q.compareMethods(diagrams[:n], best, mustChoose); err != nil {
-			return err
-		}
-		chosen, diagrams = append(chosen, best), diagrams[n:]
-	}
-	for i, four := range chosen[1:] {
-		if two := chosen[i]; two.Diagram == "2x" && four.Diagram == "4x" && two.Sink == four.Sink && two.Source == four.Source {
-			if err := q.compareDiagrams(two, four); err != nil {
-				return err
-			}
-		}
-	}
-	if q.twoAgainstFour[0].Series != nil {
-		q.figure.Panels = append(q.figure.Panels, q.twoAgainstFour[:]...)
-	}
-	if q.figure.Panels == nil && !mustChoose {
-		return errors.New(`nothing to compare: no diagram has two methods and no element has both 2x and 4x; run a pilot with methods = "all"`)
-	}
-	if q.rows.undefined > 0 {
-		q.Notef("%d values or their errors are nan, where a diagram does not vary", q.rows.undefined)
-	}
-	return nil
-}
-
 // noMethod fills a cell of the table choice.
 const noMethod = "-"
 
-func nameOf(d corr.Diagram) string { return corr.DiagramName(d.Sink, d.Source, d.Diagram) }
-
-func (q *comparison) compareMethods(methods []corr.Diagram, best corr.Diagram, mustChoose bool) error {
-	panel := chart.Panel{Title: fmt.Sprintf("%s against (%s)", nameOf(best), best.Method), X: "t / a", Y: "R", Guides: []float64{1}}
-	ranking := []quality.Contender{{Method: best.Method, Ratio: slices.Repeat(stats.Value{1}, q.Len())}}
-	for _, d := range methods {
-		q.rows.add(keys("cost", d.Sink, d.Source, d.Diagram, d.Method, math.NaN(), math.NaN()), chisq.Plain(q.Resampling, q.Tau(d)))
-		if d.Chosen {
-			continue
-		}
-		series, mean, err := q.addAveraged("R", d, q.Ratio(best, d))
-		if err != nil {
-			return err
-		}
-		series.Name = "method " + d.Method
-		panel.Series = append(panel.Series, series)
-		if q.Estimate(mean).Defined() {
-			ranking = append(ranking, quality.Contender{Method: d.Method, Ratio: mean})
-		} else if mustChoose {
-			return fmt.Errorf("cannot choose for %s: method %s or %s does not vary between configurations", nameOf(d), best.Method, d.Method)
+func (q *comparison) addContest(c quality.Contest) {
+	name := quality.Name(c.Chosen)
+	panel := chart.Panel{Title: fmt.Sprintf("%s against (%s)", name, c.Chosen.Method), X: "t / a", Y: "R", Guides: []float64{1}}
+	for _, m := range c.Methods {
+		q.addRow("cost", m.Diagram, math.NaN(), math.NaN(), m.Tau)
+		if !m.Chosen {
+			series := q.addAveraged("R", m.Diagram, m.R)
+			series.Name = "method " + m.Method
+			panel.Series = append(panel.Series, series)
 		}
 	}
 	if panel.Series != nil {
 		q.figure.Panels = append(q.figure.Panels, panel)
 	}
-	ranked, tied := q.Rank(ranking)
 	runnerUp, ratio := noMethod, none()
-	if len(ranked) > 1 {
-		runnerUp, ratio = ranked[1].Method, chisq.Plain(q.Resampling, ranked[1].Ratio)
+	if len(c.Ranked) > 1 {
+		runnerUp, ratio = c.Ranked[1].Method, q.a.of(c.Ranked[1].Ratio)
 	}
-	q.choice.add(keys(nameOf(best), ranked[0].Method, runnerUp), ratio, cmp.Or(strings.Join(tied, ","), noMethod))
-	return nil
+	q.choice.add(keys(name, c.Ranked[0].Method, runnerUp), ratio, cmp.Or(strings.Join(c.Tied, ","), noMethod))
 }
 
-func (q *comparison) compareDiagrams(two, four corr.Diagram) error {
-	ratio := q.Ratio(four, two)
-	ratios, _, err := q.addAveraged("R_2x", two, ratio)
-	if err != nil {
-		return err
+func (q *comparison) addSplits(splits []quality.Split) {
+	panels := []chart.Panel{
+		{Title: "4x against 2x", X: "t / a", Y: "R", Log: true, Guides: []float64{1}},
+		{Title: "Exponent of 4x against 2x", X: "t / a", Y: "α", Guides: []float64{0}},
+		{Title: "Share of the 2x diagram", X: "t / a", Y: "|2x| / (|2x| + |4x|)"},
 	}
-	exponents := q.addCurve("alpha", two, effective.Shape{}.Energies(ratio))
-	if part := ratio.Between(q.from, q.to); len(part.Times) > 1 {
-		q.addSummary("alpha", two, part.Times, quality.Exponent(part))
+	for _, s := range splits {
+		for i, series := range []chart.Series{q.addAveraged("R_2x", s.Two, s.R), q.addAveraged("alpha", s.Two, s.Alpha), q.addAveraged("share", s.Two, s.Share)} {
+			panels[i].Series = append(panels[i].Series, chart.Series{Name: corr.ElementName(s.Two.Sink, s.Two.Source), Points: series.Points})
+		}
 	}
-	shares, _, err := q.addAveraged("share", two, q.Share(two, four))
-	for i, points := range [][]chart.Point{ratios.Points, exponents, shares.Points} {
-		q.twoAgainstFour[i].Series = append(q.twoAgainstFour[i].Series, chart.Series{Name: corr.ElementName(two.Sink, two.Source), Points: points})
-	}
-	return err
+	q.figure.Panels = append(q.figure.Panels, panels...)
 }
 
-func (q *comparison) addCurve(quantity string, d corr.Diagram, curve effective.Curve) []chart.Point {
-	for i, t := range curve.Times {
-		q.rows.add(keys(quantity, d.Sink, d.Source, d.Diagram, d.Method, t, t), chisq.Plain(q.Resampling, curve.Values[i]))
-	}
-	return pointsOf(curve.Times, curve.Estimates(q.Resampling))
-}
-
-func (q *comparison) addSummary(quantity string, d corr.Diagram, times []int, v stats.Value) []chart.Band {
-	first, last := times[0], times[len(times)-1]
-	q.rows.add(keys(quantity+"_mean", d.Sink, d.Source, d.Diagram, d.Method, first, last), chisq.Plain(q.Resampling, v))
-	return bandOf(first, last, q.Estimate(v))
+func (q *comparison) addRow(quantity string, d corr.Diagram, first, last table.Cell, v stats.Value) {
+	q.rows.add(keys(quantity, d.Sink, d.Source, d.Diagram, d.Method, first, last), q.a.of(v))
 }
 
 // addAveraged adds a curve and its mean over the range.
-func (q *comparison) addAveraged(quantity string, d corr.Diagram, curve effective.Curve) (chart.Series, stats.Value, error) {
-	part := curve.Between(q.from, q.to)
-	if len(part.Times) == 0 {
-		return chart.Series{}, nil, fmt.Errorf("%s has no separation to compare within --range", d.Key)
+func (q *comparison) addAveraged(quantity string, d corr.Diagram, curve quality.Averaged) chart.Series {
+	for i, t := range curve.Times {
+		q.addRow(quantity, d, t, t, curve.Values[i])
 	}
-	mean := quality.Average(part)
-	return chart.Series{Points: q.addCurve(quantity, d, curve), Bands: q.addSummary(quantity, d, part.Times, mean)}, mean, nil
+	series := chart.Series{Points: pointsOf(curve.Times, curve.Estimates(q.a.Resampling))}
+	if curve.Mean != nil {
+		q.addRow(quantity+"_mean", d, curve.First, curve.Last, curve.Mean)
+		series.Bands = bandOf(curve.First, curve.Last, q.a.Estimate(curve.Mean))
+	}
+	return series
 }
 
 // writeChoice writes the table choice as TOML.

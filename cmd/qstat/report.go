@@ -8,14 +8,17 @@ import (
 	"slices"
 	"strings"
 
+	"quarkpipe/internal/analysis/channel"
+	"quarkpipe/internal/analysis/quality"
+
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/formats/table"
 	"quarkpipe/internal/analysis/chart"
 	"quarkpipe/internal/analysis/chisq"
 	"quarkpipe/internal/analysis/gevp"
 	"quarkpipe/internal/analysis/notes"
+	"quarkpipe/internal/analysis/stats"
 	"quarkpipe/lib/lattice"
-	"quarkpipe/lib/stats"
 )
 
 type reportCommand struct {
@@ -63,7 +66,7 @@ func (c *reportCommand) compute(a *analysis) (*result, error) {
 	if c.Errors == "auto" {
 		careful.Data = a.Careful()
 	}
-	careful.given.NoImage = !c.Periodic
+	careful.Given.NoImage = !c.Periodic
 	matrix := section{ID: "matrix", Heading: "Correlation matrix", Explanation: "Each element is the sum of its diagrams."}.of(elementMeans(a))
 	masses := section{ID: "effmass", Heading: "Effective masses", open: []string{"plateau"}, Explanation: "The diagonal elements. Bands are plateau fits."}.
 		of((&effmassCommand{plateauFlags: c.plateauFlags, unitFlags: c.unitFlags}).compute(a))
@@ -137,15 +140,9 @@ func (c *reportCommand) gevp(a *analysis) (*result, error) {
 
 func (c *reportCommand) quality(a *analysis) (r *result, err error) {
 	if a.Errors.Method != stats.Gamma {
-		return (&qualityCommand{Range: c.QualityRange, Cost: "auto"}).compute(a)
+		return (&qualityCommand{Range: c.QualityRange, Cost: quality.AutoCost}).compute(a)
 	}
-	plain := *a.Data
-	plain.Errors.Method = stats.Jackknife
-	plain.Resampling, err = a.Resampled(stats.Jackknife)
-	if err != nil {
-		return nil, err
-	}
-	r, err = c.quality(&analysis{Data: &plain, keepResamples: a.keepResamples})
+	r, err = c.quality(&analysis{Input: channel.Input{Data: a.Jackknifed()}, keepResamples: a.keepResamples})
 	if err == nil {
 		r.Notef("these errors are from the jackknife without bins")
 	}

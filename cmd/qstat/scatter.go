@@ -10,10 +10,7 @@ import (
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/internal/analysis/channel"
 	"quarkpipe/internal/analysis/chart"
-	"quarkpipe/internal/analysis/levels"
-	"quarkpipe/internal/analysis/notes"
 	"quarkpipe/internal/analysis/scatter"
-	"quarkpipe/lib/stats"
 )
 
 // scatterFlags say which amplitude the levels belong to.
@@ -52,9 +49,9 @@ func (c *scatterCommand) open() (*analysis, error) {
 	if err != nil {
 		return nil, err
 	}
-	a.given.Irrep = c.Irrep
+	a.Given.Irrep = c.Irrep
 	if wave, stated := map[string]int{"s": 0, "S": 0, "p": 1, "P": 1}[c.Wave]; stated {
-		a.given.Wave = &wave
+		a.Given.Wave = &wave
 	}
 	return a, nil
 }
@@ -99,38 +96,15 @@ func (c *scatterCommand) computeFrom(a *analysis, found *finding) (*result, erro
 var withIrrep = regexp.MustCompile(`^(.*\])([A-Z]\d?)$`)
 
 func (c *scatterCommand) addFrame(a *analysis, s *channel.Scattering, item string, number int) error {
-	given := channel.Given{ForwardOptions: a.given.ForwardOptions, Mesons: a.given.Mesons, Extent: a.given.Extent, Wave: a.given.Wave}
-	given.Anisotropy = cmp.Or(a.given.Anisotropy, s.Anisotropy())
+	irrep := ""
 	if parts := withIrrep.FindStringSubmatch(item); parts != nil && !cli.Exists(item) {
-		item, given.Irrep = parts[1], parts[2]
+		item, irrep = parts[1], parts[2]
 	}
 	file, err := c.readBeside(a, item)
 	if err != nil {
 		return err
 	}
-	data, err := a.Beside(file.Samples)
-	if err != nil {
-		return err
-	}
-	given.Momentum = file.Momentum
-	if given.Momentum == nil && file.Samples[0].Scattering.Pairs == nil {
-		return fmt.Errorf("it does not give its momentum: write %s[0,0,1]", item)
-	}
-	frame, err := channel.Prepare(data, given)
-	if err != nil {
-		return err
-	}
-	spectrum, err := frame.Levels(levels.Options{})
-	if err != nil {
-		return err
-	}
-	spectrum.AgainstT0()
-	for _, note := range spectrum.Notes {
-		if !slices.Contains(s.Notes, note) {
-			s.Notes.Under(fmt.Sprint("frame ", number), note)
-		}
-	}
-	return s.Add(frame, spectrum)
+	return s.AddFrame(&a.Input, file, irrep, number)
 }
 
 func (c *scatterCommand) phases(a *analysis, s channel.Scattering) *estimates {
@@ -164,14 +138,10 @@ func (c *scatterCommand) poles(a *analysis, fit *scatter.Fit) *estimates {
 
 // dispersionOf has a row for each momentum, and one for the fit of E^2 = m^2 + c^2 p^2, whose energy is m.
 func dispersionOf(a *analysis, r *result, c *channel.Channel) (*estimates, []chart.Panel) {
-	const tolerated = 0.1
 	t := a.newTable("dispersion", "meson momentum energy error p2 c2 c2_error p", spacing{})
 	panel := chart.Panel{Title: "Dispersion", X: "(a p)²", Y: "(E² - m²) / p²", Continuous: true, Guides: []float64{1}}
 	for _, species := range c.AllSpecies() {
-		d, err := species.Dispersion(a.Resampling, c.Extent)
-		if err != nil {
-			r.Warnf("the dispersion relation of %s: %v", species.Name, err)
-		}
+		d := c.Dispersion(species, &r.List)
 		series := chart.Series{Name: species.Name}
 		for _, point := range d.Points {
 			c2 := a.of(point.C2)
@@ -184,17 +154,6 @@ func dispersionOf(a *analysis, r *result, c *channel.Channel) (*estimates, []cha
 		c2 := a.of(d.Fit.C2)
 		t.add(keys(species.Name, "fit"), a.of(d.Fit.Mass), math.NaN(), c2, d.Fit.P)
 		panel.Series = append(panel.Series, series)
-		r.Notef("%s has E^2 = m^2 + c^2 p^2 with c^2 = %s", species.Name, notes.Label(c2.Estimate))
-		if c.Anisotropy != 1 || math.Abs(c2.Value-1) > tolerated {
-			xi := a.of(stats.Apply(func(x []float64) float64 { return c.Anisotropy / math.Sqrt(x[0]) }, d.Fit.C2))
-			r.Notef("%s would have c^2 = 1 with the anisotropy %s", species.Name, notes.Label(xi.Estimate))
-		}
-		if d.Fit.Remark != "" {
-			r.Warnf("the dispersion of %s: %s", species.Name, d.Fit.Remark)
-		}
-		if math.Abs(c2.Value-1) > max(tolerated, 3*c2.Error) {
-			r.Warnf("c^2 of %s is far from 1, which the quantisation condition assumes: check L, the momenta and any anisotropy", species.Name)
-		}
 	}
 	if panel.Series == nil {
 		return t, nil

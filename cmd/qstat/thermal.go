@@ -5,10 +5,8 @@ import (
 	"slices"
 
 	"quarkpipe/internal/analysis/channel"
-	"quarkpipe/internal/analysis/dataset"
+	"quarkpipe/internal/analysis/stats"
 	"quarkpipe/internal/analysis/thermal"
-	"quarkpipe/lib/corr"
-	"quarkpipe/lib/stats"
 )
 
 // thermalChoice is auto, none, constant or a list of gaps.
@@ -56,53 +54,6 @@ func (f *spectralFlags) openWith(auto stats.Method) (*analysis, error) {
 	if err != nil {
 		return nil, err
 	}
-	a.given = channel.Given{Gaps: f.Thermal.gaps, Stated: f.Thermal.stated}
+	a.Given = channel.Given{Gaps: f.Thermal.gaps, Stated: f.Thermal.stated}
 	return a, f.readMesons(a)
-}
-
-// channel is the folded matrix with its mesons and thermal terms.
-func (a *analysis) channel() (_ *channel.Channel, err error) {
-	if a.prepared == nil {
-		a.prepared, err = channel.Prepare(a.Data, a.given)
-	}
-	return a.prepared, err
-}
-
-// periodic is what the commands other than levels and scatter take from the channel.
-type periodic struct {
-	thermal.Terms
-	// extent is the time extent, if need be from the way the data mirror.
-	extent int
-}
-
-// periodicOf is for the matrix, or for an element whose operators the channel leaves out. It has no terms that are only suspected.
-func (a *analysis) periodicOf(el *corr.Element, r *result) (periodic, error) {
-	c, err := a.channel()
-	if err == nil && el != nil && !slices.Contains(c.Forward.Operators, el.Sink) {
-		c, err = channel.Prepare(a.Among(el.Sink, el.Source), a.given)
-	}
-	switch {
-	case err != nil && a.given.Said():
-		return periodic{}, err
-	case err != nil:
-		r.Warnf("thermal terms are not looked for: %v", err)
-		return periodic{extent: a.TimeExtent}, nil
-	}
-	if a.given.Mesons != nil {
-		r.Add(c.Notes...)
-	}
-	p := periodic{c.Thermal, c.Forward.Shape.TimeExtent}
-	if p.Suspected {
-		p.Gaps = nil
-	}
-	return p, nil
-}
-
-// lastForward is the largest separation before the backward signal takes over.
-func (p periodic) lastForward() int { return dataset.LastForward(p.extent) }
-
-func (p periodic) tellExtent(a *analysis, r *result) {
-	if p.extent != a.TimeExtent {
-		r.Add(dataset.GuessedExtent(p.extent))
-	}
 }

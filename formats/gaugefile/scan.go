@@ -39,6 +39,14 @@ type Report struct {
 	Warnings []string
 }
 
+// Boundary is open after the last of the Cuts, if there is one.
+func (r Report) Boundary() gauge.Boundary {
+	if len(r.Cuts) == 0 {
+		return gauge.Boundary{}
+	}
+	return gauge.Boundary{Open: true, Last: r.Cuts[len(r.Cuts)-1]}
+}
+
 // Pass says what Scan does beside checking the file.
 type Pass struct {
 	// Measure asks for every figure of the Report.

@@ -1,4 +1,3 @@
-// These tests hold the analyses to their promise: one-sigma intervals cover the truth 68% of the time.
 package analysis_test
 
 import (
@@ -10,10 +9,12 @@ import (
 	"quarkpipe/internal/analysis/effective"
 	"quarkpipe/internal/analysis/gevp"
 	"quarkpipe/internal/analysis/multiexp"
+	"quarkpipe/internal/analysis/stats"
 	"quarkpipe/internal/analysis/synthetic"
 	"quarkpipe/lib/corr"
-	"quarkpipe/lib/stats"
 )
+
+// These tests hold the analyses to their promise: one-sigma intervals cover the truth 68% of the time.
 
 type analysis func(*stats.Resampling, *corr.Matrix) (levels []stats.Estimate, p float64, err error)
 
@@ -107,11 +108,11 @@ func TestIntervalsCoverTheTruth(t *testing.T) {
 		coverage    [2]float64
 	}{
 		{"gevp, binned jackknife", long, binned, gevpLevels(false), 60, 400, exact},
-		{"gevp, bootstrap", long, bootstrap, gevpLevels(false), 0, 200, exact},
+		{"gevp, bootstrap", long, bootstrap, gevpLevels(false), 50, 200, exact},
 		{"gevp plateau, Gamma", short, gamma, gevpLevels(true), 50, 300, exact},
 		{"gevp, autocorrelation ignored", short, plain, gevpLevels(false), 50, 200, tooSmall},
 		{"fit, binned jackknife", long, binned, three, 50, 400, exact},
-		{"fit, bootstrap", long, bootstrap, three, 0, 200, exact},
+		{"fit, bootstrap", long, bootstrap, three, 40, 200, exact},
 		{"fit, Gamma", short, gamma, three, 30, 300, exact},
 		{"fit, 60 samples for 36 points", chain(60, 0), plain, three, 100, 500, exact},
 		{"fit, 30 samples and an SVD cut", chain(30, 0), plain, three, 30, 300, conservative},

@@ -6,11 +6,11 @@ import (
 	"slices"
 
 	"quarkpipe/internal/analysis/phases"
+	"quarkpipe/internal/analysis/stats"
 	"quarkpipe/internal/chain"
 	"quarkpipe/internal/message"
 	"quarkpipe/lib/corr"
 	"quarkpipe/lib/lattice"
-	"quarkpipe/lib/stats"
 )
 
 // SetOf has the elements as an analysis uses them, each the ways round that the data have it, and

@@ -20,7 +20,8 @@ import (
 	"quarkpipe/lib/wick"
 )
 
-// The values of the correlators are tested in cmd/qcontract, against exact matrices and brute force.
+// The values of the correlators are held against exact matrices and brute force by the tests of package contract_test.
+// Those run the commands, and so need cgo.
 
 // randomStudy plans the paper's study, with changes to its text, and makes up its propagators. Each solve took a second.
 func randomStudy(tb testing.TB, e lattice.Extents, changes ...string) (*study.Plan, []Propagator) {

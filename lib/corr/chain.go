@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"strconv"
 
+	"quarkpipe/internal/analysis/stats"
 	"quarkpipe/internal/message"
-	"quarkpipe/lib/stats"
 )
 
 // ConfigNumbers returns the numbers in labels that differ in one run of digits and in nothing else,

@@ -1,4 +1,5 @@
-// Package corr holds correlation functions as they were computed, one configuration at a time.
+// Package corr holds correlation functions as they were computed, one configuration at a time. It collects those of an ensemble,
+// and adds their diagrams into a matrix on each configuration. All that takes an error is in internal/analysis.
 package corr
 
 import "quarkpipe/lib/gauge"

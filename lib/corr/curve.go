@@ -2,13 +2,12 @@ package corr
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
-	"quarkpipe/internal/message"
-
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
+
+	"quarkpipe/internal/analysis/stats"
+	"quarkpipe/internal/message"
 )
 
 // Curve is a correlator on every configuration of an ensemble.
@@ -165,26 +164,8 @@ func cancels(whole Curve, configs, first, second int, parity float64) bool {
 		Re: [][]float64{whole.Re[first][:configs], whole.Re[second][:configs]}, Im: [][]float64{whole.Im[first][:configs], whole.Im[second][:configs]},
 	}
 	differs := func(part [][]float64) bool {
-		return clearlyNonzero(floats.AddScaledTo(make([]float64, len(part[forward])), part[forward], -parity, part[backward]))
+		return stats.ClearlyNonzero(floats.AddScaledTo(make([]float64, len(part[forward])), part[forward], -parity, part[backward]))
 	}
 	product := floats.Sum(c.Re[forward])*floats.Sum(c.Re[backward]) + floats.Sum(c.Im[forward])*floats.Sum(c.Im[backward])
 	return product*parity < 0 && (differs(c.Re) || differs(c.Im))
-}
-
-// clearlyNonzero says that the mean lies too far from zero to be chance, even among thousands of means.
-// It goes by a few long batches, which autocorrelation hardly reaches across.
-func clearlyNonzero(values []float64) bool {
-	const fewest, most = 6, 16
-	if len(values) < fewest {
-		return false
-	}
-	batches := make([]float64, min(len(values), most))
-	for b := range batches {
-		batches[b] = stat.Mean(values[b*len(values)/len(batches):(b+1)*len(values)/len(batches)], nil)
-	}
-	n := float64(len(batches))
-	mean, deviation := stat.MeanStdDev(batches, nil)
-	// Under a Gaussian with zero mean, this is chi^2 with one degree of freedom to a good approximation.
-	likelihoodRatio := (n - 1.5) * math.Log1p(mean*mean/(deviation*deviation)*n/(n-1))
-	return likelihoodRatio > 30
 }

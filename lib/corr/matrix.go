@@ -7,9 +7,12 @@ import (
 	"math"
 	"slices"
 
-	"quarkpipe/internal/message"
+	"quarkpipe/internal/paper"
 
 	"gonum.org/v1/gonum/floats"
+
+	"quarkpipe/internal/analysis/stats"
+	"quarkpipe/internal/message"
 )
 
 // Element is the sum of the selected diagrams between two operators, each by one method.
@@ -142,7 +145,7 @@ func (e *Ensemble) element(keys []Key, s Selection, said remarks) (*Element, err
 	for i := range el.Times {
 		const rounding = 1e-6
 		re, im := el.Re[i][:len(e.Configs)], el.Im[i][:len(e.Configs)]
-		if sink == source && math.Abs(floats.Sum(im)) > rounding*math.Abs(floats.Sum(re)) && clearlyNonzero(im) {
+		if sink == source && math.Abs(floats.Sum(im)) > rounding*math.Abs(floats.Sum(re)) && stats.ClearlyNonzero(im) {
 			said.add("the diagonal of a Hermitian matrix is real, so a clear imaginary part of these is left out", el.Name())
 			break
 		}
@@ -163,7 +166,7 @@ func (e *Ensemble) transposeHasMore(el *Element, s Selection) bool {
 // remarkOnHalves points out a0 elements between four-quark operators that have one diagram where others have two.
 func (m *Matrix) remarkOnHalves(s Selection, said remarks) {
 	whole := slices.ContainsFunc(m.Elements, func(el *Element) bool { return len(el.Diagrams) > 1 })
-	if !whole || len(s.Diagrams) > 0 || slices.ContainsFunc(m.Operators, func(name string) bool { return !isA0(name) }) {
+	if !whole || len(s.Diagrams) > 0 || slices.ContainsFunc(m.Operators, func(name string) bool { return !paper.IsOperator(name) }) {
 		return
 	}
 	for _, el := range m.Elements {

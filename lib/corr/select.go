@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"quarkpipe/internal/paper"
+
 	"quarkpipe/internal/message"
 )
 
@@ -211,21 +213,12 @@ func (e *Ensemble) choose(methods []Key, s Selection) (chosen Key, reason string
 	if i := slices.IndexFunc(methods, e.markedBest); i >= 0 {
 		return methods[i], "the one marked best"
 	}
-	if best := paperBest(methods[0]); isA0(best.Sink) && isA0(best.Source) && slices.Contains(methods, best) {
+	best, element := methods[0], methods[0].ascending()
+	best.Method = paper.Winner(element.Sink+element.Source, element.Diagram)
+	if paper.IsOperator(best.Sink) && paper.IsOperator(best.Source) && slices.Contains(methods, best) {
 		return best, "the paper's best"
 	}
 	return methods[0], "the first by name"
-}
-
-func isA0(operator string) bool { return len(operator) == 1 && "1" <= operator && operator <= "6" }
-
-// paperBest gives the key the method that the paper found best for the a0 operators.
-func paperBest(key Key) Key {
-	key.Method = "a"
-	if key.ascending() == (Key{"4", "6", "2x", "a"}) {
-		key.Method = "b"
-	}
-	return key
 }
 
 func (e *Ensemble) markedBest(key Key) bool {

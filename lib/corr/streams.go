@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"slices"
 
+	"quarkpipe/internal/analysis/stats"
 	"quarkpipe/internal/chain"
 	"quarkpipe/internal/message"
-	"quarkpipe/lib/stats"
 )
 
 // NameStreams gives every sample a label and, where the names of the gauge files or the labels show one, a stream.

@@ -3,7 +3,6 @@ package study
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"quarkpipe/lib/corr"
 	"quarkpipe/lib/internal/estimator"
@@ -115,16 +114,9 @@ func (s *Study) addElement(orientations []orientation) (added int) {
 			continue
 		}
 		d := Diagram{Operators: [2]string{a.Name, b.Name}, Lines: linesName(pairs), InPaper: inPaper}
-		for _, row := range paperMethods {
-			if inPaper && row.diagram == d.Lines && strings.Contains(row.elements, fmt.Sprintf("%d%d", j, k)) {
-				o := orientations[0]
-				if row.swapped {
-					o = orientations[1]
-				}
-				d.Methods = append(d.Methods, s.method(row.name, o, pairs, row.recipe))
-			}
-		}
-		if !inPaper {
+		if inPaper {
+			d.Methods = s.methodsOfPaper(fmt.Sprintf("%d%d", j, k), orientations, pairs)
+		} else {
 			d.Methods = s.rankedMethods(orientations, pairs)
 		}
 		d.Methods = append(d.Methods, s.distilledMethods(orientations, pairs)...)

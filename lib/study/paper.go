@@ -1,6 +1,12 @@
 package study
 
-import "quarkpipe/lib/internal/estimator"
+import (
+	"slices"
+	"strings"
+
+	"quarkpipe/internal/paper"
+	"quarkpipe/lib/internal/estimator"
+)
 
 // paperMethod is one method of the paper, for every element that shares the diagram's topology.
 // The elements are jk with j <= k. Operator k is the source, unless the method is swapped.
@@ -19,7 +25,7 @@ const (
 	stochastic = estimator.Summed
 )
 
-// paperMethods lists the best method of a diagram first. In operator 6 the first meson is the eta_s,
+// paperMethods are those of arXiv:1701.07228, section 4. In operator 6 the first meson is the eta_s,
 // and the second the pion. A four-quark source is always a point, and a loop at the sink stochastic.
 var paperMethods = []paperMethod{
 	{"11", "2x", "a", false, recipe{First: oneEnd}},
@@ -46,13 +52,30 @@ var paperMethods = []paperMethod{
 	{"26 36 46 56 66", "4x", "b2", false, recipe{First: oneEnd, Second: point}},
 	{"25 35 45 26 36 46", "4x", "c", true, recipe{}},
 
-	{"46", "2x", "b", true, recipe{}},
 	{"26 36 46 66", "2x", "a", false, recipe{First: oneEnd, Loop: point}},
-	{"26 36", "2x", "b", true, recipe{}},
+	{"26 36 46", "2x", "b", true, recipe{}},
 
 	{"55", "2x", "a", false, recipe{First: oneEnd, Link: sequential}},
 
 	{"56", "2x", "a", false, recipe{First: oneEnd, Loop: point, Link: sequential}},
 	{"56", "2x", "b", true, recipe{First: oneEnd}},
 	{"56", "2x", "c", true, recipe{First: point}},
+}
+
+// methodsOfPaper lists those of one diagram of an element, with the paper's winner first.
+func (s *Study) methodsOfPaper(element string, orientations []orientation, pairs int) (methods []*Method) {
+	for _, row := range paperMethods {
+		if row.diagram != linesName(pairs) || !strings.Contains(row.elements, element) {
+			continue
+		}
+		o, place := orientations[0], len(methods)
+		if row.swapped {
+			o = orientations[1]
+		}
+		if row.name == paper.Winner(element, row.diagram) {
+			place = 0
+		}
+		methods = slices.Insert(methods, place, s.method(row.name, o, pairs, row.recipe))
+	}
+	return methods
 }

@@ -28,13 +28,6 @@ type Flags struct {
 	cuts   []int
 }
 
-func (f *Flags) boundary() gauge.Boundary {
-	if len(f.cuts) == 0 {
-		return gauge.Boundary{}
-	}
-	return gauge.Boundary{Open: true, Last: f.cuts[len(f.cuts)-1]}
-}
-
 // CheckInOnePiece refuses a field, as last loaded, that more than one open boundary cuts apart.
 func (f *Flags) CheckInOnePiece() error {
 	if len(f.cuts) > 1 {
@@ -146,7 +139,7 @@ func (f *Flags) read(arg string, options gaugefile.Options, read reader) (gauge.
 	}
 	f.class, f.format, f.cuts = report.Class, header.Format, report.Cuts
 	ref := gauge.Ref{
-		Extents: header.Extents, Fingerprint: report.Fingerprint, Boundary: f.boundary(),
+		Extents: header.Extents, Fingerprint: report.Fingerprint, Boundary: report.Boundary(),
 		Config: cmp.Or(f.Config, Label(in.Origin, header.Config, report.Fingerprint)),
 	}
 	if in.Origin != "" {

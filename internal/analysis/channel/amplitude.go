@@ -10,7 +10,7 @@ import (
 	"quarkpipe/internal/analysis/luscher"
 	"quarkpipe/internal/analysis/notes"
 	"quarkpipe/internal/analysis/scatter"
-	"quarkpipe/lib/stats"
+	"quarkpipe/internal/analysis/stats"
 )
 
 // FitAmplitude takes the levels that are elastic, or those up to a mass if that is given. With no form, it is a Breit-Wigner

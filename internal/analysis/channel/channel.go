@@ -13,9 +13,9 @@ import (
 	"quarkpipe/internal/analysis/luscher"
 	"quarkpipe/internal/analysis/notes"
 	"quarkpipe/internal/analysis/scatter"
+	"quarkpipe/internal/analysis/stats"
 	"quarkpipe/internal/analysis/thermal"
 	"quarkpipe/lib/corr"
-	"quarkpipe/lib/stats"
 )
 
 // Given is what the user says of a matrix. What is zero or nil is taken from the files.
@@ -35,8 +35,8 @@ type Given struct {
 	Irrep string
 }
 
-// Said says that the user has named thermal terms, or the mesons that cause them.
-func (g Given) Said() bool { return g.Gaps != nil || g.Mesons != nil }
+// said says that the user has named thermal terms, or the mesons that cause them.
+func (g Given) said() bool { return g.Gaps != nil || g.Mesons != nil }
 
 // Channel is a matrix ready for its spectrum.
 type Channel struct {

@@ -10,9 +10,9 @@ import (
 	"quarkpipe/internal/analysis/dataset"
 	"quarkpipe/internal/analysis/levels"
 	"quarkpipe/internal/analysis/notes"
+	"quarkpipe/internal/analysis/stats"
 	"quarkpipe/internal/analysis/synthetic"
 	"quarkpipe/lib/corr"
-	"quarkpipe/lib/stats"
 )
 
 func must[T any](value T, err error) T {

@@ -2,19 +2,32 @@ package channel
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
+
+	"quarkpipe/internal/particle"
 
 	"gonum.org/v1/gonum/floats"
 
 	"quarkpipe/internal/analysis/scatter"
+	"quarkpipe/internal/analysis/stats"
 	"quarkpipe/lib/corr"
-	"quarkpipe/lib/stats"
 )
 
 // Free is a level of two mesons that do not interact.
 type Free struct {
 	Pair   [2]corr.Meson
 	Energy stats.Value
+}
+
+// Label names the mesons, each with its p^2 in units of (2 pi / L)^2, as in "pi(1) pi(1)".
+func (f Free) Label() string {
+	var names [2]string
+	for i, m := range f.Pair {
+		p := m.Momentum
+		names[i] = fmt.Sprintf("%s(%d)", particle.Name(m.Species), p[0]*p[0]+p[1]*p[1]+p[2]*p[2])
+	}
+	return names[0] + " " + names[1]
 }
 
 // FreeLevels are those of every two species that the operators pair, ascending, up to the first of each above an energy.

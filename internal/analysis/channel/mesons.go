@@ -13,9 +13,9 @@ import (
 	"quarkpipe/internal/analysis/levels"
 	"quarkpipe/internal/analysis/luscher"
 	"quarkpipe/internal/analysis/scatter"
+	"quarkpipe/internal/analysis/stats"
 	"quarkpipe/internal/analysis/thermal"
 	"quarkpipe/lib/corr"
-	"quarkpipe/lib/stats"
 )
 
 // File is correlators beside the matrix, with the momentum that the user gives them, if any.

@@ -1,6 +1,7 @@
 package channel
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -12,7 +13,7 @@ import (
 	"quarkpipe/internal/analysis/levels"
 	"quarkpipe/internal/analysis/notes"
 	"quarkpipe/internal/analysis/scatter"
-	"quarkpipe/lib/stats"
+	"quarkpipe/internal/analysis/stats"
 )
 
 // Phase is what one level says of the scattering.
@@ -60,6 +61,36 @@ func (c *Channel) Scatterer() (scatter.Channel, error) {
 	return all[0], all[0].Check()
 }
 
+// AddFrame is Add for a further file of the first one's mesons, whose levels are found with no overrides. The number names it in notes.
+func (s *Scattering) AddFrame(first *Input, file File, irrep string, number int) error {
+	data, err := first.Beside(file.Samples)
+	if err != nil {
+		return err
+	}
+	if file.Momentum == nil && file.Samples[0].Scattering.Pairs == nil {
+		return fmt.Errorf("it does not give its momentum: write %s[0,0,1]", file.Name)
+	}
+	g := first.Given
+	frame, err := Prepare(data, Given{
+		ForwardOptions: g.ForwardOptions, Mesons: g.Mesons, Extent: g.Extent, Wave: g.Wave,
+		Anisotropy: cmp.Or(g.Anisotropy, s.first.Anisotropy), Momentum: file.Momentum, Irrep: irrep,
+	})
+	if err != nil {
+		return err
+	}
+	spectrum, err := frame.Levels(levels.Options{})
+	if err != nil {
+		return err
+	}
+	spectrum.AgainstT0()
+	for _, note := range spectrum.Notes {
+		if !slices.Contains(s.Notes, note) {
+			s.Notes.Under(fmt.Sprint("frame ", number), note)
+		}
+	}
+	return s.Add(frame, spectrum)
+}
+
 // Add passes the levels of one more matrix through the quantisation condition. Its mesons are those of the first, with any further momenta.
 func (s *Scattering) Add(c *Channel, spectrum *levels.Spectrum) error {
 	channel, err := c.Scatterer()
@@ -97,9 +128,6 @@ func (s *Scattering) Add(c *Channel, spectrum *levels.Spectrum) error {
 	}
 	return nil
 }
-
-// Anisotropy is that of the first matrix.
-func (s *Scattering) Anisotropy() float64 { return s.first.Anisotropy }
 
 // countPhase counts an S wave that starts downward from 0, and not from 180 degrees.
 func (s *Scattering) countPhase(p *Phase) {

@@ -23,8 +23,11 @@ import (
 // Point is left out if Y is not finite, or if it lacks an error that others in its panel have.
 type Point struct{ X, Y, Error, XError float64 }
 
-// Band is a value with its error, drawn from one x to another.
-type Band struct{ From, To, Y, Error float64 }
+// Band is a value with its error, drawn from one x to another. Any Label stands to its right.
+type Band struct {
+	From, To, Y, Error float64
+	Label              string
+}
 
 // Series has one colour. Series of the same name share it throughout a figure.
 type Series struct {

@@ -73,6 +73,9 @@ func (p Panel) plot(names []string) *plot.Plot {
 			xTicks = append(xTicks, plot.Tick{Value: float64(i), Label: printable(name)})
 		}
 	}
+	if p.labelled() != nil { // after the ticks, which stay with the data
+		g.X.Max += labelShare / (1 - labelShare) * (g.X.Max - g.X.Min)
+	}
 	if p.Log {
 		yTicks = decadeTicks(g.Y.Min, g.Y.Max)
 	}
@@ -123,6 +126,7 @@ func (d drawing) Plot(c draw.Canvas, g *plot.Plot) {
 			}
 		}
 	}
+	d.drawLabels(&c, at)
 }
 
 // shift sets the series with points a little apart, so that their bars do not hide one another.

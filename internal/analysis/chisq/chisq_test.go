@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"quarkpipe/lib/stats"
+	"quarkpipe/internal/analysis/stats"
 )
 
 // pOfConstant fits a constant to points that share a slow mode of tau_int = 9.5, beside fast noise of their own.

@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"quarkpipe/internal/analysis/leastsq"
-	"quarkpipe/lib/stats"
+	"quarkpipe/internal/analysis/stats"
 )
 
 // Covariance is that of a row of points, from which fits of several ranges take their parts.

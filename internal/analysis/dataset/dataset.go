@@ -11,9 +11,9 @@ import (
 	"quarkpipe/internal/analysis/effective"
 	"quarkpipe/internal/analysis/notes"
 	"quarkpipe/internal/analysis/phases"
+	"quarkpipe/internal/analysis/stats"
 	"quarkpipe/internal/message"
 	"quarkpipe/lib/corr"
-	"quarkpipe/lib/stats"
 )
 
 // Safest as the method of errors is the Gamma method, or the jackknife where that cannot be had: with bins, or on very few configurations.
@@ -116,6 +116,14 @@ func (d *Data) Careful() *Data {
 	careful.Notes = slices.DeleteFunc(slices.Clone(d.Notes), func(note string) bool { return note == d.neglect })
 	careful.Resampling, _ = d.Resampled(stats.Gamma) // it differs from the data's own only in what safest has checked
 	return &careful
+}
+
+// Jackknifed has the same replicas, and does not sum their autocorrelation. It is for data under the Gamma method.
+func (d *Data) Jackknifed() *Data {
+	plain := *d
+	plain.Errors.Method = stats.Jackknife
+	plain.Resampling, _ = d.Resampled(stats.Jackknife) // it asks less of the data than their own method
+	return &plain
 }
 
 // Unbinned is the Gamma method, or the data's own resampling where that cannot be had.

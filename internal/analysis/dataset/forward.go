@@ -11,8 +11,8 @@ import (
 	"quarkpipe/internal/analysis/effective"
 	"quarkpipe/internal/analysis/notes"
 	"quarkpipe/internal/analysis/phases"
+	"quarkpipe/internal/analysis/stats"
 	"quarkpipe/lib/corr"
-	"quarkpipe/lib/stats"
 )
 
 // Forward is the matrix as a spectrum is taken from it: whole, aligned in phase, positive, and folded on to 0 <= t <= T/2.

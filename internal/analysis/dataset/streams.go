@@ -3,9 +3,9 @@ package dataset
 import (
 	"slices"
 
+	"quarkpipe/internal/analysis/stats"
 	"quarkpipe/internal/analysis/streams"
 	"quarkpipe/internal/chain"
-	"quarkpipe/lib/stats"
 )
 
 // checkStreams looks at the first diagonal element, at its first separation above 0 if it has one.

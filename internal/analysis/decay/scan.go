@@ -10,8 +10,8 @@ import (
 
 	"quarkpipe/internal/analysis/chisq"
 	"quarkpipe/internal/analysis/leastsq"
+	"quarkpipe/internal/analysis/stats"
 	"quarkpipe/internal/parallel"
-	"quarkpipe/lib/stats"
 )
 
 // Fit is one form fitted to the separations From to To.

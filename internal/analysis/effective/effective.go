@@ -4,8 +4,8 @@ package effective
 import (
 	"slices"
 
+	"quarkpipe/internal/analysis/stats"
 	"quarkpipe/lib/corr"
-	"quarkpipe/lib/stats"
 )
 
 // Curve is a resampled quantity at ascending separations.

@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"quarkpipe/internal/analysis/chisq"
+	"quarkpipe/internal/analysis/stats"
 	"quarkpipe/internal/analysis/synthetic"
-	"quarkpipe/lib/stats"
 )
 
 func TestEachShapeRecoversItsEnergy(t *testing.T) {

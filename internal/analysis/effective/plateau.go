@@ -4,10 +4,12 @@ import (
 	"errors"
 	"fmt"
 
+	"quarkpipe/internal/analysis/notes"
+
 	"gonum.org/v1/gonum/floats"
 
 	"quarkpipe/internal/analysis/chisq"
-	"quarkpipe/lib/stats"
+	"quarkpipe/internal/analysis/stats"
 )
 
 // Plateau is a constant fitted to the separations From to To.
@@ -94,4 +96,14 @@ func FindPlateau(r *stats.Resampling, c Curve, last int, cut float64) (Plateau, 
 	best := fits[floats.MinIdx(aic)]
 	best.Result, _ = chisq.Average(r, estimates, chisq.Weights(aic))
 	return best, nil
+}
+
+// Describe warns of a cut, and of a curve that is not constant.
+func (p Plateau) Describe(name string, to *notes.List) {
+	if p.Cut != "" {
+		to.Warnf("%s: %s", name, p.Cut)
+	}
+	if p.P < chisq.PoorFit {
+		to.Warnf("%s is not constant from t = %d to %d: p = %.2g", name, p.From, p.To, p.P)
+	}
 }

@@ -4,8 +4,8 @@ import (
 	"math"
 	"testing"
 
+	"quarkpipe/internal/analysis/stats"
 	"quarkpipe/lib/corr"
-	"quarkpipe/lib/stats"
 )
 
 func TestALevelIsExactOnceItsThermalTermsAreRemoved(t *testing.T) {

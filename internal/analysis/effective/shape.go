@@ -3,7 +3,7 @@ package effective
 import (
 	"math"
 
-	"quarkpipe/lib/stats"
+	"quarkpipe/internal/analysis/stats"
 )
 
 // Shape is the form that one state is taken to have.

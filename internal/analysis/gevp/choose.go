@@ -6,8 +6,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"quarkpipe/internal/analysis/effective"
+	"quarkpipe/internal/analysis/stats"
 	"quarkpipe/lib/corr"
-	"quarkpipe/lib/stats"
 )
 
 // A direction is kept while its eigenvalue lies so many errors above zero.

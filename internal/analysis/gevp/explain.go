@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"quarkpipe/internal/analysis/effective"
+	"quarkpipe/internal/analysis/stats"
 	"quarkpipe/lib/corr"
-	"quarkpipe/lib/stats"
 )
 
 // NotPositiveError explains a C(t0) that is not positive definite, on the ensemble or on a replica.

@@ -14,9 +14,9 @@ import (
 
 	"quarkpipe/internal/analysis/effective"
 	"quarkpipe/internal/analysis/phases"
+	"quarkpipe/internal/analysis/stats"
 	"quarkpipe/internal/parallel"
 	"quarkpipe/lib/corr"
-	"quarkpipe/lib/stats"
 )
 
 // MaxOperators bounds a matrix.

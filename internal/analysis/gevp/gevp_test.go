@@ -8,9 +8,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"quarkpipe/internal/analysis/stats"
 	"quarkpipe/internal/analysis/synthetic"
 	"quarkpipe/lib/corr"
-	"quarkpipe/lib/stats"
 )
 
 func solve(t *testing.T, m *corr.Matrix, o Options) ([]State, error) {

@@ -9,7 +9,7 @@ import (
 	"quarkpipe/internal/analysis/decay"
 	"quarkpipe/internal/analysis/effective"
 	"quarkpipe/internal/analysis/notes"
-	"quarkpipe/lib/stats"
+	"quarkpipe/internal/analysis/stats"
 )
 
 // Range is a range of separations. An end that is 0 is left to the data.

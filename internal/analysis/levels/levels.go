@@ -14,9 +14,9 @@ import (
 	"quarkpipe/internal/analysis/effective"
 	"quarkpipe/internal/analysis/gevp"
 	"quarkpipe/internal/analysis/notes"
+	"quarkpipe/internal/analysis/stats"
 	"quarkpipe/internal/analysis/thermal"
 	"quarkpipe/lib/corr"
-	"quarkpipe/lib/stats"
 )
 
 // Options override choices. The zero value of each leaves its choice to the data.

@@ -5,7 +5,7 @@ import (
 
 	"quarkpipe/internal/analysis/decay"
 	"quarkpipe/internal/analysis/effective"
-	"quarkpipe/lib/stats"
+	"quarkpipe/internal/analysis/stats"
 )
 
 // Single is the correlator of one meson, with its energy.

@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"quarkpipe/internal/analysis/chisq"
+	"quarkpipe/internal/analysis/stats"
 	"quarkpipe/internal/parallel"
-	"quarkpipe/lib/stats"
 )
 
 // Sampler is an AMIAS-style analysis: it samples exp(-chi^2/2) by parallel tempering.

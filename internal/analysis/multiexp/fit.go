@@ -8,9 +8,9 @@ import (
 
 	"quarkpipe/internal/analysis/chisq"
 	"quarkpipe/internal/analysis/leastsq"
+	"quarkpipe/internal/analysis/stats"
 	"quarkpipe/internal/parallel"
 	"quarkpipe/lib/corr"
-	"quarkpipe/lib/stats"
 )
 
 // State is one term of the model.

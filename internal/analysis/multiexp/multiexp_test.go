@@ -12,8 +12,8 @@ import (
 
 	"quarkpipe/internal/analysis/chisq"
 	"quarkpipe/internal/analysis/leastsq"
+	"quarkpipe/internal/analysis/stats"
 	"quarkpipe/internal/analysis/synthetic"
-	"quarkpipe/lib/stats"
 )
 
 // prepare takes the named elements, or all.

@@ -16,8 +16,8 @@ import (
 	"quarkpipe/internal/analysis/chisq"
 	"quarkpipe/internal/analysis/effective"
 	"quarkpipe/internal/analysis/phases"
+	"quarkpipe/internal/analysis/stats"
 	"quarkpipe/lib/corr"
-	"quarkpipe/lib/stats"
 )
 
 // MaxStates bounds a model.

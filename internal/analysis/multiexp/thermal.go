@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"quarkpipe/internal/analysis/leastsq"
-	"quarkpipe/lib/stats"
+	"quarkpipe/internal/analysis/stats"
 )
 
 // thermalTerms have free sizes, in which the model is linear. So they are no parameters of the search:

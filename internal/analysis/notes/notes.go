@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"strings"
 
+	"quarkpipe/internal/analysis/stats"
 	"quarkpipe/internal/message"
-	"quarkpipe/lib/stats"
 )
 
 // List has each note once.

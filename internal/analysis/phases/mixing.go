@@ -5,9 +5,9 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"quarkpipe/internal/analysis/stats"
 	"quarkpipe/internal/parallel"
 	"quarkpipe/lib/corr"
-	"quarkpipe/lib/stats"
 )
 
 const rounding = 1e-7

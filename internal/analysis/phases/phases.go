@@ -9,8 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"quarkpipe/internal/analysis/stats"
 	"quarkpipe/lib/corr"
-	"quarkpipe/lib/stats"
 )
 
 // Align multiplies operator j by the exp(-i phi_j) that makes the mean matrix most nearly real. If the imaginary parts

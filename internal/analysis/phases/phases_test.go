@@ -4,8 +4,8 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"quarkpipe/internal/analysis/stats"
 	"quarkpipe/internal/analysis/synthetic"
-	"quarkpipe/lib/stats"
 )
 
 // Noise in the imaginary part of one element moves the phases, which must not make the exactly real ones look complex.

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"quarkpipe/internal/analysis/luscher"
-	"quarkpipe/lib/stats"
+	"quarkpipe/internal/analysis/stats"
 )
 
 // Channel is two mesons, which may be of one species, in one frame and wave.

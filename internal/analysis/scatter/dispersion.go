@@ -11,7 +11,7 @@ import (
 	"quarkpipe/internal/analysis/chisq"
 	"quarkpipe/internal/analysis/leastsq"
 	"quarkpipe/internal/analysis/luscher"
-	"quarkpipe/lib/stats"
+	"quarkpipe/internal/analysis/stats"
 )
 
 // Dispersion is how a meson's energy grows with its momentum.

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"quarkpipe/internal/analysis/luscher"
-	"quarkpipe/lib/stats"
+	"quarkpipe/internal/analysis/stats"
 )
 
 // ensemble draws Gaussian measurements.

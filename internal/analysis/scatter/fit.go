@@ -8,7 +8,7 @@ import (
 
 	"quarkpipe/internal/analysis/chisq"
 	"quarkpipe/internal/analysis/leastsq"
-	"quarkpipe/lib/stats"
+	"quarkpipe/internal/analysis/stats"
 )
 
 // Level is a measured energy of a channel.

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"quarkpipe/internal/analysis/luscher"
-	"quarkpipe/lib/stats"
+	"quarkpipe/internal/analysis/stats"
 )
 
 // world is a known amplitude, and the levels to measure.

@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"quarkpipe/internal/analysis/luscher"
-	"quarkpipe/lib/stats"
+	"quarkpipe/internal/analysis/stats"
 )
 
 // Point is what one level says about the scattering. No value is nil: what cannot be known is NaN.

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"quarkpipe/internal/analysis/luscher"
-	"quarkpipe/lib/stats"
+	"quarkpipe/internal/analysis/stats"
 )
 
 // slow has E^2 = 0.04 + 0.9 p^2 at L = 24.

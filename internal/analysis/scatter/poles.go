@@ -6,7 +6,7 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"quarkpipe/lib/stats"
+	"quarkpipe/internal/analysis/stats"
 )
 
 // PoleKind says where a pole lies in k.

@@ -4,7 +4,7 @@ import (
 	"math"
 	"testing"
 
-	"quarkpipe/lib/stats"
+	"quarkpipe/internal/analysis/stats"
 )
 
 // The rho of the Extended Twisted Mass Collaboration, arXiv:2006.13805: all levels of the ensemble A30 with thermal states removed,

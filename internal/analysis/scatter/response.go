@@ -10,7 +10,7 @@ import (
 
 	"quarkpipe/internal/analysis/chisq"
 	"quarkpipe/internal/analysis/leastsq"
-	"quarkpipe/lib/stats"
+	"quarkpipe/internal/analysis/stats"
 )
 
 // response carries the minimum of a fit to the replicas, to first order in the points' fluctuations.

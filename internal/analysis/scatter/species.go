@@ -12,7 +12,7 @@ import (
 
 	"quarkpipe/internal/analysis/chisq"
 	"quarkpipe/internal/analysis/luscher"
-	"quarkpipe/lib/stats"
+	"quarkpipe/internal/analysis/stats"
 )
 
 // Species is a meson with its measured energies, by momentum in units of 2 pi / L.

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"quarkpipe/lib/stats"
+	"quarkpipe/internal/analysis/stats"
 )
 
 // Verdict has the chances that sound streams look as bad as these. A test that the data do not allow gives 1.

@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"quarkpipe/lib/stats"
+	"quarkpipe/internal/analysis/stats"
 )
 
 // draw makes AR(1) streams of unit width. Each is shifted from the last, and shares a part of its variance with the others.

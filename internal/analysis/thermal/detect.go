@@ -12,7 +12,7 @@ import (
 	"quarkpipe/internal/analysis/effective"
 	"quarkpipe/internal/analysis/gevp"
 	"quarkpipe/internal/analysis/notes"
-	"quarkpipe/lib/stats"
+	"quarkpipe/internal/analysis/stats"
 )
 
 // A term counts as seen at so many errors in the lowest state, and at more in the few others that are tried.

@@ -16,7 +16,7 @@ import (
 	"quarkpipe/internal/analysis/dataset"
 	"quarkpipe/internal/analysis/effective"
 	"quarkpipe/internal/analysis/notes"
-	"quarkpipe/lib/stats"
+	"quarkpipe/internal/analysis/stats"
 )
 
 // MaxTerms bounds the terms that are removed, since each costs a separation and some precision.

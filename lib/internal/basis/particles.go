@@ -7,17 +7,9 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-)
 
-// particles have the bracket of one member. Its spin and isospin partners follow from the symmetries.
-var particles = map[string]string{
-	"pi": "dbar g5 u", "rho": "dbar gz u", "a0": "dbar u", "a1": "dbar gzg5 u", "b1": "dbar gxgy u",
-	"eta_l": "ubar g5 u + dbar g5 d", "omega": "ubar gz u + dbar gz d", "sigma": "ubar u + dbar d",
-	"eta_s": "sbar g5 s", "phi": "sbar gz s", "eta_c": "cbar g5 c", "J/psi": "cbar gz c", "eta_b": "bbar g5 b", "Upsilon": "bbar gz b",
-	"K": "sbar g5 u", "K*": "sbar gz u", "kappa": "sbar u",
-	"D": "dbar g5 c", "D*": "dbar gz c", "Ds": "sbar g5 c", "Ds*": "sbar gz c",
-	"B": "bbar g5 u", "B*": "bbar gz u", "Bs": "bbar g5 s", "Bs*": "bbar gz s",
-}
+	"quarkpipe/internal/particle"
+)
 
 // subject is the product that a line projects.
 type subject struct {
@@ -67,10 +59,10 @@ func parseSubject(text string) (s subject, err error) {
 // bracketOf takes "bar" in a name for the antiparticle.
 func bracketOf(name string) (string, error) {
 	before, after, anti := strings.Cut(name, "bar")
-	bracket := particles[before+after]
+	bracket := particle.Brackets[before+after]
 	if bracket == "" {
 		return "", fmt.Errorf("unknown particle %.40q: write its bracket, or one of %s; Kbar or D*bar is an antiparticle",
-			name, strings.Join(slices.Sorted(maps.Keys(particles)), ", "))
+			name, strings.Join(slices.Sorted(maps.Keys(particle.Brackets)), ", "))
 	}
 	if last := len(bracket) - 1; anti && !strings.Contains(bracket, "+") {
 		bracket = bracket[last:] + bracket[1:last] + bracket[:1]

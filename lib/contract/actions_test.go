@@ -1,4 +1,6 @@
-package main
+//go:build cgo
+
+package contract_test
 
 import (
 	"math"
@@ -14,15 +16,15 @@ import (
 func matchEveryMethod(t *testing.T, rows []map[string]string, table string, skip func(row map[string]string) bool) {
 	t.Helper()
 	exact, seen := map[string]complex128{}, map[string]bool{}
-	for _, row := range rowsOf(readExact(t, table)) {
-		exact[keyOf(row, "sink", "source", "diagram", "t")] = valueOf(t, row)
+	for _, row := range testenv.Rows(readExact(t, table)) {
+		exact[testenv.Key(row, "sink", "source", "diagram", "t")] = valueOf(t, row)
 	}
 	for _, row := range rows {
-		key := keyOf(row, "sink", "source", "diagram", "t")
+		key := testenv.Key(row, "sink", "source", "diagram", "t")
 		if got := valueOf(t, row); !(cmplx.Abs(got-exact[key]) <= 1e-8*cmplx.Abs(exact[key])) && (skip == nil || !skip(row)) {
 			t.Errorf("%s: %s by %s is %v; want %v", table, key, row["method"], got, exact[key])
 		}
-		seen[key], seen[keyOf(row, "source", "sink", "diagram", "t")] = true, true
+		seen[key], seen[testenv.Key(row, "source", "sink", "diagram", "t")] = true, true
 	}
 	for key, value := range exact {
 		if !seen[key] && cmplx.Abs(value) > 1e-13 {
@@ -73,11 +75,11 @@ func TestChromasAnisotropicPion(t *testing.T) {
 	const mass, xi0, nu, cR, cT = 1/0.23 - 4, 2.464, 0.95, 0.91, 1.07
 	const twoKappa = 1 / (mass + 1 + 3*nu/xi0)
 	text := func(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }
-	rows := rowsOf(testenv.Shell(t, t.TempDir(), `qsource point --gauge "$1" --at 0,0,0,0 --gauss-steps 5 --gauss-kappa -1 |
+	rows := testenv.Rows(testenv.Shell(t, t.TempDir(), `qsource point --gauge "$1" --at 0,0,0,0 --gauss-steps 5 --gauss-kappa -1 |
 		qinvert --mass "$2" --space-hopping "$3" --csw-space "$4" --csw-time "$5" --no-sink-smearing | qcontract meson | qstat dump`,
 		testenv.Data(t, "gauge", "chroma_weakfield_4x4x4x8_f64.ildg"), text(mass), text(nu/xi0), text(cR/xi0), text(cT)))
 	for i, want := range []float64{0.588734367, 0.0440054663, 0.0154934281, 0.00913658310} {
-		got := number(t, rows[i]["re"]) * twoKappa * twoKappa
+		got := testenv.Number(t, rows[i]["re"]) * twoKappa * twoKappa
 		t.Logf("t = %d: %.1e", i, got/want-1)
 		if !(math.Abs(got/want-1) < 1e-6) {
 			t.Errorf("at t = %d the pion is %v; want %v", i, got, want)

@@ -1,4 +1,6 @@
-package main
+//go:build cgo
+
+package contract_test
 
 import (
 	"math/cmplx"
@@ -12,20 +14,6 @@ import (
 	"quarkpipe/lib/solver"
 )
 
-// rowsOf reads a TSV with a header line.
-func rowsOf(text string) []map[string]string {
-	lines := strings.Split(strings.TrimSpace(text), "\n")
-	var rows []map[string]string
-	for _, line := range lines[1:] {
-		row, cells := map[string]string{}, strings.Split(line, "\t")
-		for i, column := range strings.Split(lines[0], "\t") {
-			row[column] = cells[i]
-		}
-		rows = append(rows, row)
-	}
-	return rows
-}
-
 func readExact(t *testing.T, name string) string {
 	t.Helper()
 	text, err := os.ReadFile(testenv.Exact(t, name))
@@ -35,26 +23,9 @@ func readExact(t *testing.T, name string) string {
 	return string(text)
 }
 
-func number(t *testing.T, text string) float64 {
-	t.Helper()
-	x, err := strconv.ParseFloat(text, 64)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return x
-}
-
 func valueOf(t *testing.T, row map[string]string) complex128 {
 	t.Helper()
-	return complex(number(t, row["re"]), number(t, row["im"]))
-}
-
-func keyOf(row map[string]string, columns ...string) string {
-	var cells []string
-	for _, column := range columns {
-		cells = append(cells, row[column])
-	}
-	return strings.Join(cells, " ")
+	return complex(testenv.Number(t, row["re"]), testenv.Number(t, row["im"]))
 }
 
 // runStudy plans, with these flags, and runs a study in dir, and returns the rows of its result.
@@ -63,7 +34,7 @@ func runStudy(t *testing.T, dir, text, gaugePath string, flags ...string) []map[
 	if err := os.WriteFile(filepath.Join(dir, "study.toml"), []byte(text), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	return rowsOf(testenv.Shell(t, dir, `qcontract plan study.toml --dir work --gauge "$@" | sh; qstat dump work/corr.h5`,
+	return testenv.Rows(testenv.Shell(t, dir, `qcontract plan study.toml --dir work --gauge "$@" | sh; qstat dump work/corr.h5`,
 		append([]string{gaugePath}, flags...)...))
 }
 
@@ -73,30 +44,30 @@ func checkExact(t *testing.T, dir, name, gaugePath, methods string, flags ...str
 	text := strings.NewReplacer(`methods = "all"`, "methods = "+strconv.Quote(methods), `methods = "best"`, "methods = "+strconv.Quote(methods)).
 		Replace(readExact(t, name+".toml"))
 	exact := map[string]complex128{}
-	for _, row := range rowsOf(readExact(t, name+".tsv")) {
-		exact[keyOf(row, "sink", "source", "diagram", "t")] = valueOf(t, row)
+	for _, row := range testenv.Rows(readExact(t, name+".tsv")) {
+		exact[testenv.Key(row, "sink", "source", "diagram", "t")] = valueOf(t, row)
 	}
 	due := map[string]string{}
-	table := rowsOf(readExact(t, "methods.tsv") + "C11\t2x\tstochastic\tno\t1\t1\t2\t0\t-\n")
+	table := testenv.Rows(readExact(t, "methods.tsv") + "C11\t2x\tstochastic\tno\t1\t1\t2\t0\t-\n")
 	for _, row := range table {
 		for separation := 0; separation <= 3 && (methods == "all" || row["best"] == "yes"); separation++ {
 			row["t"] = strconv.Itoa(separation)
-			due[keyOf(row, "sink", "source", "diagram", "method", "t")] = row["best"]
+			due[testenv.Key(row, "sink", "source", "diagram", "method", "t")] = row["best"]
 		}
 	}
 	worst := 0.0
 	for _, row := range runStudy(t, dir, text, gaugePath, flags...) {
-		key := keyOf(row, "sink", "source", "diagram", "method", "t")
+		key := testenv.Key(row, "sink", "source", "diagram", "method", "t")
 		if row["method"] == "distillation" && methods == "all" {
 			due[key] = "no"
 		}
-		got, want := valueOf(t, row), exact[keyOf(row, "sink", "source", "diagram", "t")]
+		got, want := valueOf(t, row), exact[testenv.Key(row, "sink", "source", "diagram", "t")]
 		deviation := cmplx.Abs(got-want) / cmplx.Abs(want)
 		worst = max(worst, deviation)
 		if !(deviation <= 1e-8) {
 			t.Errorf("%s is %v; want %v", key, got, want)
 		}
-		if row["best"] != due[key] || !(number(t, row["seconds"]) > 0) {
+		if row["best"] != due[key] || !(testenv.Number(t, row["seconds"]) > 0) {
 			t.Errorf("%s has best = %q and %s seconds; want best = %q and a cost", key, row["best"], row["seconds"], due[key])
 		}
 		delete(due, key)
@@ -161,11 +132,11 @@ func TestPionMatchesCheckpoints(t *testing.T) {
 		if cells[0] != "tiny.ildg" || setting == nil {
 			continue
 		}
-		rows := rowsOf(testenv.Shell(t, t.TempDir(), `
+		rows := testenv.Rows(testenv.Shell(t, t.TempDir(), `
 			qsource point --gauge "$1" --at 0,0,0,0 $3 | qinvert --kappa 0.125 --csw "$2" --tol 1e-12 > light.h5
 			qcontract meson light.h5 light.h5 --gamma g5 | qstat dump`, testenv.Exact(t, "tiny.ildg"), setting[0], setting[1]))
 		for i, want := range strings.Fields(cells[2]) {
-			if got := valueOf(t, rows[i]); rows[i]["t"] != strconv.Itoa(i) || !(cmplx.Abs(got/complex(number(t, want), 0)-1) < 1e-9) {
+			if got := valueOf(t, rows[i]); rows[i]["t"] != strconv.Itoa(i) || !(cmplx.Abs(got/complex(testenv.Number(t, want), 0)-1) < 1e-9) {
 				t.Errorf("%s: row %v; want %s at t = %d", cells[1], rows[i], want, i)
 			}
 			checked++

@@ -1,4 +1,6 @@
-package main
+//go:build cgo
+
+package contract_test
 
 import (
 	"fmt"
@@ -71,8 +73,8 @@ func (w *world) pullsOf(t *testing.T, s *study.Study, samples int, operators map
 			t.Fatal(err)
 		}
 		var propagators []contract.Propagator
-		for _, step := range p.Schedule(nil).Inversions {
-			for _, f := range step {
+		for _, inversion := range p.Schedule(nil).Inversions {
+			for _, f := range inversion {
 				propagators = append(propagators, w.solved(p, f))
 			}
 		}
@@ -136,12 +138,12 @@ func TestStochasticMethodsAreUnbiased(t *testing.T) {
 		pull := pulls[name+" t=0 re"]
 		t.Logf("with shared noise, %s is %.1f errors off", name, pull)
 		if !(math.Abs(pull) > bound) {
-			t.Errorf("the test does not see that the pieces of %s share their noise", name)
+			t.Errorf("the test does not see that the noise products of %s share their noise", name)
 		}
 	}
 }
 
-// shareNoise puts every stochastic piece on the first stream.
+// shareNoise puts every noise product on the first stream.
 func shareNoise(s *study.Study) {
 	for _, d := range s.Diagrams {
 		for _, m := range d.Chosen {

@@ -1,4 +1,6 @@
-package main
+//go:build cgo
+
+package contract_test
 
 import (
 	"fmt"
@@ -77,14 +79,14 @@ func (c checker) exact(sink, source string, sourceTime, separation int) [5]compl
 func (w *world) check(t *testing.T, operators map[string]operator, rows []map[string]string, valuesPerMethod int) {
 	t.Helper()
 	c, counts, diagrams := checker{w, operators, map[string][5]complex128{}}, map[string]int{}, map[string]bool{}
-	whole := func(text string) int { return int(number(t, text)) }
+	whole := func(text string) int { return int(testenv.Number(t, text)) }
 	for _, row := range rows {
 		exact := c.exact(row["sink"], row["source"], whole(row["source_time"]), whole(row["t"]))
 		if got, want := valueOf(t, row), exact[whole(row["diagram"][:1])]; !(cmplx.Abs(got-want) <= 1e-8*cmplx.Abs(want)) {
-			t.Errorf("%s is %v; want %v", keyOf(row, "sink", "source", "diagram", "method", "source_time", "t"), got, want)
+			t.Errorf("%s is %v; want %v", testenv.Key(row, "sink", "source", "diagram", "method", "source_time", "t"), got, want)
 		}
-		counts[keyOf(row, "sink", "source", "diagram", "method")]++
-		diagrams[keyOf(row, "sink", "source", "diagram")], diagrams[keyOf(row, "source", "sink", "diagram")] = true, true
+		counts[testenv.Key(row, "sink", "source", "diagram", "method")]++
+		diagrams[testenv.Key(row, "sink", "source", "diagram")], diagrams[testenv.Key(row, "source", "sink", "diagram")] = true, true
 	}
 	for method, count := range counts {
 		if count != valuesPerMethod {
@@ -196,7 +198,7 @@ func TestMomentaMatchBruteForce(t *testing.T) {
 
 func checkMesons(t *testing.T, w *world) {
 	t.Helper()
-	rows := rowsOf(testenv.Shell(t, t.TempDir(), `
+	rows := testenv.Rows(testenv.Shell(t, t.TempDir(), `
 		solve() { qinvert --kappa "$1" --csw `+fmt.Sprint(worldCsw)+` --tol 1e-13 -o "$2"; }
 		qsource point --gauge "$1" --every-site --time 1,2 `+worldSmearing+` -o point.h5
 		solve 0.12 u.h5 < point.h5
@@ -219,7 +221,7 @@ func checkMesons(t *testing.T, w *world) {
 		meson := func(column string) operator { return w.meson("s", row[column], "u", [3]int{0, 1, 0}) }
 		want := w.correlator(meson("sink"), meson("source"), (source+separation)%4, source)[2]
 		if got := valueOf(t, row); !(cmplx.Abs(got-want) <= 1e-8*cmplx.Abs(want)) {
-			t.Errorf("%s is %v; want %v", keyOf(row, "sink", "source", "method", "source_time", "t"), got, want)
+			t.Errorf("%s is %v; want %v", testenv.Key(row, "sink", "source", "method", "source_time", "t"), got, want)
 		}
 	}
 }

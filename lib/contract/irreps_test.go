@@ -1,4 +1,6 @@
-package main
+//go:build cgo
+
+package contract_test
 
 import (
 	"cmp"
@@ -16,6 +18,7 @@ import (
 
 	"quarkpipe/formats/gaugefile"
 	"quarkpipe/formats/qfile"
+	"quarkpipe/internal/testenv"
 	"quarkpipe/lib/gauge"
 	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/study"
@@ -61,7 +64,7 @@ func matrixOf(t *testing.T, dir, field, generic string, definitions []string) fu
 	values := map[string]complex128{}
 	for _, row := range runStudy(t, dir, text, field) {
 		if row["t"] == "1" {
-			values[keyOf(row, "sink", "source")] += valueOf(t, row)
+			values[testenv.Key(row, "sink", "source")] += valueOf(t, row)
 		}
 	}
 	at := func(j, k int) complex128 { return values[fmt.Sprint(j, k)] }

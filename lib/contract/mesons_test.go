@@ -1,4 +1,6 @@
-package main
+//go:build cgo
+
+package contract_test
 
 import (
 	"fmt"
@@ -38,7 +40,7 @@ func (w *world) checkSingleMesons(t *testing.T, head, methods string, mesons map
 			t.Fatalf("qstat dump prints %s", row["sink"])
 		}
 	}
-	sample, c := readSample(t, filepath.Join(dir, "work", resultName)), checker{w, mesons, map[string][5]complex128{}}
+	sample, c := readSample(t, filepath.Join(dir, "work", "corr.h5")), checker{w, mesons, map[string][5]complex128{}}
 	sums, used := map[string]complex128{}, map[string]bool{}
 	for _, s := range sample.Mesons {
 		if mesons[s.Sink] == nil || s.Source != s.Sink || !s.Best || s.Solves == 0 {
@@ -118,7 +120,7 @@ func TestSingleMesonsMatchBruteForce(t *testing.T) {
 			Kpi = "sum[1,0,0] (sbar g5 u) sum (dbar g5 u)"
 			piK = "sum[1,0,0] (dbar g5 u) sum (sbar g5 u)"`, "one-end", w.moving(pions(atRest, forth), "s", "g5", "u", atRest, forth))
 		testenv.Shell(t, dir, `qstat merge work/corr.h5 -o merged.h5`)
-		want, got := readSample(t, filepath.Join(dir, "work", resultName)), readSample(t, filepath.Join(dir, "merged.h5"))
+		want, got := readSample(t, filepath.Join(dir, "work", "corr.h5")), readSample(t, filepath.Join(dir, "merged.h5"))
 		if len(want.Scattering.Pairs) != 2 || !reflect.DeepEqual(got.Scattering, want.Scattering) || !reflect.DeepEqual(got.Mesons, want.Mesons) {
 			t.Errorf("qstat merge gives %+v; want %+v", got, want)
 		}

@@ -1,4 +1,6 @@
-package main
+//go:build cgo
+
+package contract_test
 
 import (
 	"fmt"
@@ -11,7 +13,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"quarkpipe/cmd/internal/modesflag"
+	"quarkpipe/formats/qfile"
 	"quarkpipe/internal/pilot"
 	"quarkpipe/internal/testenv"
 	"quarkpipe/lib/contract"
@@ -27,11 +29,11 @@ import (
 func matchTable(t *testing.T, rows []map[string]string, table string, columns ...string) {
 	t.Helper()
 	exact, seen := map[string]complex128{}, map[string]bool{}
-	for _, row := range rowsOf(readExact(t, table)) {
-		exact[keyOf(row, columns...)] = valueOf(t, row)
+	for _, row := range testenv.Rows(readExact(t, table)) {
+		exact[testenv.Key(row, columns...)] = valueOf(t, row)
 	}
 	for _, row := range rows {
-		key := keyOf(row, columns...)
+		key := testenv.Key(row, columns...)
 		if got := valueOf(t, row); !(cmplx.Abs(got-exact[key]) <= 1e-8*cmplx.Abs(exact[key])) {
 			t.Errorf("%s: %s is %v; want %v", table, key, got, exact[key])
 		}
@@ -51,7 +53,7 @@ func TestDistillationMatchesExact(t *testing.T) {
 			dir, text := t.TempDir(), strings.Replace(readExact(t, name+".toml"), `methods = "all"`, `methods = "distillation"`, 1)
 			matchTable(t, runStudy(t, dir, text+more, field), name+".tsv", "sink", "source", "diagram", "t")
 			if name == "tiny-vacuum" {
-				matchTable(t, rowsOf(testenv.Shell(t, dir, "qstat dump --vacuum work/corr.h5")), name+".vev.tsv", "operator", "t")
+				matchTable(t, testenv.Rows(testenv.Shell(t, dir, "qstat dump --vacuum work/corr.h5")), name+".vev.tsv", "operator", "t")
 			}
 		})
 	}
@@ -62,7 +64,7 @@ func TestThePapersMethodsTakeModes(t *testing.T) {
 	checkExact(t, t.TempDir(), "tiny-modes", field, "all")
 	text := strings.NewReplacer(`methods = "all"`, `methods = "best"`, "max_separation = 2", "max_separation = 0").Replace(readExact(t, "tiny-vacuum.toml"))
 	runStudy(t, dir, text, field)
-	matchTable(t, rowsOf(testenv.Shell(t, dir, "qstat dump --vacuum work/corr.h5")), "tiny-vacuum.vev.tsv", "operator", "t")
+	matchTable(t, testenv.Rows(testenv.Shell(t, dir, "qstat dump --vacuum work/corr.h5")), "tiny-vacuum.vev.tsv", "operator", "t")
 }
 
 // noisyStudy has loops of two flavours, two loops at one sink, and vertices with four lines.
@@ -93,24 +95,29 @@ func completePerambulators(t *testing.T) (*pilot.Perambulators, gauge.Ref) {
 	dir := t.TempDir()
 	runStudy(t, dir, fmt.Sprintf(noisyStudy, "sampling.source_times = 6"), testenv.Exact(t, "tiny.ildg"))
 	paths, _ := filepath.Glob(filepath.Join(dir, "work", "*-perambulator-*"))
-	files, err := openPropagators(solvedKinds, paths...)
-	if err != nil {
-		t.Fatal(err)
-	}
-	modes, err := modesflag.Flag{}.OpenFor(files[0].Header, modesflag.KeptBytes)
-	if err != nil {
-		t.Fatal(err)
-	}
-	for i, f := range files {
-		kept := map[[2]int][]complex128{}
-		files[i].ReadNumbers = func(vector, t int, dst []complex128) (err error) {
-			if kept[[2]int{vector, t}] == nil {
-				err = f.ReadNumbers(vector, t, dst)
-				kept[[2]int{vector, t}] = slices.Clone(dst)
-			}
-			copy(dst, kept[[2]int{vector, t}])
-			return err
+	var files []contract.Propagator
+	for _, path := range paths {
+		file, err := qfile.OpenQuark(path, qfile.KindPerambulator)
+		if err != nil {
+			t.Fatal(err)
 		}
+		t.Cleanup(func() { _ = file.Close() })
+		kept := map[[2]int][]complex128{}
+		files = append(files, contract.Propagator{
+			Input: study.Input{Name: path, Header: &file.Header},
+			ReadNumbers: func(vector, t int, dst []complex128) (err error) {
+				if kept[[2]int{vector, t}] == nil {
+					err = file.ReadNumbers(vector, t, dst)
+					kept[[2]int{vector, t}] = slices.Clone(dst)
+				}
+				copy(dst, kept[[2]int{vector, t}])
+				return err
+			},
+		})
+	}
+	modes, err := qfile.OpenModes(files[0].Header.Modes.Path, 1<<30)
+	if err != nil {
+		t.Fatal(err)
 	}
 	return pilot.NewPerambulators(&modes.Modes, files), files[0].Header.Gauge
 }
@@ -226,7 +233,7 @@ func TestTheCommandsSolveTheNoiseThatTheContractionExpects(t *testing.T) {
 	const keys = "seed = 5\ndistillation = { rough = 1e-11, corrections = 2, lines = { spin = 2, noises = 2 }, loops = { time = 3, mode = 2 } }"
 	dir := t.TempDir()
 	runStudy(t, dir, fmt.Sprintf(noisyStudy, keys), testenv.Exact(t, "tiny.ildg"))
-	got, want := valuesIn(readSample(t, filepath.Join(dir, "work", resultName))), valuesOf(t, complete, parseNoisy(t, keys), ref, false)
+	got, want := valuesIn(readSample(t, filepath.Join(dir, "work", "corr.h5"))), valuesOf(t, complete, parseNoisy(t, keys), ref, false)
 	for name, z := range want {
 		if !(cmplx.Abs(got[name]-z) <= 1e-8*cmplx.Abs(z)) {
 			t.Errorf("%s is %v; want %v", name, got[name], z)

@@ -1,0 +1,62 @@
+package channel
+
+import (
+	"slices"
+
+	"quarkpipe/internal/analysis/dataset"
+	"quarkpipe/internal/analysis/notes"
+	"quarkpipe/internal/analysis/thermal"
+	"quarkpipe/lib/corr"
+)
+
+// Input is the data of an analysis, with what the user says of them.
+type Input struct {
+	*dataset.Data
+	Given Given
+
+	prepared *Channel
+}
+
+// Channel is prepared when it is first asked for.
+func (in *Input) Channel() (_ *Channel, err error) {
+	if in.prepared == nil {
+		in.prepared, err = Prepare(in.Data, in.Given)
+	}
+	return in.prepared, err
+}
+
+// periodic is what effective masses, the GEVP and fits of the whole matrix take from the channel.
+type periodic struct {
+	thermal.Terms
+	// extent is the time extent, if need be from the way the data mirror.
+	extent int
+}
+
+// periodicOf is for the matrix, or for an element whose operators the channel leaves out. It has no terms that are only suspected.
+func (in *Input) periodicOf(el *corr.Element, to *notes.List) (periodic, error) {
+	c, err := in.Channel()
+	if err == nil && el != nil && !slices.Contains(c.Forward.Operators, el.Sink) {
+		c, err = Prepare(in.Among(el.Sink, el.Source), in.Given)
+	}
+	switch {
+	case err != nil && in.Given.said():
+		return periodic{}, err
+	case err != nil:
+		to.Warnf("thermal terms are not looked for: %v", err)
+		return periodic{extent: in.TimeExtent}, nil
+	}
+	if in.Given.Mesons != nil {
+		to.Add(c.Notes...)
+	}
+	p := periodic{c.Thermal, c.Forward.Shape.TimeExtent}
+	if p.Suspected {
+		p.Gaps = nil
+	}
+	return p, nil
+}
+
+func (in *Input) tellExtent(p periodic, to *notes.List) {
+	if p.extent != in.TimeExtent {
+		to.Add(dataset.GuessedExtent(p.extent))
+	}
+}
