@@ -1,6 +1,6 @@
 # make            the commands, in bin/
 # make MPI=1      the same, with a qinvert for mpirun and srun; MPICC names the compiler
-# make demo       a small ensemble, its 6x6 matrix and a plot
+# make demo       a small ensemble, its 6x6 matrix, and energy levels in a plot
 # make test       the tests; TESTFLAGS go to go test
 # make lint       go vet, golangci-lint and shellcheck
 # make bench      the benchmarks; PARTS=precision measures the gain of distillation
@@ -20,7 +20,7 @@ export PKG_CONFIG_PATH := $(CURDIR)/build/pkgconfig$(if $(PKG_CONFIG_PATH),:$(PK
 GIVEN_CPPFLAGS := $(filter-out -DQUARKPIPE_HDF5=%,$(CGO_CPPFLAGS))
 export CGO_CPPFLAGS = $(strip $(GIVEN_CPPFLAGS) -DQUARKPIPE_HDF5=$(firstword $(shell grep -hs '^[CL]' build/pkgconfig/hdf5.pc | cksum)))
 
-.PHONY: all deps demo test test-portable test-arm test-mpi lint bench generate commands-page check-generated check-api install uninstall dist clean
+.PHONY: all deps demo test test-demo test-portable test-arm test-mpi lint bench generate commands-page check-generated check-api install uninstall dist clean
 .NOTPARALLEL:
 
 all: deps
@@ -41,9 +41,14 @@ test: deps
 	@scripts/deps.sh test || echo "The tests that need these are skipped."
 	go test $(TESTFLAGS) ./...
 
-# The plain Go kernels, which serve processors without AVX2 or NEON.
-test-portable:
-	go test $(TESTFLAGS) -tags purego -skip TestRanksWithWholeBlocks ./lib/internal/simd ./lib/smear ./lib/solver
+test-demo: deps
+	QUARKPIPE_SLOW=1 go test $(TESTFLAGS) -run TestDemo ./tests
+
+# The plain Go kernels, which serve processors without AVX2 or NEON. The tag is in GOFLAGS, so that the commands of the tests get it too.
+test-portable: export GOFLAGS += -tags=purego
+test-portable: deps
+	go test $(TESTFLAGS) -skip TestRanksWithWholeBlocks ./lib/internal/simd ./lib/smear ./lib/solver
+	go test $(TESTFLAGS) -run TestEverySolverAndKernelPathMatchesExact ./lib/contract
 
 # The NEON kernels, emulated. Without cgo they need no ARM build of HDF5.
 test-arm: export GOARCH := arm64

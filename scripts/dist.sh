@@ -33,12 +33,13 @@ root=$stage/deb
 mkdir -p "$root/DEBIAN"
 mv "$stage/$name" "$root/usr"
 mv "$root/usr/share/zsh/site-functions" "$root/usr/share/zsh/vendor-completions"
+cat LICENSE "$root/usr/share/doc/quarkpipe/NOTICES" >"$root/usr/share/doc/quarkpipe/copyright"
 gzip -9n "$root"/usr/share/man/man1/*.1
 cat >"$root/DEBIAN/control" <<END
 Package: quarkpipe
 Version: $version
 Architecture: $architecture
-Maintainer: ${DEBEMAIL:-The quarkpipe project}
+Maintainer: ${DEBEMAIL:-The quarkpipe Authors}
 Installed-Size: $(du -sk "$root/usr" | cut -f1)
 Depends: $(echo "$depends" | sort -u | paste -sd, - | sed 's/,/, /g')
 Section: science

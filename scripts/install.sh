@@ -1,6 +1,6 @@
 #!/bin/sh
 # Usage: PREFIX=... [DESTDIR=...] scripts/install.sh install|uninstall
-# Installs the commands of bin/ with man pages, shell completion, docs and examples.
+# Installs the commands of bin/ with man pages, shell completion, docs, examples and notices.
 set -eu
 cd "$(dirname "$0")/.."
 umask 022
@@ -40,9 +40,8 @@ for command in $commands; do
 	each_manual write_manual
 done
 mkdir -p "$docs"
-for item in README* LICENSE* docs examples; do
-	if [ -e "$item" ]; then cp -R "$item" "$docs"; fi
-done
+cp -R README.md LICENSE CITATION.cff CONTRIBUTING.md docs examples "$docs"
+scripts/notices.sh >"$docs/NOTICES"
 
 if [ -z "${DESTDIR:-}" ]; then
 	echo "Installed in $top."

@@ -163,16 +163,17 @@ func TestFlippedBitInAPropagator(t *testing.T) {
 		check(os.WriteFile(path, flipped, 0o600))
 		// A bit that nothing reads may pass, but may not change a number.
 		_, stderr, err := p.try(contract)
-		if err != nil {
-			noticed++
-		}
-		if err == nil {
+		switch {
+		case err == nil:
 			p.wantNumbers("out.h5", want)
-		} else if !strings.Contains(stderr, filepath.Base(path)) || strings.Contains(stderr, "goroutine ") || p.exists("out.h5") {
+		case !strings.Contains(stderr, filepath.Base(path)) || strings.Contains(stderr, "goroutine ") || p.exists("out.h5"):
 			t.Fatalf("bit %d of %s: %v\n%s", bit, path, err, stderr)
-		} else if noticed <= 4 {
-			p.sh("rm calm/corr.h5; " + []string{"sh calm.sh", plan + "calm | sh"}[noticed%2])
-			p.wantNumbers("calm/corr.h5", want)
+		default:
+			noticed++
+			if noticed <= 4 {
+				p.sh("rm calm/corr.h5; " + []string{"sh calm.sh", plan + "calm | sh"}[noticed%2])
+				p.wantNumbers("calm/corr.h5", want)
+			}
 		}
 		check(os.WriteFile(path, whole, 0o600))
 	}

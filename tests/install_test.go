@@ -1,6 +1,7 @@
 package tests
 
 import (
+	"os"
 	"os/exec"
 	"testing"
 
@@ -26,23 +27,47 @@ func TestInstall(t *testing.T) {
 		mv 'the clone/dist' .; rm -rf 'the clone'
 		mkdir unpacked; tar -xzf dist/*.tar.gz -C unpacked --strip-components 1`)
 	p.want("find staged -type f", "")
+	p.sh(`go version -m unpacked/bin | awk '$1 == "dep" { print $2 }' | sort -u > modules; grep -q gonum modules`)
 
 	prefixes := []string{"my prefix", "unpacked"}
 	if _, err := exec.LookPath("dpkg-deb"); err == nil {
 		p.sh(`dpkg-deb -x dist/*.deb deb; dpkg-deb -f dist/*.deb Depends | grep libhdf5; apt-get install --simulate ./dist/*.deb`)
 		prefixes = append(prefixes, "deb/usr")
+		t.Run("dpkg", func(t *testing.T) {
+			p := &place{t, p.dir, p.env}
+			installDebianPackage(t, p)
+			p.sh(`PATH=/usr/bin:/bin; [ "$(command -v qinvert)" = /usr/bin/qinvert ]; ` + plan + `installed | sh
+				grep -q 'The quarkpipe Authors' /usr/share/doc/quarkpipe/copyright; grep -q 'The Gonum Authors' /usr/share/doc/quarkpipe/copyright
+				PATH=$PATH:/usr/sbin:/sbin dpkg --purge quarkpipe; [ ! -e /usr/bin/qinvert ]`)
+			p.wantNumbers("installed/corr.h5", want)
+		})
 	}
 	for _, prefix := range prefixes {
 		p.sh(`top="$PWD/` + prefix + `"; PATH=$top/bin:/usr/bin:/bin; rm -rf work
 			` + plan + `work | sh
 			qstat mean work/corr.h5 --plot work/matrix.png
 			qcontract plan "$top/share/doc/quarkpipe/examples/pacs-cs.toml" --lattice 32x32x32x64 --explain
+			grep -q 'BSD 3-Clause' "$top/share/doc/quarkpipe/LICENSE"
+			for module in Go $(cat modules); do grep -q "^=* $module: " "$top/share/doc/quarkpipe/NOTICES"; done
 			for command in ` + commands + `; do
 				$command --version | grep "^$command (quarkpipe) [0-9]"
 				ls "$top"/share/man/man1/$command.1* "$top"/share/bash-completion/completions/$command "$top"/share/zsh/*/_$command
 			done`)
 		p.wantNumbers("work/corr.h5", want)
 	}
+}
+
+// installDebianPackage installs that in dist on this machine, until the test ends.
+func installDebianPackage(t *testing.T, p *place) {
+	t.Helper()
+	if os.Getuid() != 0 {
+		t.Skip("only root can install a package")
+	}
+	if exec.Command("dpkg", "--status", "quarkpipe").Run() == nil {
+		t.Skip("quarkpipe is installed already, and stays as it is")
+	}
+	t.Cleanup(func() { _ = exec.Command("dpkg", "--purge", "quarkpipe").Run() })
+	p.sh(`PATH=$PATH:/usr/sbin:/sbin dpkg --install dist/*.deb`)
 }
 
 func TestMissingLibraryIsExplained(t *testing.T) {

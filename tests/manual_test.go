@@ -1,9 +1,12 @@
 package tests
 
 import (
+	"cmp"
+	"math"
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -97,26 +100,94 @@ END
 		timeout 60 zsh -f type.zsh || :; sed 's/=$//' typed`, "qsource sequential\nqsource noise --dilution\nqinvert --solver bicgstab")
 }
 
+// blocksOf joins a page's blocks of code in one language.
+func blocksOf(page, language string) (code string) {
+	for _, block := range regexp.MustCompile("(?s)```"+language+"\n(.*?)```").FindAllStringSubmatch(page, -1) {
+		code += block[1]
+	}
+	return code
+}
+
 // TestTutorial runs the tutorial's sh blocks as one script, in an empty folder.
 func TestTutorial(t *testing.T) {
 	t.Parallel()
 	p := newPlace(t)
-	var script string
-	for _, block := range regexp.MustCompile("(?s)```sh\n(.*?)```").FindAllStringSubmatch(readDoc(t, "tutorial.md"), -1) {
-		script += block[1]
-	}
-	p.sh(script)
+	p.sh(blocksOf(readDoc(t, "tutorial.md"), "sh"))
 	p.want(`qstat dump run/corr.h5 | tail -n +2 | cut -f 2-4 | sort -u | wc -l`, "36")
 	p.want(`awk 'FNR == 2 { print ($2 > 0.5 && $2 < 3 && $3 > 0 && $3 < 0.5) }' levels.tsv`, "1")
 	p.sh(`grep -q '<svg' report.html; [ -s levels.png ]`)
 }
 
+func TestTheWorkedDiagramGivesItsNumber(t *testing.T) {
+	t.Parallel()
+	p, page := newPlace(t), readDoc(t, "diagram.md")
+	p.sh(`cp "$TINY" tiny.ildg` + "\n" + blocksOf(page, "sh"))
+	got := p.sh(`qstat dump work/corr.h5 | awk '$6 == 1 { printf "%.9f", $7 }'`)
+	p.want(`awk '$1 == 1 && $2 == 5 && $4 == 1 { printf "%.9f", $5 }' "$ROOT/testdata/exact/tiny.tsv"`, got)
+	if !strings.Contains(page, "`re` = "+got) {
+		t.Errorf("the page does not give %s", got)
+	}
+}
+
+func TestTheReadmeShowsTheDemosStudyAndTheExample(t *testing.T) {
+	t.Parallel()
+	readme := readDoc(t, "../README.md")
+	for language, file := range map[string]string{"toml": "../examples/demo.toml", "go": "../example_test.go"} {
+		code := blocksOf(readme, language)
+		if code == "" || !strings.Contains(strings.ReplaceAll(readDoc(t, file), "\n\t", "\n"), code) {
+			t.Errorf("the README's %s is not that of %s", language, file)
+		}
+	}
+}
+
+func TestTitlesAndLinks(t *testing.T) {
+	t.Parallel()
+	folder := filepath.Join(testenv.Root(t), "docs")
+	pages := []string{"../README.md", "../CONTRIBUTING.md"}
+	for _, path := range must(filepath.Glob(filepath.Join(folder, "*.md"))) {
+		name := filepath.Base(path)
+		pages = append(pages, name)
+		title := regexp.MustCompile(`^# ([^:\n]*)`).FindStringSubmatch(readDoc(t, name))
+		if title == nil || !strings.EqualFold(title[1]+".md", name) || !strings.Contains(readDoc(t, pages[0]), "(docs/"+name) {
+			t.Errorf("%s has the title %q, or the README does not lead to it", name, title)
+		}
+	}
+	anchorOf := func(heading string) string {
+		return strings.ReplaceAll(regexp.MustCompile(`[^\pL\d -]`).ReplaceAllString(strings.ToLower(heading), ""), " ", "-")
+	}
+	for _, page := range pages {
+		for _, link := range regexp.MustCompile(`\]\(([\w./-]*)(?:#([\w-]+))?\)`).FindAllStringSubmatch(readDoc(t, page), -1) {
+			target := readDoc(t, filepath.Join(filepath.Dir(page), cmp.Or(link[1], filepath.Base(page))))
+			headings := regexp.MustCompile(`(?m)^#+ (.*)`).FindAllStringSubmatch(target, -1)
+			if link[2] != "" && !slices.ContainsFunc(headings, func(h []string) bool { return anchorOf(h[1]) == link[2] }) {
+				t.Errorf("%s: %s leads to no heading", page, link[0])
+			}
+		}
+	}
+}
+
 func TestDemo(t *testing.T) {
+	if os.Getenv("QUARKPIPE_SLOW") != "1" {
+		t.Skip("make test-demo runs this test")
+	}
 	t.Parallel()
 	p := newPlace(t)
-	output := p.sh(`"$ROOT/scripts/demo.sh" demo 3; [ -s demo/matrix.png ]`)
-	if rows := regexp.MustCompile(`(?m)^[1-6]( +-?[1-9]\.\d\de[-+]\d\d){6}$`).FindAllString(output, -1); len(rows) != 6 {
-		t.Errorf("there is no 6x6 matrix in\n%s", output)
+	output := p.sh(`"$ROOT/scripts/demo.sh" demo 2>&1; [ -s demo/matrix.png ]; [ -s demo/levels.png ]`)
+	rows := regexp.MustCompile(`(?m)^[1-6]( +-?[1-9]\.\d\de[-+]\d\d){6}$`).FindAllString(output, -1)
+	if len(rows) != 6 || regexp.MustCompile(`warning: |\bnan\b`).MatchString(output) {
+		t.Errorf("want a 6x6 matrix, and no warning, in\n%s", output)
+	}
+	levels, free := testenv.Rows(p.sh("cat demo/levels.tsv")), testenv.Rows(p.sh("cat demo/free.tsv"))
+	if len(levels) != 3 || len(free) < 3 {
+		t.Fatalf("the levels are %v, and the free ones %v", levels, free)
+	}
+	distance := func(a, b map[string]string) float64 {
+		return (testenv.Number(t, a["energy"]) - testenv.Number(t, b["energy"])) / math.Hypot(testenv.Number(t, a["error"]), testenv.Number(t, b["error"]))
+	}
+	for i, level := range levels {
+		if !(math.Abs(distance(level, free[i])) < 3) || i > 0 && !(distance(level, levels[i-1]) > 3) {
+			t.Errorf("state %d is not near its free level %v, or not three errors above the state below: %v", i, free[i], levels)
+		}
 	}
 }
 

@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"unsafe"
 
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/cmd/internal/gaugeflag"
 	"quarkpipe/formats/gaugefile"
+	"quarkpipe/internal/analysis/streams"
 	"quarkpipe/internal/memory"
 	"quarkpipe/lib/gauge"
 	"quarkpipe/lib/heatbath"
@@ -76,11 +76,8 @@ func (s start) fill(chain heatbath.Chain) (*gauge.Field, error) {
 }
 
 // warnOfJump warns if the plaquette has moved further from the start's than one ensemble explains.
-// Its variance is (dP/dbeta) / 6V for Wilson, and away from a phase transition the slope stays below 0.3.
 func (s start) warnOfJump(field *gauge.Field, chain heatbath.Chain) {
-	const slope, deviations = 0.3, 5
-	spread := math.Sqrt(2 * slope / float64(6*s.extents.Volume()))
-	if now := field.Plaquette(); math.Abs(now-s.plaquette) > deviations*spread {
+	if now := field.Plaquette(); streams.PlaquettesDiffer(s.plaquette, now, s.extents.Volume()) {
 		cli.Warnf("the plaquette went from %.4f to %.4f: if the continued field was not made with --action %s --beta %v, "+
 			"these configurations are not thermalised; --start would do that", s.plaquette, now, chain.Action, chain.Beta)
 	}

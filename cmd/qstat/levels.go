@@ -111,6 +111,7 @@ func (*levelsCommand) Help() string {
 Example:
 
   qstat levels work/*/corr.h5 --plot levels.pdf
+  qstat levels all.h5 --brief --plot spectrum.png
   qstat levels pipi.tsv --mesons pi.tsv --range 0=12:23 --t0 2`
 }
 

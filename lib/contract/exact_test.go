@@ -92,7 +92,9 @@ func TestEverySolverAndKernelPathMatchesExact(t *testing.T) {
 	for _, kernels := range solver.Kernels() {
 		for _, method := range []string{"multigrid", "bicgstab", "cg"} {
 			t.Run(kernels+"/"+method, func(t *testing.T) {
-				if kernels == "go" && os.Getenv("QUARKPIPE_SLOW") != "1" {
+				// Where plain Go is all there is, as in make test-portable, its quickest method runs.
+				short := len(solver.Kernels()) == 1 && method == "bicgstab"
+				if kernels == "go" && !short && os.Getenv("QUARKPIPE_SLOW") != "1" {
 					t.Skip("set QUARKPIPE_SLOW=1")
 				}
 				t.Setenv("QUARKPIPE_KERNELS", kernels)

@@ -78,7 +78,7 @@ func (w *world) pullsOf(t *testing.T, s *study.Study, samples int, operators map
 				propagators = append(propagators, w.solved(p, f))
 			}
 		}
-		all, err := compute(p, propagators, func() {})
+		all, err := compute(p, propagators, nil)
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -10,7 +10,6 @@ func TestReleasedNamesHaveTheirValues(t *testing.T) {
 	p := mustPlan(t, text("operators = 'a0'"), testGauge)
 	for _, d := range p.Study.Diagrams {
 		for _, e := range d.Methods[0].Estimators {
-			//nolint:staticcheck // the deprecated names are what is tested
 			same := slices.Equal(e.Pieces, e.NoiseProducts) && slices.Equal(e.Strokes, e.SolvedLines) && len(e.Rays) == len(e.FromPoint) && slices.Equal(e.Ends(), e.AllVectors())
 			if !same {
 				t.Errorf("%s has %+v", d.Name(), e)

@@ -136,7 +136,7 @@ func (d drawing) shift(series int) float64 {
 		if i == series {
 			before = all
 		}
-		if len(s.Points) > 0 && s.Curve == nil && !d.Continuous {
+		if len(s.Points) > 0 && s.Curve == nil && !d.Continuous && d.labelled() == nil {
 			all++
 		}
 	}

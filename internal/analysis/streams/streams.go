@@ -69,3 +69,10 @@ func independence(numbers []int, deviations []float64, spacing float64) float64 
 	}
 	return distuv.UnitNormal.Survival(z)
 }
+
+// PlaquettesDiffer says that two configurations of so many sites V are further apart than one ensemble explains.
+// The plaquette's variance is (dP/dbeta) / 6V for Wilson's action, and away from a phase transition that slope stays below 0.3.
+func PlaquettesDiffer(a, b float64, sites int) bool {
+	const slope, deviations = 0.3, 5
+	return math.Abs(a-b) > deviations*math.Sqrt(2*slope/float64(6*sites))
+}
