@@ -1,5 +1,5 @@
 #!/bin/sh
-# Usage: [SEED=N] scripts/demo.sh DIR
+# Usage: [SEED=N] scripts/demo.sh DIR [CONFIGURATIONS]
 # Makes a small ensemble in DIR, and computes the paper's 6x6 matrix and the energy levels of two mesons on it.
 set -eu
 examples=$(cd "$(dirname "$0")/../examples" && pwd)
@@ -22,7 +22,7 @@ show() {
 }
 
 echo "1. A quenched ensemble"
-show "qgauge --lattice 6x6x6x16 --beta 5.7 --seed ${SEED:-1} --count 64 --thermalise 100 --separation 10 -o ens/conf.%04d.h5"
+show "qgauge --lattice 6x6x6x16 --beta 5.7 --seed ${SEED:-1} --count ${2:-64} --thermalise 100 --separation 10 -o ens/conf.%04d.h5"
 
 printf '\n2. The 6x6 matrix of the a0(980), on eight of its configurations\n'
 show "qcontract ensemble a0.toml ens/conf.000[1-8].h5 --dir a0"
