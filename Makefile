@@ -37,9 +37,10 @@ demo: all
 	@rm -rf build/demo
 	@PATH="$$PWD/bin:$$PATH" scripts/demo.sh build/demo
 
+# The longest package starts first.
 test: deps
 	@scripts/deps.sh test || echo "The tests that need these are skipped."
-	go test $(TESTFLAGS) ./...
+	go test $(TESTFLAGS) ./lib/contract ./...
 
 test-demo: deps
 	QUARKPIPE_SLOW=1 go test $(TESTFLAGS) -run TestDemo ./tests

@@ -17,8 +17,8 @@ func (p *place) wantOneLine(script, message string) {
 func TestUlimit(t *testing.T) {
 	t.Parallel()
 	p := newPlace(t)
-	p.wantOneLine(`ulimit -v 4000000; qgauge --lattice 64x64x64x64 --beta 6 -o x.h5`, "ulimit -v allows")
-	p.wantOneLine(`ulimit -d 2000000; qgauge --lattice 64x64x64x64 --beta 6 -o x.h5`, "ulimit -d allows")
+	p.wantOneLine(`ulimit -v 4000000; qgauge --lattice 64x64x64x64 --beta 6 -o x.h5`, "GB by ulimit -v")
+	p.wantOneLine(`ulimit -d 2000000; qgauge --lattice 64x64x64x64 --beta 6 -o x.h5`, "GB by ulimit -d")
 	p.wantOneLine(`ulimit -v 500000; qstat --version`, "to start, and ulimit -v allows 0.51 GB")
 	p.sh(`qgauge --lattice 8x8x8x16 --beta 6 --thermalise 0 -o g.h5; qsource point --gauge g.h5 --at 0,0,0,0 -o point.h5`)
 	p.wantOneLine(`ulimit -v 1550000; qinvert point.h5 --kappa 0.1 --csw 1 --memory 20G -o x.h5`, "allowed by ulimit -v")

@@ -177,6 +177,8 @@ func TestDemo(t *testing.T) {
 	if len(rows) != 6 || regexp.MustCompile(`warning: |\bnan\b`).MatchString(output) {
 		t.Errorf("want a 6x6 matrix, and no warning, in\n%s", output)
 	}
+	p.want(`qstat levels demo/run/corr.h5 --brief --plot levels.svg > /dev/null; grep -o '[a-z]*([0-9]) [a-z]*([0-9])' levels.svg`,
+		"pi(0) pi(0)\nrho(0) rho(0)\npi(1) pi(1)\nrho(1) rho(1)")
 	levels, free := testenv.Rows(p.sh("cat demo/levels.tsv")), testenv.Rows(p.sh("cat demo/free.tsv"))
 	if len(levels) != 3 || len(free) < 3 {
 		t.Fatalf("the levels are %v, and the free ones %v", levels, free)

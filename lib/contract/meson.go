@@ -148,7 +148,7 @@ func partnerPhase(e lattice.Extents, channel Channel, a, b quark.Origin) (comple
 	source, _ := gamma.Parse(channel.Source) // the caller has parsed it
 	wanted, _, _ := source.Basis()
 	if made != wanted {
-		return 0, fmt.Errorf("their noise gives the one-v trick for %s, not for %s: make the second with qsource noise --partner %s",
+		return 0, fmt.Errorf("their noise gives the one-end trick for %s, not for %s: make the second with qsource noise --partner %s",
 			made, channel.Source, wanted)
 	}
 	for i, p := range channel.Momentum {

@@ -37,7 +37,7 @@ func (n Need) On(source, sink int) (_ Solve, t int) {
 	return n.Solve.On(source, sink), n.side.timeslice(0, source, sink)
 }
 
-// Anchored says that the solve is a point or one-v solve, or a perambulator, of the source time. A plan keeps those
+// Anchored says that the solve is a point or one-end solve, or a perambulator, of the source time. A plan keeps those
 // at every separation even where a method reads few, for the diagrams added later.
 func (n Need) Anchored() bool {
 	return !n.PerSeparation() && (n.Solve.Shape == quark.Point || n.Solve.Shape == quark.InModes || n.Solve.OneEnd())
