@@ -103,7 +103,10 @@ func (c *Configuration) solveBatch(s *solver.Solver, smearer *smear.Smearer, bat
 	e, sources := c.Ref.Extents, make([]solver.Source, len(batch))
 	for i, v := range batch {
 		slice := make([]lattice.Spinor, e.SliceVolume())
-		if err := cmp.Or(source.Fill(slice, c.Ref, v.Origin), smearer.Apply(v.Origin.Time, slice)); err != nil {
+		if err := source.Fill(slice, c.Ref, v.Origin); err != nil {
+			return nil, err
+		}
+		if err := smearer.Apply(v.Origin.Time, slice); err != nil {
 			return nil, err
 		}
 		sources[i] = solver.Source{v.Origin.Time: slice}
@@ -112,17 +115,20 @@ func (c *Configuration) solveBatch(s *solver.Solver, smearer *smear.Smearer, bat
 	if err != nil {
 		return nil, err
 	}
-	smeared := make([][][]lattice.Spinor, len(batch))
 	for i, x := range solutions {
 		v := &batch[i]
 		v.Times, v.Residual, v.SliceResidual, v.Iterations = e.Times(), x.Residual, x.SliceResidual, x.Iterations
-		for _, t := range v.Times {
-			slice := make([]lattice.Spinor, e.SliceVolume())
-			x.Slice(t, slice)
-			if err := smearer.Apply(t, slice); err != nil {
-				return nil, err
-			}
-			smeared[i] = append(smeared[i], slice)
+	}
+	smeared := make([][][]lattice.Spinor, len(batch))
+	for _, t := range e.Times() {
+		sinks := make([][]lattice.Spinor, len(batch))
+		for i, x := range solutions {
+			sinks[i] = make([]lattice.Spinor, e.SliceVolume())
+			x.Slice(t, sinks[i])
+			smeared[i] = append(smeared[i], sinks[i])
+		}
+		if err := smearer.Apply(t, sinks...); err != nil {
+			return nil, err
 		}
 	}
 	return smeared, nil

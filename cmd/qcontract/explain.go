@@ -133,7 +133,7 @@ func byFlavour(p *study.Plan, needs []*study.Need) string {
 func (r *report) solves(p *study.Plan, schedule study.Schedule) {
 	r.line("\nSolves, each done once. A step is one run of qinvert.")
 	r.line("step\tflavour\tsolves\tfrom t\tdisk\tsource\tshared by")
-	row := func(inversion string, needs []*study.Need) {
+	row := func(step string, needs []*study.Need) {
 		solves, users := 0, map[string]bool{}
 		for _, n := range needs {
 			solves += n.Vectors
@@ -141,7 +141,7 @@ func (r *report) solves(p *study.Plan, schedule study.Schedule) {
 				users[user] = true
 			}
 		}
-		r.line("%s\t%s\t%d\t%s\t%s\t%s\t%s", inversion, p.Study.FlavoursOf(needs[0].Action), solves, timeList(sourceTimes(needs)),
+		r.line("%s\t%s\t%d\t%s\t%s\t%s\t%s", step, p.Study.FlavoursOf(needs[0].Action), solves, timeList(sourceTimes(needs)),
 			memory.Format(storedBytes(p, needs)), p.Sources(needs[0]), strings.Join(slices.Sorted(maps.Keys(users)), " "))
 	}
 	for _, needs := range study.Files(schedule.Held) {

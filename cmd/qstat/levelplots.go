@@ -89,45 +89,53 @@ func (p levelPlot) againstStart(name string) chart.Panel {
 
 // spectrumFigure has the effective energies of all states, each with its level as a band, beside the spectrum.
 func spectrumFigure(a *analysis, spectrum *levels.Spectrum, free []channel.Free, unit spacing) chart.Figure {
+	if above := slices.IndexFunc(free, func(f channel.Free) bool { return f.Energy[0] > spectrum.Highest() }); above >= 0 {
+		free = free[:above+1]
+	}
 	plateaus := chart.Panel{Title: "Effective energies", X: "t / a", Y: unit.axis()}
+	ladder := freePanel(a, len(spectrum.Levels), free, unit)
 	for state, level := range spectrum.Levels {
-		if level.Best == nil || !level.Defined() {
+		if !level.Defined() {
+			continue
+		}
+		name, energy := fmt.Sprint("state ", state), unit.shown(level.Estimate)
+		ladder.Series = append(ladder.Series, chart.Series{Name: name, Points: []chart.Point{pointOf(state, energy)}})
+		if level.Best == nil {
 			continue
 		}
 		data := spectrum.Shape.Energies(level.Principal.Between(level.First, level.Last))
-		series := chart.Series{Name: fmt.Sprint("state ", state), Bands: bandOf(level.Best.From, level.Best.To-1, unit.shown(level.Estimate))}
+		series := chart.Series{Name: name, Bands: bandOf(level.Best.From, level.Best.To-1, energy)}
 		for i, e := range data.Estimates(a.Resampling) {
 			series.Points = append(series.Points, pointOf(data.Times[i], unit.shown(e)))
 		}
 		plateaus.Series = append(plateaus.Series, series)
 	}
-	above := slices.IndexFunc(free, func(f channel.Free) bool { return f.Energy[0] > spectrum.Highest() })
-	if above >= 0 {
-		free = free[:above+1]
-	}
-	ladder := spectrumPanel(a, spectrum.Levels, free, unit)
-	points := ladder.Series[0].Points
-	ladder.Series = ladder.Series[1:]
-	for state, point := range points {
-		if spectrum.Levels[state].Defined() {
-			ladder.Series = append(ladder.Series, chart.Series{Name: fmt.Sprint("state ", state), Points: []chart.Point{point}})
-		}
-	}
 	return chart.Figure{Title: "Energy levels", Columns: 2, Panels: []chart.Panel{plateaus, ladder}}
 }
 
+// spectrumPanel has all levels as one series, beside the free ones.
 func spectrumPanel(a *analysis, all []levels.Level, free []channel.Free, unit spacing) chart.Panel {
-	panel := chart.Panel{Title: "Spectrum", X: "state", Y: unit.axis(), Series: []chart.Series{{Name: "average"}, {Name: "free mesons"}}}
+	average := chart.Series{Name: "average"}
 	for state, level := range all {
-		panel.Series[0].Points = append(panel.Series[0].Points, pointOf(state, unit.shown(level.Estimate)))
+		average.Points = append(average.Points, pointOf(state, unit.shown(level.Estimate)))
 	}
-	for _, level := range free {
-		band := bandOf(0, len(all)-1, unit.shown(a.Estimate(level.Energy)))[0]
-		band.Label = level.Label()
-		panel.Series[1].Bands = append(panel.Series[1].Bands, band)
-	}
+	panel := freePanel(a, len(all), free, unit)
+	panel.Series = slices.Insert(panel.Series, 0, average)
+	return panel
+}
+
+// freePanel is a spectrum of so many states that has only the free levels yet.
+func freePanel(a *analysis, states int, free []channel.Free, unit spacing) chart.Panel {
+	panel := chart.Panel{Title: "Spectrum", X: "state", Y: unit.axis()}
 	if free == nil {
-		panel.Series = panel.Series[:1]
+		return panel
 	}
+	series := chart.Series{Name: "free mesons"}
+	for _, level := range free {
+		band := bandOf(0, states-1, unit.shown(a.Estimate(level.Energy)))[0]
+		band.Label = level.Label()
+		series.Bands = append(series.Bands, band)
+	}
+	panel.Series = []chart.Series{series}
 	return panel
 }

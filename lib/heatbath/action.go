@@ -10,13 +10,13 @@ import (
 //
 //	S = beta sum [c0 (1 - Re tr plaquette / 3) + c1 (1 - Re tr rectangle / 3)],  c0 = 1 - 8 c1,
 //
-// where the sum counts each 1x1 and 1x2 loop once. Wilson's action has c1 = 0, and Iwasaki's (arXiv:1111.7054) c1 = -0.331.
+// where the sum counts each 1x1 and 1x2 loop once.
 type Action string
 
 // The actions.
 const (
 	Wilson  Action = "wilson"  // c1 = 0
-	Iwasaki Action = "iwasaki" // c1 = -0.331
+	Iwasaki Action = "iwasaki" // c1 = -0.331 (arXiv:1111.7054)
 )
 
 var rectangleWeights = map[Action]float64{Wilson: 0, Iwasaki: -0.331}

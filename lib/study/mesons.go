@@ -40,7 +40,7 @@ func (p *Plan) Mesons() []Meson {
 	return slices.SortedFunc(maps.Values(mesons), func(a, b Meson) int { return compareMesons(a.Meson, b.Meson) })
 }
 
-// kept goes by the methods and not by the Needs, in which the solves of different source times may meet by chance.
+// keptSolves goes by the methods and not by the Needs, in which the solves of different source times may meet by chance.
 func (p *Plan) keptSolves() *estimator.KeptSolves {
 	kept := estimator.NewKeptSolves(p.Vectors)
 	if p.Study.distils() {

@@ -22,22 +22,21 @@ type Flags struct {
 	Config         string          `help:"Label of the configuration (default: the number in the gauge file's name or header, else its name)." placeholder:"LABEL"`
 	IgnoreChecksum bool            `help:"Use a gauge file whose checksum or header plaquette is wrong, or whose plaquette refutes --lattice."`
 
-	// These describe the field last loaded. cuts lists the timeslices whose time links are zero.
-	class  gauge.Class
+	// These describe the field last loaded.
 	format gaugefile.Format
-	cuts   []int
+	report gaugefile.Report
 }
 
 // CheckInOnePiece refuses a field, as last loaded, that more than one open boundary cuts apart.
 func (f *Flags) CheckInOnePiece() error {
-	if len(f.cuts) > 1 {
-		return fmt.Errorf("%s: the time links of the timeslices %v are zero, which cuts the lattice into pieces; a study allows one open boundary", f.Gauge, f.cuts)
+	if len(f.report.Cuts) > 1 {
+		return fmt.Errorf("%s: the time links of the timeslices %v are zero, which cuts the lattice into pieces; a study allows one open boundary", f.Gauge, f.report.Cuts)
 	}
 	return nil
 }
 
 // Class says what the links of the field last loaded are.
-func (f *Flags) Class() gauge.Class { return f.class }
+func (f *Flags) Class() gauge.Class { return f.report.Class }
 
 // Load checks the file that --gauge names, which then stays open, and is read again for each timeslice that is asked for.
 func (f *Flags) Load() (gauge.Timeslices, gauge.Ref, error) { return f.load(lattice.Extents{}) }
@@ -137,7 +136,7 @@ func (f *Flags) read(arg string, options gaugefile.Options, read reader) (gauge.
 	if err != nil {
 		return gauge.Ref{}, report, err
 	}
-	f.class, f.format, f.cuts = report.Class, header.Format, report.Cuts
+	f.format, f.report = header.Format, report
 	ref := gauge.Ref{
 		Extents: header.Extents, Fingerprint: report.Fingerprint, Boundary: report.Boundary(),
 		Config: cmp.Or(f.Config, Label(in.Origin, header.Config, report.Fingerprint)),

@@ -31,7 +31,7 @@ func (f *Flags) Glimpse(like *Flags) (gauge.Ref, error) {
 	ref := gauge.Ref{Extents: r.Header.Extents}
 	end := ref.Extents[lattice.T] - 1
 	var digests []gauge.SliceDigest
-	for _, t := range slices.Compact([]int{0, min(end, cmp.Or(gaugefile.Report{Cuts: like.cuts}.Boundary().Last, end))}) {
+	for _, t := range slices.Compact([]int{0, min(end, cmp.Or(like.report.Boundary().Last, end))}) {
 		slice, err := r.Timeslice(t)
 		if err != nil {
 			return ref, err

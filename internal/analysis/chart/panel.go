@@ -115,9 +115,10 @@ func (d drawing) Plot(c draw.Canvas, g *plot.Plot) {
 			c.StrokeLines(look.line(), line)
 		}
 		d.drawCurve(&c, at, look, s.Curve)
+		shift := d.shift(i)
 		for _, point := range s.Points {
 			low, middle, high := d.bar(point.Y, point.Error)
-			if x := point.X + d.shift(i); finite(middle + x) {
+			if x := point.X + shift; finite(middle + x) {
 				c.StrokeLines(look.line(), []vg.Point{at(x, low), at(x, high)})
 				if point.XError > 0 {
 					c.StrokeLines(look.line(), []vg.Point{at(x-point.XError, middle), at(x+point.XError, middle)})
@@ -131,12 +132,15 @@ func (d drawing) Plot(c draw.Canvas, g *plot.Plot) {
 
 // shift sets the series with points a little apart, so that their bars do not hide one another.
 func (d drawing) shift(series int) float64 {
+	if d.Continuous || d.labelled() != nil {
+		return 0
+	}
 	var before, all float64
 	for i, s := range d.Series {
 		if i == series {
 			before = all
 		}
-		if len(s.Points) > 0 && s.Curve == nil && !d.Continuous && d.labelled() == nil {
+		if len(s.Points) > 0 && s.Curve == nil {
 			all++
 		}
 	}

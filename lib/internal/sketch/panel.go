@@ -79,7 +79,7 @@ func outward(e *estimator.Estimator, v int) complex128 {
 }
 
 // route returns the Bézier curve of a line, and the side on which it has room for a label.
-// Strokes between the same two vertices fan out.
+// Lines between the same two vertices fan out.
 func route(e *estimator.Estimator, i int) (path [4]complex128, side complex128) {
 	pair := func(s estimator.SolvedLine) [2]int {
 		return [2]int{min(s.From.Vertex, s.To.Vertex), max(s.From.Vertex, s.To.Vertex)}
