@@ -33,7 +33,7 @@ func (s *Solver) setUp() error {
 			return err
 		}))
 	}
-	// A store may have only one generation of vectors, as release c52286b made them.
+	// A store may have only one generation of vectors, as version 0.1.0 made them.
 	if s.options.Setup != nil && (load(2*multigrid.Vectors) || load(multigrid.Vectors)) {
 		s.cycle = vectors.Cycle(s.d)
 		return nil

@@ -5,7 +5,7 @@ import (
 	"testing"
 )
 
-// apidiff does not follow an exported field into an internal package, so this holds those names of release c52286b.
+// apidiff does not follow an exported field into an internal package, so this holds those names of version 0.1.0.
 func TestReleasedNamesHaveTheirValues(t *testing.T) {
 	p := mustPlan(t, text("operators = 'a0'"), testGauge)
 	for _, d := range p.Study.Diagrams {

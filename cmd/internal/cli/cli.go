@@ -36,7 +36,7 @@ const (
 const maxThreads = 4096
 
 // Version is the release of the toolkit.
-const Version = "0.1.0"
+const Version = "0.3.0"
 
 // program is the name that opens every message.
 var program = "quarkpipe"

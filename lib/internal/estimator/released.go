@@ -1,6 +1,6 @@
 package estimator
 
-// released has the names under which release c52286b shows these fields through study.Method. Nothing here reads them.
+// released has the names under which version 0.1.0 shows these fields through study.Method. Nothing here reads them.
 type released struct {
 	// Deprecated: Use NoiseProducts.
 	Pieces []OuterProduct
