@@ -110,7 +110,7 @@ func (a *Array) readChunk(at []int, values []complex128) (stored bool, err error
 			c.fail(fmt.Errorf("the file is damaged: a chunk of %d bytes is stored in %d", plainSize, size))
 		} else if size > 0 {
 			chunk = raw.sized(size)
-			c.check(C.qp_read_chunk(a.id, a.origin(at), &skippedFilters, pointerTo(chunk)))
+			c.check(C.qp_read_chunk(a.id, a.origin(at), &skippedFilters, pointerTo(chunk), C.size_t(size)))
 		}
 	})
 	switch {

@@ -76,10 +76,14 @@ hid_t qp_create_file(const char *path) {
 
 hid_t qp_open_file(const char *path) { return H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT); }
 
-herr_t qp_read_chunk(hid_t dataset, const hsize_t *at, uint32_t *skipped, void *bytes) {
+// From version 2 on the library is told the size of the buffer, and reads nothing if the chunk needs more.
+herr_t qp_read_chunk(hid_t dataset, const hsize_t *at, uint32_t *skipped, void *bytes, size_t size) {
 #if H5_VERS_MAJOR >= 2
-    return H5Dread_chunk1(dataset, H5P_DEFAULT, at, skipped, bytes);
+    size_t needed = size;
+    herr_t status = H5Dread_chunk2(dataset, H5P_DEFAULT, at, skipped, bytes, &needed);
+    return needed == size ? status : -1;
 #else
+    (void)size;
     return H5Dread_chunk(dataset, H5P_DEFAULT, at, skipped, bytes);
 #endif
 }
