@@ -8,8 +8,8 @@ import (
 	"math"
 	"regexp"
 
-	"quarkpipe/formats/internal/hdf5"
 	"quarkpipe/formats/lime"
+	"quarkpipe/internal/hdf5"
 	"quarkpipe/internal/packing"
 	"quarkpipe/lib/lattice"
 )

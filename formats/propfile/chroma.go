@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"quarkpipe/formats/internal/hdf5"
 	"quarkpipe/formats/internal/payload"
 	"quarkpipe/formats/internal/scidac"
+	"quarkpipe/internal/hdf5"
 	"quarkpipe/lib/lattice"
 )
 

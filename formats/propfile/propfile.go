@@ -13,10 +13,10 @@ import (
 	"slices"
 
 	"quarkpipe/formats/gaugefile"
-	"quarkpipe/formats/internal/hdf5"
 	"quarkpipe/formats/internal/payload"
 	"quarkpipe/formats/internal/scidac"
 	"quarkpipe/formats/lime"
+	"quarkpipe/internal/hdf5"
 	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/quark"
 )

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 
-	"quarkpipe/formats/internal/hdf5"
+	"quarkpipe/internal/hdf5"
 	"quarkpipe/lib/gauge"
 	"quarkpipe/lib/lattice"
 )

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"quarkpipe/formats/internal/hdf5"
+	"quarkpipe/internal/hdf5"
 	"quarkpipe/lib/gauge"
 	"quarkpipe/lib/lattice"
 )

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"fmt"
 
-	"quarkpipe/formats/internal/hdf5"
+	"quarkpipe/internal/hdf5"
 )
 
 // Provenance is what travels with a gauge field through a conversion. All of it may be empty.

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"quarkpipe/formats/internal/hdf5"
+	"quarkpipe/internal/hdf5"
 	"quarkpipe/lib/gauge"
 	"quarkpipe/lib/su3"
 )

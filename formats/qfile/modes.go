@@ -9,7 +9,7 @@ import (
 	"sync"
 	"unsafe"
 
-	"quarkpipe/formats/internal/hdf5"
+	"quarkpipe/internal/hdf5"
 	"quarkpipe/lib/gauge"
 	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/smear"

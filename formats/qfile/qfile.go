@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"quarkpipe/formats/internal/hdf5"
+	"quarkpipe/internal/hdf5"
 	"quarkpipe/lib/gauge"
 	"quarkpipe/lib/lattice"
 )

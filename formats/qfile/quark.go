@@ -7,8 +7,8 @@ import (
 	"slices"
 	"sync"
 
-	"quarkpipe/formats/internal/hdf5"
 	"quarkpipe/internal/action"
+	"quarkpipe/internal/hdf5"
 	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/quark"
 )

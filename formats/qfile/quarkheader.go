@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"slices"
 
-	"quarkpipe/formats/internal/hdf5"
+	"quarkpipe/internal/hdf5"
 	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/quark"
 )

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"fmt"
 
-	"quarkpipe/formats/internal/hdf5"
+	"quarkpipe/internal/hdf5"
 	"quarkpipe/lib/lattice"
 )
 

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"slices"
 
-	"quarkpipe/formats/internal/hdf5"
 	"quarkpipe/internal/action"
+	"quarkpipe/internal/hdf5"
 	"quarkpipe/internal/parallel"
 	"quarkpipe/lib/gauge"
 	"quarkpipe/lib/lattice"

@@ -2,7 +2,8 @@
 //
 // It offers attributes of the file (WriteAttr, WriteAttrList), small datasets that are read and
 // written whole (WriteDataset), and large complex datasets that are read and written a chunk
-// at a time (Array). Every byte it writes that carries meaning is under a checksum.
+// at a time (Array). Every byte it writes that carries meaning is under a checksum. Datasets and
+// ReadNumbers serve the files of other programs.
 //
 // All of it may be called from several goroutines. Errors do not name the file: callers do.
 package hdf5

@@ -153,11 +153,8 @@ func (a *Array) storedSize(c *call, at []int) int {
 
 func (a *Array) readThroughLibrary(at []int, values []complex128) error {
 	return a.file.read(func(c *call) {
-		memoryType, rank := c.complexType(64), len(a.Dims)
-		for _, dims := range slices.Backward(a.elementDims) {
-			memoryType = c.own(C.H5Tarray_create2(memoryType, C.uint(len(dims)), sizes(dims)))
-			rank -= len(dims)
-		}
+		memoryType := c.nestedType(c.complexType(64), a.elementDims)
+		rank := len(a.Dims) - len(slices.Concat(a.elementDims...))
 		if len(at) > rank {
 			c.fail(fmt.Errorf("only %d indices can be chosen", rank))
 			return

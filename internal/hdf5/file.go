@@ -124,34 +124,3 @@ func (f *File) makeGroups(c *call, name string) {
 		c.own(C.H5Gcreate2(f.id, c.text(group), C.H5P_DEFAULT, creation, C.H5P_DEFAULT))
 	}
 }
-
-// Datasets lists the paths of the file's datasets, in alphabetical order within each group.
-func (f *File) Datasets() (names []string, err error) {
-	err = f.read(func(c *call) { names = f.datasetsUnder(c, "", 0) })
-	return names, err
-}
-
-func (f *File) datasetsUnder(c *call, prefix string, depth int) (names []string) {
-	const maxDepth = 8 // groups may form cycles
-	group := c.text("/" + prefix)
-	var info C.H5G_info_t
-	if !c.check(C.H5Gget_info_by_name(f.id, group, &info, C.H5P_DEFAULT)) {
-		return nil
-	}
-	for i := range info.nlinks {
-		var text [1024]C.char
-		c.check(C.herr_t(C.H5Lget_name_by_idx(f.id, group, C.H5_INDEX_NAME, C.H5_ITER_INC, i,
-			&text[0], C.size_t(len(text)), C.H5P_DEFAULT)))
-		name := prefix + C.GoString(&text[0])
-		object := c.own(C.H5Oopen(f.id, c.text(name), C.H5P_DEFAULT))
-		switch kind := C.H5Iget_type(object); {
-		case c.err != nil:
-			return nil
-		case kind == C.H5I_DATASET:
-			names = append(names, name)
-		case kind == C.H5I_GROUP && depth < maxDepth:
-			names = append(names, f.datasetsUnder(c, name+"/", depth+1)...)
-		}
-	}
-	return names
-}

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"slices"
 	"strings"
 	"unsafe"
 )
@@ -31,14 +32,39 @@ func asStrings[T Value](values []T) []string {
 }
 
 func (c *call) complexType(precision int) C.hid_t {
+	return c.compoundType(precision, [2]string{"r", "i"})
+}
+
+// compoundType is a complex number whose real and imaginary part have these names.
+func (c *call) compoundType(precision int, names [2]string) C.hid_t {
 	part, size := C.H5T_IEEE_F64LE_g, C.size_t(precision/8)
 	if precision == 32 {
 		part = C.H5T_IEEE_F32LE_g
 	}
 	id := c.own(C.H5Tcreate(C.H5T_COMPOUND, 2*size))
-	c.check(C.H5Tinsert(id, c.text("r"), 0, part))
-	c.check(C.H5Tinsert(id, c.text("i"), size, part))
+	c.check(C.H5Tinsert(id, c.text(names[0]), 0, part))
+	c.check(C.H5Tinsert(id, c.text(names[1]), size, part))
 	return id
+}
+
+// innermostType looks into nested array types, and returns their dimensions too, the outermost first.
+func (c *call) innermostType(stored C.hid_t) (_ C.hid_t, elementDims [][]int) {
+	for c.err == nil && C.H5Tget_class(stored) == C.H5T_ARRAY {
+		var dims [C.H5S_MAX_RANK]C.hsize_t
+		if rank := C.H5Tget_array_dims2(stored, &dims[0]); c.check(rank) {
+			elementDims = append(elementDims, ints(dims[:rank]))
+		}
+		stored = c.own(C.H5Tget_super(stored))
+	}
+	return stored, elementDims
+}
+
+// nestedType undoes innermostType.
+func (c *call) nestedType(inner C.hid_t, elementDims [][]int) C.hid_t {
+	for _, dims := range slices.Backward(elementDims) {
+		inner = c.own(C.H5Tarray_create2(inner, C.uint(len(dims)), sizes(dims)))
+	}
+	return inner
 }
 
 // isComplex says whether a type is the compound {r, i}. The library converts compounds

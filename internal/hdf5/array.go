@@ -117,15 +117,8 @@ func (f *File) OpenArray(name string) (*Array, error) {
 
 // inspectType says whether the stored type is exactly the one that CreateArray uses.
 func (a *Array) inspectType(c *call) (native bool) {
-	stored := c.own(C.H5Dget_type(a.id))
-	for c.err == nil && C.H5Tget_class(stored) == C.H5T_ARRAY {
-		var dims [C.H5S_MAX_RANK]C.hsize_t
-		if rank := C.H5Tget_array_dims2(stored, &dims[0]); c.check(rank) {
-			a.elementDims = append(a.elementDims, ints(dims[:rank]))
-			a.Dims = append(a.Dims, ints(dims[:rank])...)
-		}
-		stored = c.own(C.H5Tget_super(stored))
-	}
+	stored, elementDims := c.innermostType(c.own(C.H5Dget_type(a.id)))
+	a.elementDims, a.Dims = elementDims, append(a.Dims, slices.Concat(elementDims...)...)
 	if !c.isComplex(stored) {
 		c.fail(errors.New("it does not hold complex numbers as the compound {r, i}"))
 		return false

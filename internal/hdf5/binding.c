@@ -101,3 +101,28 @@ htri_t qp_chunk_exists(hid_t dataset, const hsize_t *at) {
     return -1;
 #endif
 }
+
+struct listing {
+    FILE *stream;
+    size_t room;
+};
+
+static herr_t list_link(hid_t group, const char *name, const H5L_info_t *link, void *data) {
+    (void)group;
+    struct listing *listing = data;
+    if (link->type != H5L_TYPE_HARD && link->type != H5L_TYPE_SOFT)
+        return 0;
+    if (listing->room-- == 0)
+        return 1;
+    return fwrite(name, strlen(name) + 1, 1, listing->stream) == 1 ? 0 : -1;
+}
+
+// Lists the paths of all links within the file, each ended by a NUL. The caller frees them.
+// The result is positive if there are more than the limit. The library visits each group once, so cycles do no harm.
+herr_t qp_list_links(hid_t file, size_t limit, char **names, size_t *size) {
+    struct listing listing = {open_memstream(names, size), limit};
+    if (listing.stream == NULL)
+        return -1;
+    herr_t status = H5Lvisit(file, H5_INDEX_NAME, H5_ITER_INC, list_link, &listing);
+    return fclose(listing.stream) == 0 ? status : -1;
+}
