@@ -33,7 +33,7 @@ Example:
   qstat amias all.h5 --states 4 --range 2:10 --plot histograms.png`
 }
 
-func (c *amiasCommand) Run() error { return analyse(&c.spectralFlags, &c.outputFlags, c.compute) }
+func (c *amiasCommand) Run() error { return analyse(c, &c.outputFlags, c.compute) }
 
 func (c *amiasCommand) compute(a *analysis) (*result, error) {
 	if c.States < 0 {

@@ -15,8 +15,8 @@ type analysisFlags struct {
 	inputFlags
 	Symmetrise bool         `default:"true" negatable:"" group:"Input" help:"Average C_jk with the conjugate of C_kj (the default)."`
 	Fold       bool         `group:"Input" help:"Average t with -t and T - t."`
-	Odd        list         `placeholder:"LIST" group:"Input" help:"Operators that change sign under time reversal."`
-	KeepVacuum bool         `group:"Input" help:"Do not subtract the vacuum term from the 0x diagrams."`
+	Odd        list         `placeholder:"LIST" group:"Input" help:"Operators that change sign under time reversal, or a single correlator that does."`
+	KeepVacuum bool         `group:"Input" help:"Do not subtract the vacuum term although there are one-point values."`
 	Errors     stats.Method `enum:"auto,jackknife,bootstrap,gamma" default:"auto" group:"Errors" help:"How to estimate errors: jackknife, bootstrap or gamma. auto is the jackknife, but without --bin it is gamma in levels and scatter, and in a report of autocorrelated data."`
 	Bin        int          `default:"1" group:"Errors" help:"Consecutive configurations that count as one sample."`
 	Draws      int          `default:"1000" group:"Errors" help:"Number of bootstrap samples."`
@@ -32,6 +32,8 @@ type analysis struct {
 // opener is the flags of a command that analyses.
 type opener interface {
 	open() (*analysis, error)
+	// warnOfIdle is called once the result is there.
+	warnOfIdle(*analysis, idleFlags)
 }
 
 func (f *analysisFlags) open() (*analysis, error) { return f.openWith(stats.Jackknife) }
@@ -44,11 +46,17 @@ func (f *analysisFlags) openWith(auto stats.Method) (*analysis, error) {
 	}
 	selection := f.selection()
 	selection.Ordered, selection.Fold, selection.Odd, selection.KeepVacuum = !f.Symmetrise, f.Fold, f.Odd, f.KeepVacuum
-	options := stats.Options{Method: f.Errors, Bin: f.Bin, Draws: f.Draws, Seed: f.Seed}
-	if f.Errors == "auto" {
+	options := stats.Options{Method: f.Errors, Bin: f.Bin, Draws: f.Draws, Seed: f.Seed, Independent: f.Samples.Behind}
+	switch {
+	case f.Samples.Method == stats.Bootstrap: // they have no order, and so no autocorrelation
+		options.Method = stats.Jackknife
+	case f.Errors == "auto":
 		options.Method = auto
 	}
 	data, err := dataset.Open(ensemble, selection, options)
+	if err == nil && f.Fold && !f.SourceAt.Stated {
+		err = data.CheckFolding()
+	}
 	if err != nil {
 		cli.LogEach(ensemble.Notes) // an ignored column may be the cause
 	}
@@ -86,6 +94,8 @@ func analyse(in opener, out *outputFlags, compute func(*analysis) (*result, erro
 		}
 		a.Notes.Add(r.List...)
 		r.List = a.Notes
+		in.warnOfIdle(a, idleFlags{&r.List})
+		out.warnOfIdleSpacing(r, idleFlags{&r.List})
 		return r, nil
 	})
 }

@@ -11,6 +11,7 @@ import (
 	"quarkpipe/formats/qfile"
 	"quarkpipe/formats/table"
 	"quarkpipe/internal/analysis/chart"
+	"quarkpipe/internal/analysis/notes"
 	"quarkpipe/internal/message"
 	"quarkpipe/lib/corr"
 )
@@ -54,6 +55,7 @@ func (c *dumpCommand) Run() error {
 			return nil, err
 		}
 		r := &result{List: ensemble.Notes, figure: rawFigure(samples)}
+		c.warnOfIdle(ensemble, idleFlags{&r.List})
 		hasVacuum := slices.ContainsFunc(samples, func(s corr.Sample) bool { return len(s.Vacuum) > 0 })
 		if hasVacuum && !c.Vacuum && !c.exports() {
 			r.Notef("the 0x diagrams are as computed; an analysis of this table needs that of --vacuum beside it to subtract the vacuum term")
@@ -125,11 +127,11 @@ func (c *mergeCommand) Run() error {
 	if err != nil {
 		return err
 	}
-	samples, notes, err := c.extract()
+	samples, said, err := c.extract()
 	if err != nil {
 		return err
 	}
-	cli.LogEach(notes)
+	cli.LogEach(said)
 	command := cli.History()
 	for i, sample := range samples {
 		samples[i].History = append(slices.Clip(sample.History), command)
@@ -143,13 +145,15 @@ func (c *mergeCommand) Run() error {
 	return out.Commit()
 }
 
-func (f *inputFlags) extract() (samples []corr.Sample, notes []string, err error) {
+func (f *inputFlags) extract() (samples []corr.Sample, said notes.List, err error) {
 	ensemble, err := f.load()
 	if err != nil {
 		return nil, nil, err
 	}
+	said = ensemble.Notes
+	f.warnOfIdleInput(ensemble, idleFlags{&said})
 	samples, err = ensemble.Extract(f.selection())
-	return samples, ensemble.Notes, err
+	return samples, said, err
 }
 
 // rawFigure has a panel for each element: its first separation above 0 along the configurations, where

@@ -29,7 +29,7 @@ Example:
   qstat effmass work/*/corr.h5 --plateau 5:10 --plot mass.pdf`
 }
 
-func (c *effmassCommand) Run() error { return analyse(&c.spectralFlags, &c.outputFlags, c.compute) }
+func (c *effmassCommand) Run() error { return analyse(c, &c.outputFlags, c.compute) }
 
 func (c *effmassCommand) compute(a *analysis) (*result, error) {
 	elements, err := named(a.Aligned(), c.Elements, dataset.Diagonal(a.Aligned()))

@@ -36,7 +36,7 @@ Example:
   qstat fit all.h5 --states 2:4 --range 1:12,C66=1:6 --exclude C26,C36 --scan-start 3 --plot fit.png`
 }
 
-func (c *fitCommand) Run() error { return analyse(&c.spectralFlags, &c.outputFlags, c.compute) }
+func (c *fitCommand) Run() error { return analyse(c, &c.outputFlags, c.compute) }
 
 func (c *fitCommand) compute(a *analysis) (*result, error) {
 	r := &result{}

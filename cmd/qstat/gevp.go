@@ -37,7 +37,7 @@ Example:
   qstat gevp all.h5 --t0 1 --plateau 4:8 --spacing 0.0907 --plot levels.png`
 }
 
-func (c *gevpCommand) Run() error { return analyse(&c.spectralFlags, &c.outputFlags, c.compute) }
+func (c *gevpCommand) Run() error { return analyse(c, &c.outputFlags, c.compute) }
 
 func (c *gevpCommand) compute(a *analysis) (*result, error) {
 	if a.Selection.Ordered {

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
 	"strings"
 
@@ -9,14 +8,14 @@ import (
 	"quarkpipe/internal/exchange/weights"
 	"quarkpipe/lib/corr"
 	"quarkpipe/lib/gauge"
-	"quarkpipe/lib/lattice"
 )
 
 // inputFlags name the correlators to read.
 type inputFlags struct {
-	Files []string `arg:"" optional:"" help:"Correlator files, tables as qstat dump prints them, gvar data sets or pyerrors JSON; text may be gzipped. Standard input if omitted."`
+	Files []string `arg:"" optional:"" help:"Correlator files, tables or other text, arrays of numpy or HDF5, or the files of gvar, pyerrors, Hadrons or Chroma. Standard input if omitted."`
 	configFlags
 	weightFlags
+	layoutFlags
 	TimeExtent int  `placeholder:"T" group:"Input" help:"Time extent of the lattice, for files that do not give it."`
 	OpenAfter  *int `placeholder:"T" group:"Input" help:"Time is open after this timeslice, which is the last in openQCD; for files that do not say so."`
 	Operators  list `placeholder:"LIST" group:"Input" help:"Use only these operators, such as 1,5,6."`
@@ -30,6 +29,9 @@ func (f *inputFlags) selection() corr.Selection {
 }
 
 func (f *inputFlags) load() (*corr.Ensemble, error) {
+	if err := f.checkResamples(); err != nil {
+		return nil, err
+	}
 	lists, err := f.readWeights()
 	if err != nil {
 		return nil, err
@@ -47,33 +49,18 @@ func (f *inputFlags) load() (*corr.Ensemble, error) {
 	return ensemble, nil
 }
 
-// read takes files of any format, and applies --time-extent and --open-after, but no selection and no --weights.
+// read applies --time-extent and --open-after, but no selection and no --weights.
 func (f *inputFlags) read(paths ...string) (samples []corr.Sample, origins, notes []string, err error) {
-	inputs, err := cli.OpenInputs(screenText, paths...)
+	joined, err := f.readFiles(f.TimeExtent, paths)
 	if err != nil {
 		return nil, nil, nil, err
 	}
-	progress := cli.StartProgress("reading", len(inputs))
-	defer progress.Done()
-	var files fileNotes
-	for _, in := range inputs {
-		contents, err := readContents(in)
-		if err != nil {
-			return nil, nil, nil, err
+	for i := range joined.Samples {
+		if err := f.setBoundary(&joined.Samples[i].Gauge.Boundary); err != nil {
+			return nil, nil, nil, fmt.Errorf("%s: %w", joined.Origins[i], err)
 		}
-		in.Close()
-		for _, sample := range contents.Samples {
-			if err := cmp.Or(f.setTimeExtent(&sample.Gauge.Extents), f.setBoundary(&sample.Gauge.Boundary)); err != nil {
-				return nil, nil, nil, fmt.Errorf("%s: %w", in.Name, err)
-			}
-			samples, origins = append(samples, sample), append(origins, in.Name)
-		}
-		if err := files.add(in.Name, contents); err != nil {
-			return nil, nil, nil, err
-		}
-		progress.Add(1)
 	}
-	return samples, origins, files.notes(samples), nil
+	return joined.Samples, joined.Origins, joined.Notes, nil
 }
 
 func (f *inputFlags) collect(samples []corr.Sample, origins []string, lists []*weights.List) (*corr.Ensemble, error) {
@@ -122,17 +109,5 @@ func (f *inputFlags) setBoundary(b *gauge.Boundary) error {
 		return fmt.Errorf("it is %v, but --open-after says %d", *b, stated.Last)
 	}
 	*b = stated
-	return nil
-}
-
-func (f *inputFlags) setTimeExtent(e *lattice.Extents) error {
-	switch {
-	case f.TimeExtent < 0:
-		return fmt.Errorf("--time-extent %d is negative", f.TimeExtent)
-	case e[lattice.T] == 0:
-		e[lattice.T] = f.TimeExtent
-	case f.TimeExtent != 0 && f.TimeExtent != e[lattice.T]:
-		return fmt.Errorf("its time extent is %d, but --time-extent says %d", e[lattice.T], f.TimeExtent)
-	}
 	return nil
 }

@@ -115,7 +115,7 @@ Example:
   qstat levels pipi.tsv --mesons pi.tsv --range 0=12:23 --t0 2`
 }
 
-func (c *levelsCommand) Run() error { return analyse(&c.levelFlags, &c.outputFlags, c.compute) }
+func (c *levelsCommand) Run() error { return analyse(c, &c.outputFlags, c.compute) }
 
 func (c *levelsCommand) compute(a *analysis) (*result, error) {
 	found, err := c.find(a)

@@ -25,9 +25,9 @@ Example:
 
 func (c *meanCommand) Run() error {
 	if c.ByDiagram {
-		return analyse(&c.analysisFlags, &c.outputFlags, diagramMeans)
+		return analyse(c, &c.outputFlags, diagramMeans)
 	}
-	return analyse(&c.analysisFlags, &c.outputFlags, elementMeans)
+	return analyse(c, &c.outputFlags, elementMeans)
 }
 
 const meanColumns = "sink source t mean error im im_error"

@@ -68,7 +68,17 @@ func (f *modelFlags) setup(a *analysis, cut svdCut, r *result) (multiexp.Setup, 
 	if err != nil {
 		return multiexp.Setup{}, err
 	}
+	for _, el := range excluded {
+		if !slices.Contains(elements, el) {
+			r.Warnf("--exclude %s is not used: --elements leaves it out already", el.Name())
+		}
+	}
 	elements = slices.DeleteFunc(slices.Clone(elements), func(el *corr.Element) bool { return slices.Contains(excluded, el) })
+	for _, el := range a.Aligned().Elements {
+		if ranges[el].given && !slices.Contains(elements, el) {
+			r.Warnf("--range for %s is not used: that element is not fitted", el.Name())
+		}
+	}
 	ends := func(el *corr.Element, from, to int) (int, int) { return cmp.Or(ranges[el], ranges[nil]).or(from, to) }
 	setup, err := a.Model(elements, ends, f.Periodic, &r.List)
 	setup.Priors, setup.Cut, setup.Announce = f.Prior, float64(cut), func(text string) { cli.Logf("%s", text) }

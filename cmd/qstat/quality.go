@@ -31,7 +31,7 @@ Example:
   qstat quality pilot/*/corr.h5 --choose`
 }
 
-func (c *qualityCommand) Run() error { return analyse(&c.analysisFlags, &c.outputFlags, c.compute) }
+func (c *qualityCommand) Run() error { return analyse(c, &c.outputFlags, c.compute) }
 
 // comparison is the tables and plots of qstat quality.
 type comparison struct {

@@ -55,5 +55,6 @@ func (f *spectralFlags) openWith(auto stats.Method) (*analysis, error) {
 		return nil, err
 	}
 	a.Given = channel.Given{Gaps: f.Thermal.gaps, Stated: f.Thermal.stated}
+	a.Given.SourceKnown = f.SourceAt.Stated
 	return a, f.readMesons(a)
 }

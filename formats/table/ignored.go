@@ -26,6 +26,9 @@ func (r *reader) warnOfIgnoredColumns() {
 		return
 	}
 	h.reviewed = true
+	if h.rowNames {
+		r.warnings = append(r.warnings, "the rows have one field more than the header, so the first is taken for their name, as R writes it, and is ignored")
+	}
 	names, _ := textio.Split(nil, h.line, h.separator) // it split when it was found
 	for at, name := range names {
 		if slices.Contains(h.index[:], at) || len(r.warnings) > mostWarnings {
@@ -56,5 +59,5 @@ func (h *header) ignored(at int, name string) string {
 	case suggestsStream.MatchString(name) && h.index[colStream] < 0:
 		return warning + `; if it names Markov chains, name it "stream"`
 	}
-	return warning + "; the optional columns are " + strings.Join(columnNames[requiredColumns:colSourceRe], " ")
+	return warning + "; the optional columns are " + strings.Join(columnNames[leadingColumns:colSourceRe], " ")
 }

@@ -12,59 +12,6 @@ import (
 	"quarkpipe/lib/lattice"
 )
 
-// header says where the columns are.
-type header struct {
-	separator byte
-	index     [columnCount]int // -1 if absent
-	width     int
-	// line is as typed, without a comment sign.
-	line string
-	// commented says that it stands behind a comment sign, as numpy writes it.
-	commented bool
-	// reviewed says that its unknown columns have been warned of.
-	reviewed bool
-	// vacuum says that the rows are one-point values.
-	vacuum bool
-}
-
-// findHeader returns the header that a line is, if it names the required columns.
-// Otherwise missing lists those that its best reading lacks.
-func findHeader(line string) (h *header, missing []string, err error) {
-	commented := textio.IsComment(line)
-	line = strings.TrimLeft(line, "#%! ")
-	lower := strings.ToLower(line)
-	missing = columnNames[:requiredColumns]
-	for _, separator := range []byte(textio.Separators) {
-		names, _ := textio.Split(nil, lower, separator)
-		h := &header{separator: separator, width: len(names), line: line, commented: commented}
-		var lacks []string
-		for c, name := range columnNames {
-			h.index[c] = slices.Index(names, name)
-			if h.index[c] < 0 && c < requiredColumns {
-				lacks = append(lacks, name)
-			}
-			if slices.Contains(names[h.index[c]+1:], name) {
-				err = fmt.Errorf("the header has the column %q twice", name)
-			}
-		}
-		if at := slices.Index(names, operatorColumn); at >= 0 && h.index[colSink] < 0 {
-			h.index[colSink] = at
-			h.vacuum = !slices.ContainsFunc(vacuumColumns, func(c column) bool { return h.index[c] < 0 })
-		}
-		if !h.vacuum {
-			h.index[colSourceRe], h.index[colSourceIm] = -1, -1
-		}
-		if lacks == nil || h.vacuum {
-			return h, nil, err
-		}
-		err = nil
-		if len(lacks) < len(missing) {
-			missing = lacks
-		}
-	}
-	return nil, missing, nil
-}
-
 // sampleID is what the rows of one sample have in common.
 type sampleID struct {
 	config, fingerprint, study, stream string
@@ -105,9 +52,13 @@ type row struct {
 }
 
 type reader struct {
-	header  *header
+	header *header
+	// whole says that the first header has all first columns of a dump, so that no other line passes for one with fewer.
+	whole   bool
 	numbers textio.Numbers
 	fields  []string
+	// rowName is that of the latest row, if the rows have names.
+	rowName string
 
 	samples  []corr.Sample
 	sampleAt map[sampleID]int
@@ -123,7 +74,7 @@ type reader struct {
 
 // ReadSamples reads a table as WriteSamples writes it, and as people save it again: in any common
 // encoding; separated by tabs, commas, semicolons or spaces; with titles, comments and blank rows.
-// Only the first eight columns are required. Tables may follow one another.
+// Only the columns config, t and re are needed. Tables may follow one another.
 func ReadSamples(data []byte) ([]corr.Sample, error) {
 	samples, _, err := Read(data)
 	return samples, err
@@ -159,8 +110,9 @@ func CheckHead(head []byte) error {
 
 func readText(text string) (_ *reader, err error) {
 	r := &reader{sampleAt: map[sampleID]int{}, seriesAt: map[seriesID]int{}, weights: map[configID]weight{}}
-	noHeader := fmt.Errorf("no line is a header with the columns %s", strings.Join(columnNames[:requiredColumns], " "))
-	number, fewest := 0, requiredColumns-2
+	r.whole = opensWithWholeHeader(text)
+	noHeader := errors.New("no line is a header with the columns config, t and re")
+	number, fewest := 0, len(neededColumns)-1
 	var above []string
 	for line := range strings.Lines(text) {
 		number++
@@ -169,7 +121,7 @@ func readText(text string) (_ *reader, err error) {
 			err = r.readLine(line)
 		} else {
 			var missing []string
-			r.header, missing, err = findHeader(line)
+			r.header, missing, err = findHeader(line, r.whole)
 			if len(missing) < fewest {
 				fewest, noHeader = len(missing), fmt.Errorf("line %d: the header has no column %s", number, strings.Join(missing, ", "))
 			}
@@ -203,7 +155,7 @@ func (r *reader) checkTitles(lines []string) error {
 // readLine takes a line below the first header: a row, a blank, a comment or the header of a further table.
 func (r *reader) readLine(line string) (err error) {
 	if textio.IsComment(line) {
-		if h, _, _ := findHeader(line); h != nil && r.header.commented {
+		if h, _, _ := findHeader(line, r.whole); h != nil && r.header.commented {
 			r.header = h
 		}
 		return nil
@@ -211,31 +163,47 @@ func (r *reader) readLine(line string) (err error) {
 	var next row
 	r.fields, err = textio.Split(r.fields[:0], line, r.header.separator)
 	if err == nil && len(r.fields) > 0 {
+		r.dropRowName()
 		next, err = r.parse()
 		if err == nil {
 			r.warnOfIgnoredColumns()
 			return r.store(next)
 		}
 	}
-	if h, _, headerErr := findHeader(line); h != nil {
+	if h, _, headerErr := findHeader(line, r.whole); h != nil {
 		r.header = h
 		return headerErr
 	}
 	return err
 }
 
+// dropRowName takes a field too many for the name of its row, if the first row has one and no name repeats the one before.
+func (r *reader) dropRowName() {
+	h := r.header
+	if !h.reviewed {
+		h.rowNames, r.rowName = len(r.fields) == h.width+1, ""
+	}
+	if h.rowNames && len(r.fields) == h.width+1 && r.fields[0] != r.rowName {
+		r.rowName, r.fields = r.fields[0], r.fields[1:]
+	}
+}
+
 func (r *reader) parse() (next row, err error) {
 	h := r.header
+	next.Key = corr.Key{Sink: "1", Diagram: wholeElement, Method: anyMethod}
 	if n := len(r.fields); n > h.width || n <= slices.Max(h.index[:]) || n < h.width && h.separator == textio.Blanks {
 		return next, fmt.Errorf("%d fields, but the header has %d", n, h.width)
 	}
 	for c, at := range h.index {
-		if at < 0 || c >= requiredColumns && r.fields[at] == unknown {
+		if at < 0 || c >= leadingColumns && r.fields[at] == unknown {
 			continue
 		}
 		if err := r.parseField(&next, column(c), r.fields[at]); err != nil {
 			return next, fmt.Errorf("column %s: %w", columnNames[c], err)
 		}
+	}
+	if h.index[colSource] < 0 {
+		next.Source = next.Sink
 	}
 	return next, nil
 }
@@ -311,6 +279,9 @@ func (r *reader) store(next row) error {
 		hint := ""
 		if r.header.index[colSourceTime] < 0 {
 			hint = " (several sources on one configuration need a source_time column, and several streams a stream column)"
+		}
+		if r.header.index[colSink] < 0 {
+			hint += "; a column that tells correlators apart must be named sink"
 		}
 		return fmt.Errorf("duplicate sample: an earlier row has %s at t = %d on configuration %s%s", next.Key, next.t, next.config, hint)
 	}

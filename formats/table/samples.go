@@ -39,7 +39,11 @@ const (
 	columnCount
 )
 
-const requiredColumns = int(colSourceTime)
+// leadingColumns always have a value. In the others a dash stands for none.
+const leadingColumns = int(colSourceTime)
+
+// The diagram and the method of a table that has no column for them.
+const wholeElement, anyMethod = "all", "x"
 
 var columnNames = [columnCount]string{
 	"config", "sink", "source", "diagram", "method", "t", "re", "im",

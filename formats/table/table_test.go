@@ -62,7 +62,7 @@ func TestBadTablesGetLineAndCause(t *testing.T) {
 		plain + "10\t1\t2\t2x\ta\t2\t1\t0\t3\n":    "line 4: 9 fields",
 		plain + first:                              "line 4: duplicate sample",
 		first + plain:                              "line 2: the header comes after the row in line 1",
-		strings.Replace(plain, "\tim", "", 1):      "line 1: the header has no column im",
+		strings.Replace(plain, "\tre", "", 1):      "line 1: the header has no column re",
 		strings.Replace(plain, "im", "im\tre", 1):  `"re" twice`,
 		head:  "no rows",
 		first: "no line is a header",

@@ -22,7 +22,7 @@ func SetOf(e *corr.Ensemble, selection corr.Selection) (*Set, []string, error) {
 	}
 	matrix = withRealMixing(e, matrix)
 	s := &Set{Provenance: provenanceOf(e), Configs: configsOf(e)}
-	weights, err := s.weights()
+	weights, err := weightsOf(s.Configs)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -30,7 +30,7 @@ func SetOf(e *corr.Ensemble, selection corr.Selection) (*Set, []string, error) {
 	for _, el := range matrix.Elements {
 		values := el.Re
 		if weights != nil {
-			values = mapRows(values, weights, reweight)
+			values = reweightRows(values, weights)
 		}
 		if holds(values, func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }) {
 			return nil, nil, fmt.Errorf("%s overflows", el.Name())
@@ -48,7 +48,7 @@ func SetOf(e *corr.Ensemble, selection corr.Selection) (*Set, []string, error) {
 			imaginary = append(imaginary, el.Name())
 		}
 	}
-	notes := matrix.Notes
+	notes := append(matrix.Notes, phases.DescribeAsymmetries(phases.Asymmetries(e, selection))...)
 	if averaged != nil {
 		notes = append(notes, "averaged with their transposes, which --no-symmetrise keeps apart: "+message.Listed(averaged))
 	}

@@ -31,17 +31,17 @@ func unweight(x, weights []float64) []float64 {
 	return values
 }
 
-func mapRows(rows [][]float64, weights []float64, f func(row, weights []float64) []float64) [][]float64 {
-	mapped := make([][]float64, len(rows))
+func reweightRows(rows [][]float64, weights []float64) [][]float64 {
+	reweighted := make([][]float64, len(rows))
 	for i, row := range rows {
-		mapped[i] = f(row, weights)
+		reweighted[i] = reweight(row, weights)
 	}
-	return mapped
+	return reweighted
 }
 
-// weights is nil if the configurations have none.
-func (s *Set) weights() (weights []float64, err error) {
-	for _, config := range s.Configs {
+// weightsOf is nil if the configurations have none.
+func weightsOf(configs []Config) (weights []float64, err error) {
+	for _, config := range configs {
 		if config.Weight != nil {
 			weights = append(weights, *config.Weight)
 		}
@@ -49,7 +49,7 @@ func (s *Set) weights() (weights []float64, err error) {
 	if weights == nil {
 		return nil, nil
 	}
-	if len(weights) < len(s.Configs) {
+	if len(weights) < len(configs) {
 		return nil, errors.New("only some configurations have a weight")
 	}
 	if mean := stat.Mean(weights, nil); mean == 0 || math.IsInf(mean, 0) {

@@ -1,16 +1,11 @@
-// Package exchange holds what other programs' formats of correlators have in common: real elements on a list of
-// configurations, named by tags. Its subpackages read and write those formats. docs/exchange.md describes them.
+// Package exchange is the one reader of other programs' correlators, and holds what their writers have in common.
+//
+// A front end, in a subpackage, turns a file into labelled arrays, and says of their axes what its format does. Join
+// then settles the other axes, names the elements, and makes samples of all files. Where two readings are possible it
+// gives an error that shows the flag for each. docs/exchange.md describes the formats.
 package exchange
 
-import (
-	"fmt"
-	"iter"
-	"slices"
-
-	"quarkpipe/lib/corr"
-	"quarkpipe/lib/gauge"
-	"quarkpipe/lib/lattice"
-)
+import "fmt"
 
 // The limits of one file.
 const (
@@ -29,7 +24,7 @@ const (
 	ReweightedMethod = "reweighted"
 )
 
-// Set is some elements on the same configurations.
+// Set is some elements on the same configurations, ready to be written.
 type Set struct {
 	Provenance
 	Configs  []Config
@@ -62,16 +57,6 @@ type Element struct {
 	Values [][]float64
 }
 
-// Contents is what a file holds.
-type Contents struct {
-	Samples []corr.Sample
-	Notes   []string
-	// Ensemble is the file's name for the ensemble, if it has one.
-	Ensemble string
-	// Foreign says that the format is that of another program.
-	Foreign bool
-}
-
 // CheckSize refuses more than one file may hold.
 func CheckSize(elements, configs, values int) error {
 	switch {
@@ -87,69 +72,11 @@ func CheckSize(elements, configs, values int) error {
 	return nil
 }
 
-// Samples has one sample for each configuration. Known weights are taken out of the values again.
-func (s *Set) Samples() ([]corr.Sample, error) {
-	if s.TimeExtent < 0 {
-		return nil, fmt.Errorf("the time extent %d is negative", s.TimeExtent)
+// Consecutive lists count separations from first on.
+func Consecutive(first, count int) []int {
+	times := make([]int, count)
+	for i := range times {
+		times[i] = first + i
 	}
-	weights, err := s.weights()
-	if err != nil {
-		return nil, err
-	}
-	method := Method
-	if s.Reweighted && weights == nil {
-		method = ReweightedMethod
-	}
-	samples := make([]corr.Sample, len(s.Configs))
-	for c, config := range s.Configs {
-		samples[c] = corr.Sample{Gauge: gauge.Ref{Config: config.Label}, Stream: config.Stream}
-		samples[c].Gauge.Extents[lattice.T] = s.TimeExtent
-		if s.OpenAfter != nil {
-			samples[c].Gauge.Boundary = gauge.Boundary{Open: true, Last: *s.OpenAfter}
-		}
-		if weights != nil {
-			samples[c].Weight, samples[c].Weighted = weights[c], true
-		}
-	}
-	for _, el := range s.Elements {
-		if weights != nil {
-			el.Values = mapRows(el.Values, weights, unweight)
-		}
-		for sourceTime, part := range s.bySourceTime(el) {
-			for c := range samples {
-				series := part.on(c)
-				series.Method, series.SourceTime = method, sourceTime
-				if err := series.Check(); err != nil {
-					return nil, fmt.Errorf("configuration %s: %w", s.Configs[c].Label, err)
-				}
-				samples[c].Series = append(samples[c].Series, series)
-			}
-		}
-	}
-	return samples, nil
-}
-
-// bySourceTime puts the sources of an open lattice where no separation crosses its boundary.
-func (s *Set) bySourceTime(el Element) iter.Seq2[int, Element] {
-	return func(yield func(int, Element) bool) {
-		if s.OpenAfter == nil || s.TimeExtent == 0 {
-			yield(0, el)
-			return
-		}
-		zero, _ := slices.BinarySearch(el.Times, 0)
-		if zero > 0 && !yield(*s.OpenAfter, Element{el.Pair, el.Times[:zero], el.Values[:zero]}) {
-			return
-		}
-		if zero < len(el.Times) {
-			yield((*s.OpenAfter+1)%s.TimeExtent, Element{el.Pair, el.Times[zero:], el.Values[zero:]})
-		}
-	}
-}
-
-func (el Element) on(config int) corr.Series {
-	values := make([]complex128, len(el.Times))
-	for i, row := range el.Values {
-		values[i] = complex(row[config], 0)
-	}
-	return corr.Series{Sink: el.Sink, Source: el.Source, Diagram: Diagram, Times: slices.Clip(el.Times), Values: values}
+	return times
 }

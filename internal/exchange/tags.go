@@ -8,6 +8,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"quarkpipe/internal/message"
 )
 
 // Call spells operators as one word, like C(pi,rho). Blanks, commas and the like are escaped as in a URL.
@@ -161,4 +163,32 @@ func isMatrix(family map[string]indexed, taken []Pair) (offDiagonal bool) {
 		offDiagonal = offDiagonal || x.row != x.column
 	}
 	return offDiagonal && !slices.ContainsFunc(taken, func(p Pair) bool { return operators[p.Sink] || operators[p.Source] })
+}
+
+// endsInFlavour finds the operators of tags such as pseudo_ls, whose indices may as well be quarks as smearings.
+var endsInFlavour = regexp.MustCompile(`(^|[._:/-])[udlscbh]$`)
+
+// readTags is PairsOf, unless the user says that the tags are no matrix. It warns of a matrix that may be none.
+func readTags(tags []string, matrix *bool) (pairs []Pair, notes []string) {
+	pairs = PairsOf(tags)
+	spelt := func(i int) bool { return len(Arguments("C", tags[i])) == 2 }
+	var mixed []int
+	for i, pair := range pairs {
+		if pair.Sink != pair.Source && !spelt(i) {
+			mixed = append(mixed, i)
+		}
+		if matrix != nil && !*matrix && !spelt(i) {
+			pairs[i] = Pair{tags[i], tags[i]}
+		}
+	}
+	switch {
+	case mixed == nil && matrix != nil:
+		notes = append(notes, message.Warning+"--matrix or --no-matrix is not used: it has no tags that could make a matrix, as pi.ll pi.ls pi.ss do")
+	case mixed != nil && matrix == nil:
+		if first := pairs[mixed[0]]; endsInFlavour.MatchString(first.Sink) && endsInFlavour.MatchString(first.Source) {
+			notes = append(notes, fmt.Sprintf("%s%s is taken for the mixing of the operators %s and %s, which --matrix confirms; "+
+				"if the letters are quarks, --no-matrix makes each tag a meson of its own", message.Warning, tags[mixed[0]], first.Sink, first.Source))
+		}
+	}
+	return pairs, notes
 }

@@ -9,6 +9,14 @@ import (
 // Warning opens a note that the user may have to act on.
 const Warning = "warning: "
 
+// Under puts the name of a part before a note, which stays a warning if it is one.
+func Under(part, note string) string {
+	if text, warns := strings.CutPrefix(note, Warning); warns {
+		return Warning + part + ": " + text
+	}
+	return part + ": " + note
+}
+
 // Listed joins names, and counts those past the first few.
 func Listed(names []string) string {
 	const most = 8

@@ -120,13 +120,14 @@ func (e *Ensemble) Matrix(s Selection) (*Matrix, error) {
 	}
 	m.Operators = sortedNames(m.Operators)
 	m.remarkOnHalves(s, said)
+	e.remarkOnUnusedVacuum(m, s, said)
 	m.Notes = said.notes()
 	return m, nil
 }
 
 func (e *Ensemble) element(keys []Key, s Selection, said remarks) (*Element, error) {
 	sink, source := keys[0].Sink, keys[0].Source
-	el := &Element{Sink: sink, Source: source, Parity: s.parity(sink, source), Direct: true, Exchanged: !s.Ordered && sink != source}
+	el := &Element{Sink: sink, Source: source, Parity: e.parity(s, sink, source), Direct: true, Exchanged: !s.Ordered && sink != source}
 	var curves []Curve
 	for _, key := range keys {
 		d, err := e.diagram(key, s)

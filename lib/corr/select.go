@@ -19,7 +19,8 @@ type Selection struct {
 	Methods []string
 	// Times, unless nil, admits separations; after folding, if there is any.
 	Times func(t int) bool
-	// Fold averages t with -t and T - t. Odd lists the operators that change sign under time reversal.
+	// Fold averages t with -t and T - t. Odd lists the operators that change sign under time reversal,
+	// and the correlators of other programs that do so and mix with no other.
 	Fold bool
 	Odd  []string
 	// Ordered keeps C_jk and C_kj apart.
@@ -40,11 +41,23 @@ func (s Selection) rowLength(configs int) int {
 }
 
 // parity is the sign in C_jk(-t) = parity * C_jk(t).
-func (s Selection) parity(sink, source string) float64 {
-	if slices.Contains(s.Odd, sink) != slices.Contains(s.Odd, source) {
+func (e *Ensemble) parity(s Selection, sink, source string) float64 {
+	sinkIsOdd, sourceIsOdd := slices.Contains(s.Odd, sink), slices.Contains(s.Odd, source)
+	if sinkIsOdd != sourceIsOdd || sinkIsOdd && sink == source && e.namesCorrelator(sink) {
 		return -1
 	}
 	return 1
+}
+
+// namesCorrelator says that a name is that of another program's correlator, and not of an operator in a matrix.
+// Such a correlator may have two different operators at its ends, as that of A0 with P has.
+func (e *Ensemble) namesCorrelator(name string) bool {
+	for key := range e.series {
+		if (key.Sink == name) != (key.Source == name) {
+			return false
+		}
+	}
+	return e.Samples[0].Study == ""
 }
 
 // Diagram is one diagram by one method, averaged over source times and, unless the selection
@@ -267,7 +280,7 @@ func (e *Ensemble) diagram(key Key, s Selection) (Diagram, error) {
 	d.Curve = both.mean()
 	if s.Fold {
 		var err error
-		d.Curve, err = fold(d.Curve, n, e.TimeExtent, s.parity(key.Sink, key.Source))
+		d.Curve, err = fold(d.Curve, n, e.TimeExtent, e.parity(s, key.Sink, key.Source))
 		if err != nil {
 			return d, fmt.Errorf("%s: %w", key, err)
 		}

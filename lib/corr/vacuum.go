@@ -2,6 +2,7 @@ package corr
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -9,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"quarkpipe/internal/analysis/stats"
 	"quarkpipe/internal/message"
 	"quarkpipe/lib/lattice"
 )
@@ -51,8 +53,24 @@ func (e *Ensemble) hasVacuum(operator string) bool {
 	return e.vacuum[operator] != nil && !slices.ContainsFunc(e.vacuum[operator], func(p onePoint) bool { return len(p.asSink) == 0 })
 }
 
+// holdsVacuumTerm is true of a 0x diagram, and of the only diagram of an element whose name does not say that it is connected.
+func (e *Ensemble) holdsVacuumTerm(key Key) bool {
+	if key.Diagram == disconnected {
+		return true
+	}
+	if key.Diagram == "2x" || key.Diagram == "4x" || e.vacuum[key.Sink] == nil || e.vacuum[key.Source] == nil {
+		return false
+	}
+	for other := range e.series {
+		if other.Sink == key.Sink && other.Source == key.Source && other.Diagram != key.Diagram {
+			return false
+		}
+	}
+	return true
+}
+
 func (e *Ensemble) subtracts(key Key, s Selection) bool {
-	return key.Diagram == disconnected && !s.KeepVacuum && e.hasVacuum(key.Sink) && e.hasVacuum(key.Source)
+	return !s.KeepVacuum && e.hasVacuum(key.Sink) && e.hasVacuum(key.Source) && e.holdsVacuumTerm(key)
 }
 
 // SubtractsVacuum says whether the selection takes a vacuum term from any diagram.
@@ -140,7 +158,7 @@ func (e *Ensemble) subtractVacuum(c Curve, key Key, s Selection) error {
 
 // remarkOnVacuum says what was done about the vacuum term of a diagram.
 func (e *Ensemble) remarkOnVacuum(d Diagram, s Selection, said remarks) {
-	if d.Diagram != disconnected || s.KeepVacuum || len(d.Times) == 0 {
+	if s.KeepVacuum || len(d.Times) == 0 || !e.holdsVacuumTerm(d.Key) {
 		return
 	}
 	size := func(i int) float64 { return math.Abs(floats.Sum(d.Re[i][:len(e.Configs)])) }
@@ -157,7 +175,42 @@ func (e *Ensemble) remarkOnVacuum(d Diagram, s Selection, said remarks) {
 	case e.Open && (!e.sharesSourceTimes(d.Key) || !e.sharesSourceTimes(d.transposed())):
 		said.add(message.Warning+"source times differ between configurations, so the vacuum term is taken as the same on all timeslices, "+
 			"which it is not near the open boundary", name)
+	case d.Diagram != disconnected && d.Sink == d.Source && e.isOverSubtracted(d):
+		said.add(message.Warning+"the vacuum term is subtracted, and leaves a negative constant of its own size; "+
+			"--keep-vacuum is for data that are without it already", name)
 	default:
 		said.add("the vacuum term is subtracted from", name)
+	}
+}
+
+// isOverSubtracted says that the last value of a diagonal element is nearer to minus the vacuum term than to zero, and clearly so.
+func (e *Ensemble) isOverSubtracted(d Diagram) bool {
+	var sum, count float64
+	for _, p := range e.vacuum[d.Sink] {
+		for _, value := range p.asSink {
+			sum, count = sum+real(value), count+1
+		}
+	}
+	last := d.Re[len(d.Times)-1][:len(e.Configs)]
+	return stat.Mean(last, nil) < -math.Pow(sum/count, 2)/2 && stats.ClearlyNonzero(last)
+}
+
+// remarkOnUnusedVacuum names the operators whose one-point values serve no diagram of the data.
+// Our own files are exempt, since a study stores those values whichever diagrams it computes.
+func (e *Ensemble) remarkOnUnusedVacuum(m *Matrix, s Selection, said remarks) {
+	if s.KeepVacuum || e.Samples[0].Study != "" {
+		return
+	}
+	served := map[string]bool{}
+	for key := range e.series {
+		if e.vacuum[key.Sink] != nil && e.vacuum[key.Source] != nil && e.holdsVacuumTerm(key) {
+			served[key.Sink], served[key.Source] = true, true
+		}
+	}
+	for _, operator := range slices.Sorted(maps.Keys(e.vacuum)) {
+		if !served[operator] && (len(s.Operators) == 0 || slices.Contains(m.Operators, operator)) {
+			said.add(message.Warning+"one-point values are not used, since they go with a diagram named 0x or with a whole element, "+
+				"and these operators have neither", operator)
+		}
 	}
 }

@@ -56,6 +56,8 @@ type Channel struct {
 	given Given
 	// side is L in sites.
 	side int
+	// mayBeImage says that the constant of Thermal was seen without a time extent.
+	mayBeImage bool
 }
 
 // Prepare folds the matrix, fits the mesons and finds the thermal terms.
@@ -75,6 +77,16 @@ func Prepare(d *dataset.Data, g Given) (c *Channel, err error) {
 		c.Notes.Warnf("free levels are only those of measured momenta: %v", errAnisotropy)
 	}
 	c.Thermal = c.findThermal()
+	if c.Forward.Shape.TimeExtent > 0 || c.Thermal.Gaps == nil || g.Stated || g.NoImage {
+		return c, nil
+	}
+	g.FoldedExtent = thermal.FoldedExtent(d.Unbinned(), c.Forward)
+	if g.FoldedExtent > 0 {
+		return Prepare(d, g)
+	}
+	c.mayBeImage = true
+	c.Thermal.Doubt = "the data level off, as a constant or their own periodic image would make them, and only the time extent tells which. " +
+		"An energy may be far off without it: give --time-extent, or --thermal constant where there is no image"
 	return c, nil
 }
 
@@ -150,8 +162,12 @@ func (c *Channel) pairEnergies() (pairs [][2]corr.Meson, energies [][2]stats.Val
 
 // Levels is the spectrum of the channel. Its notes state every choice.
 func (c *Channel) Levels(o levels.Options) (*levels.Spectrum, error) {
-	r := c.Data.Resampling
-	s, err := levels.Find(r, c.Forward, c.Thermal, o)
+	r, forward, terms := c.Data.Resampling, *c.Forward, c.Thermal
+	if c.mayBeImage { // the fits then end before an image about the last separation, the nearest there can be, would matter
+		times := forward.Elements[0].Times
+		forward.Shape.TimeExtent, terms.Gaps = 2*times[len(times)-1], nil
+	}
+	s, err := levels.Find(r, &forward, terms, o)
 	if err != nil {
 		return nil, err
 	}
@@ -162,7 +178,7 @@ func (c *Channel) Levels(o levels.Options) (*levels.Spectrum, error) {
 	if c.Thermal.Gaps == nil && !c.given.Stated && !c.Data.Open {
 		said.Notef("the data show no thermal term (--thermal, --mesons)")
 	}
-	c.Thermal.Tell(r, &said, "removed")
+	terms.Tell(r, &said, "removed")
 	said.Add(s.Notes...)
 	s.Notes = said
 	return s, nil

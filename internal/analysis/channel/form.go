@@ -1,6 +1,8 @@
 package channel
 
 import (
+	"cmp"
+
 	"quarkpipe/internal/analysis/dataset"
 	"quarkpipe/internal/analysis/effective"
 	"quarkpipe/internal/analysis/gevp"
@@ -32,15 +34,15 @@ type Form struct {
 // Form is for an element, or with nil for the whole matrix. Plain logarithms that get no plateau are left as they are,
 // with a warning of any thermal term.
 func (in *Input) Form(kind Kind, plateau bool, el *corr.Element, to *notes.List) (Form, error) {
-	p, err := in.periodicOf(el, to)
+	wantsLevel := plateau || in.Given.said()
+	p, err := in.periodicOf(el, wantsLevel, to)
 	if err != nil {
 		return Form{}, err
 	}
-	wantsLevel := plateau || in.Given.said()
-	shape := effective.Shape{Periodic: kind == Cosh, Odd: el != nil && el.Parity < 0, TimeExtent: in.TimeExtent}
+	shape := effective.Shape{Periodic: kind == Cosh, Odd: p.odd || el != nil && el.Parity < 0, TimeExtent: in.TimeExtent}
 	switch {
-	case kind == AutoKind && wantsLevel && p.extent > 0:
-		in.tellExtent(p, to)
+	case kind == AutoKind && wantsLevel && p.extent > 0, kind == Cosh && in.TimeExtent > 0 && p.extent > 0:
+		to.Add(p.ofExtent...)
 		shape.Periodic, shape.TimeExtent = true, p.extent
 	case shape.Periodic && in.Open:
 		to.Warnf("nothing crosses an open boundary, so the energies are those of --kind log")
@@ -56,6 +58,9 @@ func (in *Input) Form(kind Kind, plateau bool, el *corr.Element, to *notes.List)
 				p.Describe(in.Resampling))
 		}
 		p.Terms = thermal.Terms{}
+	}
+	if p.odd && shape.HasImage() {
+		to.Add(dataset.OddAlone(cmp.Or(el, in.Computed.Elements[0])))
 	}
 	p.Tell(in.Resampling, to, "removed")
 	return Form{dataset.LastForward(p.extent) - 1 - len(p.Gaps), in.Data, p.In(shape), p.Terms}, nil

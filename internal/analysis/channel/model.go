@@ -14,12 +14,12 @@ type Ends func(el *corr.Element, from, to int) (int, int)
 // Model sets up a sum of exponentials for some elements. With image it has the periodic image and the thermal terms.
 func (in *Input) Model(elements []*corr.Element, ends Ends, image bool, to *notes.List) (multiexp.Setup, error) {
 	setup := multiexp.Setup{Operators: in.Aligned().Operators}
-	p, err := in.periodicOf(nil, to)
+	p, err := in.periodicOf(nil, true, to)
 	if err != nil {
 		return setup, err
 	}
 	if image {
-		in.tellExtent(p, to)
+		to.Add(p.ofExtent...)
 		setup.TimeExtent = p.extent
 	}
 	if image || in.Given.said() {
@@ -39,6 +39,12 @@ func (in *Input) Model(elements []*corr.Element, ends Ends, image bool, to *note
 			if e := in.Estimate(in.Mean(values)); e.Value < -3*e.Error {
 				to.Warnf("%s is negative at t = %d, which the model cannot be on the diagonal: start later, or look for a missing diagram or sign", el.Name(), w.From)
 			}
+		}
+		if p.odd && image && len(in.Computed.Elements) == 1 {
+			odd := *el
+			odd.Parity = -1
+			w.Element = &odd
+			to.Add(dataset.OddAlone(el))
 		}
 		setup.Windows = append(setup.Windows, w)
 	}

@@ -33,6 +33,8 @@ type Data struct {
 	// neglect is the warning of an autocorrelation that the errors leave out.
 	neglect string
 	aligned *corr.Matrix
+	// asymmetries are where the two elements that are averaged differ.
+	asymmetries []phases.Asymmetry
 }
 
 // Open selects the matrix and resamples it.
@@ -43,6 +45,8 @@ func Open(e *corr.Ensemble, s corr.Selection, errors stats.Options) (_ *Data, er
 		return nil, err
 	}
 	d.Notes = slices.Concat(e.Notes, d.Computed.Notes)
+	d.asymmetries = phases.Asymmetries(e, s)
+	d.Notes.Add(phases.DescribeAsymmetries(d.asymmetries)...)
 	d.checkStreams()
 	d.checkInterleaving()
 	if errors.Method == Safest {

@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -21,37 +22,58 @@ type Forward struct {
 	// Shape is that of every state. It has no image where that is unknown or differs between the elements.
 	Shape effective.Shape
 	// Odd lists the operators that change sign under time reversal.
-	Odd   []string
-	Notes notes.List
+	Odd []string
+	// OfExtent are those of the Notes that say how the time extent was found.
+	Notes, OfExtent notes.List
 }
 
 // ForwardOptions switch off what Forward would do.
-type ForwardOptions struct{ NoFold, NoImage bool }
+type ForwardOptions struct {
+	NoFold, NoImage bool
+	// SourceKnown says that the user has placed the source, so that the data are not asked for it.
+	SourceKnown bool
+	// FoldedExtent, unless 0, is a time extent that the data have shown by the way they level off at their end.
+	FoldedExtent int
+}
+
+// ErrNoEnergies is wrapped by the error for data from which every energy would be wrong.
+var ErrNoEnergies = errors.New("no energy can be taken from these data")
 
 // Forward finds from the data how they mirror in time, and folds them if they do.
 func (d *Data) Forward(o ForwardOptions) (*Forward, error) {
-	f, ensemble, selection := &Forward{}, *d.Ensemble, d.Selection
-	both := d.Selection
-	both.Fold, both.Times, both.Ordered = false, nil, false
-	whole, err := ensemble.Matrix(both)
-	if err != nil { // what --times leaves out may be ragged
-		whole = d.Computed
+	if err := d.checkMixing(); err != nil {
+		return nil, err
 	}
-	view := mirrorView{d.Unbinned(), whole, d.TimeExtent}
-	if d.TimeExtent == 0 && !d.Open {
-		view.extent = view.guessExtent()
-		ensemble.TimeExtent = view.extent
-		f.describeGuess(view.extent)
+	f, ensemble, selection := &Forward{}, *d.Ensemble, d.Selection
+	view := d.viewOfAllTimes()
+	if o.FoldedExtent > 0 {
+		view.extent = o.FoldedExtent
+		f.OfExtent.Warnf("the data level off at t = %d as their periodic image would make them, so they are taken to be folded, "+
+			"with the time extent %d; --time-extent states it", view.extent/2, view.extent)
+	} else if !d.Open {
+		var err error
+		view.extent, f.OfExtent, err = view.findExtent(o.SourceKnown || d.Samples[0].Study != "")
+		if err != nil {
+			return nil, err
+		}
+	}
+	ensemble.TimeExtent = view.extent
+	f.Notes.Add(f.OfExtent...)
+	if view.extent == 0 && !d.Open {
+		f.Notes.Warnf("the time extent is unknown, so no periodic image is fitted: --time-extent gives it")
 	}
 	mirrored := true
 	selection.Ordered = false
-	if view.hasBackward() && !selection.Fold {
+	switch {
+	case view.hasBackward() && !selection.Fold:
 		var odd []string
 		odd, mirrored = view.oddOperators()
 		if selection.Odd == nil {
 			selection.Odd = odd
 		}
-		selection.Fold = mirrored && !o.NoFold && whole != d.Computed
+		selection.Fold = mirrored && !o.NoFold && view.matrix != d.Computed
+	case selection.Odd == nil && view.vanishesHalfway():
+		selection.Odd = []string{view.matrix.Elements[0].Sink}
 	}
 	m, err := ensemble.Matrix(selection)
 	if err != nil {
@@ -88,23 +110,34 @@ func (f *Forward) AlikeInTime() *Forward {
 	return &Forward{Matrix: Among(f.Matrix, part), Shape: effective.Shape{Periodic: true, TimeExtent: f.Shape.TimeExtent}}
 }
 
-// GuessedExtent is the note on a time extent that only the data show.
-func GuessedExtent(extent int) string {
-	return fmt.Sprintf("the data mirror about t = %g, so the time extent is taken to be %d; --time-extent states it", float64(extent)/2, extent)
+// checkMixing refuses a matrix whose elements cancel against their transposes.
+func (d *Data) checkMixing() error {
+	for _, a := range d.asymmetries {
+		if a.Cancels() && slices.Contains(d.Computed.Operators, a.Sink) && slices.Contains(d.Computed.Operators, a.Source) {
+			return fmt.Errorf("%w: %v, so that their average loses the mixing; mend the sign, or leave out one of the two with --operators", ErrNoEnergies, a)
+		}
+	}
+	return nil
 }
 
-func (f *Forward) describeGuess(extent int) {
-	if extent > 0 {
-		f.Notes.Add(GuessedExtent(extent))
-		return
+// viewOfAllTimes has the selected elements as they were computed: not folded, and also at the separations that are left out.
+func (d *Data) viewOfAllTimes() mirrorView {
+	const leastShare = 0.1
+	all := d.Selection
+	all.Fold, all.Times, all.Ordered = false, nil, false
+	whole, err := d.Matrix(all)
+	if err != nil { // what --times leaves out may be ragged
+		whole = d.Computed
 	}
-	f.Notes.Warnf("the time extent is unknown, so no periodic image is fitted: --time-extent gives it")
+	return mirrorView{d.Unbinned(), whole, d.TimeExtent, leastShare}
 }
 
 func (f *Forward) describeFolding(s corr.Selection, mirrored bool) {
 	switch {
 	case !mirrored:
 		f.Notes.Warnf("the backward half is not the mirror image of the forward half, so it is left out, and no image is fitted")
+	case !s.Fold && f.Shape.Odd:
+		f.Notes.Add(OddAlone(f.Elements[0]))
 	case s.Fold && len(s.Odd) > 0:
 		f.Notes.Notef("forward and backward separations are folded, with these operators odd in time: %s (--no-fold, --odd)", strings.Join(s.Odd, ", "))
 	case s.Fold:
@@ -172,4 +205,9 @@ func (f *Forward) turnPositive(r *stats.Resampling) {
 	}
 	f.Matrix = effective.Changed(f.Matrix, func(c corr.Curve) corr.Curve { return corr.Curve{Times: c.Times, Re: negated(c.Re), Im: negated(c.Im)} })
 	f.Notes.Notef("the diagonal is negative, so the sign of all elements is turned")
+}
+
+// OddAlone is the note on a single correlator that is taken to be odd.
+func OddAlone(el *corr.Element) string {
+	return fmt.Sprintf("%s is taken to be odd in time, so that it falls like sinh and vanishes at T/2 (--odd)", el.Name())
 }

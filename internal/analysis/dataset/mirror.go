@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"math"
 	"math/cmplx"
 	"slices"
 
@@ -16,6 +17,8 @@ type mirrorView struct {
 	*stats.Resampling
 	matrix *corr.Matrix
 	extent int
+	// share is the part of their size by which two values may differ and still mirror each other.
+	share float64
 }
 
 // forwardOf returns the forward separation that mirrors a backward one.
@@ -34,7 +37,6 @@ func (v mirrorView) hasBackward() bool {
 
 // allows says that no separation of the element clearly differs from parity times its mirror image.
 func (v mirrorView) allows(el *corr.Element, parity float64) bool {
-	const leastShare = 0.1 // of their size
 	for i, t := range el.Times {
 		forward, backward := v.forwardOf(t)
 		k, found := slices.BinarySearch(el.Times, forward)
@@ -45,7 +47,7 @@ func (v mirrorView) allows(el *corr.Element, parity float64) bool {
 			return floats.AddScaledTo(make([]float64, len(rows[k])), rows[k], -parity, rows[i])
 		}
 		size := v.mean(el.Re[k], el.Im[k])
-		if v.exceeds(less(el.Re), less(el.Im), leastShare*cmplx.Abs(size)) {
+		if v.exceeds(less(el.Re), less(el.Im), v.share*cmplx.Abs(size)) {
 			return false
 		}
 	}
@@ -66,7 +68,8 @@ func (v mirrorView) exceeds(re, im []float64, size float64) bool {
 	return phases.Clear(v.Resampling, e.Value/e.Error)
 }
 
-// oddOperators finds signs s with C_jk(-t) = s_j s_k C_jk(t), if there are any.
+// oddOperators finds signs s with C_jk(-t) = s_j s_k C_jk(t), if there are any. A correlator that mixes with no other
+// may be odd by itself.
 func (v mirrorView) oddOperators() (odd []string, mirrored bool) {
 	parities := map[*corr.Element]float64{}
 	for _, el := range v.matrix.Elements {
@@ -80,6 +83,12 @@ func (v mirrorView) oddOperators() (odd []string, mirrored bool) {
 		}
 	}
 	signs := map[string]float64{}
+	for el, parity := range parities {
+		mixes := func(other *corr.Element) bool { return (other.Sink == el.Sink) != (other.Source == el.Sink) }
+		if !slices.ContainsFunc(v.matrix.Elements, mixes) {
+			signs[el.Sink], parities[el] = parity, 1
+		}
+	}
 	var spread func(name string, sign float64)
 	spread = func(name string, sign float64) {
 		if signs[name] != 0 || sign == 0 {
@@ -101,20 +110,27 @@ func (v mirrorView) oddOperators() (odd []string, mirrored bool) {
 	return slices.DeleteFunc(slices.Clone(v.matrix.Operators), func(name string) bool { return signs[name] > 0 }), true
 }
 
-// guessExtent returns one more than the last separation, if the data fall and rise again in mirror image; else 0.
-func (v mirrorView) guessExtent() int {
-	const shortest = 6
-	el := Diagonal(v.matrix)[0]
-	v.extent = el.Times[len(el.Times)-1] + 1
-	middle, found := slices.BinarySearch(el.Times, v.extent/2)
-	if v.extent < shortest || !found || el.At(1) == nil {
-		return 0
+// vanishesHalfway says that a single correlator is zero at h = T/2, where an even one could not be. A sum of states
+// has C(h) >= C(h-k)^2 / C(h-2k), and sinh falls far below that.
+func (v mirrorView) vanishesHalfway() bool {
+	const chance = 3
+	el, half := v.matrix.Elements[0], v.extent/2
+	if len(v.matrix.Elements) > 1 || half == 0 || el.At(half) == nil {
+		return false
 	}
-	lowest := v.mean(el.Re[middle], el.Im[middle])
-	risen := v.exceeds(el.Re[len(el.Times)-1], el.Im[len(el.Times)-1], 1.5*cmplx.Abs(lowest))
-	_, mirrored := v.oddOperators()
-	if !risen || !mirrored {
-		return 0
+	middle := v.Mean(el.At(half))
+	if e := v.Estimate(middle); !(math.Abs(e.Value) <= chance*e.Error) {
+		return false
 	}
-	return v.extent
+	for k := 1; 2*k < half; k++ {
+		if el.At(half-k) == nil || el.At(half-2*k) == nil {
+			continue
+		}
+		near, far := v.Mean(el.At(half-k)), v.Mean(el.At(half-2*k))
+		lack := v.Estimate(stats.Apply(func(x []float64) float64 { return math.Copysign(1, far[0]) * (x[1]*x[1]/x[2] - x[0]) }, middle, near, far))
+		if lack.Value > 0 && near[0]*far[0] > 0 && phases.Clear(v.Resampling, lack.Value/lack.Error) {
+			return true
+		}
+	}
+	return false
 }

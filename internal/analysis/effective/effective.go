@@ -2,6 +2,7 @@
 package effective
 
 import (
+	"math/cmplx"
 	"slices"
 
 	"quarkpipe/internal/analysis/stats"
@@ -73,4 +74,21 @@ func Changed(m *corr.Matrix, change func(corr.Curve) corr.Curve) *corr.Matrix {
 		changed.Elements = append(changed.Elements, &own)
 	}
 	return &changed
+}
+
+// Peak is the index about which three neighbours of a periodic correlator are largest together.
+// That is its source also if it is odd in time, and so vanishes there.
+func Peak(values []complex128) (at int) {
+	around := func(i int) (sum float64) {
+		for _, step := range []int{-1, 0, 1} {
+			sum += cmplx.Abs(values[(i+step+len(values))%len(values)])
+		}
+		return sum
+	}
+	for i := range values {
+		if around(i) > around(at) {
+			at = i
+		}
+	}
+	return at
 }

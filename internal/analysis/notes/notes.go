@@ -31,13 +31,7 @@ func (l *List) Notef(format string, args ...any) { l.Add(fmt.Sprintf(format, arg
 func (l *List) Warnf(format string, args ...any) { l.Notef(message.Warning+format, args...) }
 
 // Under adds a note of a part, behind its name.
-func (l *List) Under(part, note string) {
-	if IsWarning(note) {
-		l.Warnf("%s: %s", part, strings.TrimPrefix(note, message.Warning))
-	} else {
-		l.Notef("%s: %s", part, note)
-	}
-}
+func (l *List) Under(part, note string) { l.Add(message.Under(part, note)) }
 
 // IsWarning tells warnings from other notes.
 func IsWarning(note string) bool { return strings.HasPrefix(note, message.Warning) }

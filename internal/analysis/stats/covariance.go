@@ -18,6 +18,9 @@ func (r *Resampling) Fluctuations(values []Value) (rows [][]float64, samples flo
 	for _, v := range values {
 		rows = append(rows, r.deviations(v))
 	}
+	if r.independent > 0 {
+		return rows, float64(min(r.Bins(), r.independent))
+	}
 	if r.method != Gamma {
 		return rows, float64(r.Bins())
 	}

@@ -33,6 +33,8 @@ type Options struct {
 	Seed  uint64
 	// Interleaved is the number of streams that take turns in the positions, as the function of that name finds it.
 	Interleaved int
+	// Independent, unless 0, bounds the number of independent samples. Bootstrap samples hold no more than their configurations.
+	Independent int
 }
 
 const (
@@ -46,6 +48,7 @@ type Resampling struct {
 	method      Method
 	positions   []int
 	interleaved int
+	independent int
 	// Bin b holds the configurations from edges[b] up to edges[b+1], and stands at places[b].
 	edges, places []int
 	// draws[r][b] is how often bootstrap replica r holds bin b.
@@ -92,7 +95,7 @@ func New(positions []int, o Options) (*Resampling, error) {
 	case o.Method == Gamma && n < minGammaConfigs:
 		return nil, fmt.Errorf("the Gamma method needs at least %d configurations, and there are %d", minGammaConfigs, n)
 	}
-	r := &Resampling{method: o.Method, positions: positions, interleaved: max(1, o.Interleaved)}
+	r := &Resampling{method: o.Method, positions: positions, interleaved: max(1, o.Interleaved), independent: o.Independent}
 	r.edges, r.places = binsOf(positions, o.Bin)
 	bins := r.Bins()
 	if o.Method != Bootstrap {

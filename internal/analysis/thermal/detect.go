@@ -96,12 +96,13 @@ func probes(r *stats.Resampling, f *dataset.Forward) (curves []effective.Curve) 
 	return curves
 }
 
-// scan returns the weighed fits with a thermal term, or nil. The lower exponential must take over early, or it could play that term itself.
+// scan returns the weighed fits with a thermal term of this kind, or nil. The lower exponential must take over early, or it could play that term itself.
 func scan(points *decay.Points, kind decay.Thermal, extent int) []*decay.Fit {
 	fits, err := points.Scan(decay.LastEnd, decay.Form{Exponentials: 1, Thermal: kind}, decay.Form{Exponentials: 2, Thermal: kind})
 	early := func(f *decay.Fit) int { return cmp.Or(extent/4, (f.From+f.To)/2) }
 	fits = slices.DeleteFunc(fits, func(f *decay.Fit) bool {
-		return !f.Positive() || !f.Dominant(min(f.To, early(f))) || !f.Distinct(0) || f.Value(decay.Size) < -f.Lowest(f.To)/2
+		tooNegative := kind != decay.NoThermal && f.Value(decay.Size) < -f.Lowest(f.To)/2
+		return !f.Positive() || !f.Dominant(min(f.To, early(f))) || !f.Distinct(0) || tooNegative
 	})
 	if err != nil || len(fits) == 0 {
 		return nil

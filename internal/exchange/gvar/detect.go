@@ -14,10 +14,7 @@ func Resembles(text string) bool {
 	var firstFits bool
 	for line := range strings.Lines(text) {
 		line = tidy(line)
-		if strings.HasPrefix(line, setComment) {
-			return true
-		}
-		if isTableHeader(line) {
+		if textio.NamesDump(line) {
 			return false
 		}
 		if line == "" || line[0] == '#' {
@@ -29,6 +26,16 @@ func Resembles(text string) bool {
 		}
 	}
 	return 2*fitting > lines || firstFits && 2*fitting == lines
+}
+
+// IsOurs says whether a text has the comment with which Write opens a data set.
+func IsOurs(text string) bool {
+	for line := range strings.Lines(text) {
+		if strings.HasPrefix(tidy(line), setComment) {
+			return true
+		}
+	}
+	return false
 }
 
 // isDataLine looks for a tag that is no number, and then for nothing but numbers, sound or not.
@@ -43,17 +50,4 @@ func isDataLine(line string) bool {
 		return strings.Trim(field, "0123456789.+-\u2212ed") != "" && !slices.Contains([]string{"nan", "inf"}, strings.TrimLeft(field, "+-")) ||
 			strings.Trim(field, "ed") == ""
 	})
-}
-
-// isTableHeader asks more of a comment, which may well speak of sources and sinks.
-func isTableHeader(line string) bool {
-	const ofLine, ofComment = 3, 7
-	words := strings.FieldsFunc(strings.ToLower(line), func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune(`#,;|"`, r) })
-	named := 0
-	for _, column := range []string{"config", "sink", "source", "diagram", "method", "t", "re", "im"} {
-		if slices.Contains(words, column) {
-			named++
-		}
-	}
-	return named >= ofComment || named >= ofLine && !strings.HasPrefix(line, "#")
 }

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"quarkpipe/internal/exchange"
+	"quarkpipe/internal/exchange/exchangetest"
 	"quarkpipe/lib/corr"
 )
 
@@ -21,7 +22,7 @@ func TestForms(t *testing.T) {
 		"a [[[1,2],[3,4]],[[5,6],[7,8]]]": "a.1 a.1 [0 1] [(1+0i) (5+0i)];a.1 a.2 [0 1] [(2+0i) (6+0i)];" +
 			"a.2 a.1 [0 1] [(3+0i) (7+0i)];a.2 a.2 [0 1] [(4+0i) (8+0i)];",
 	} {
-		contents, err := Read([]byte(text))
+		contents, err := exchangetest.Join(Read([]byte(text)))
 		if err != nil {
 			t.Fatalf("%q: %v", text, err)
 		}
@@ -52,7 +53,7 @@ func TestRefusals(t *testing.T) {
 		setComment + `{"configurations":2}`:      "written with 2 configurations",
 		setComment + `{"configurations":"a few"`: "damaged",
 	} {
-		if _, err := Read([]byte(text)); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := exchangetest.Join(Read([]byte(text))); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.40q: got %v, want %q", text, err, want)
 		}
 	}
@@ -80,7 +81,7 @@ func FuzzRead(f *testing.F) {
 		configComment + `{"label":"4","stream":"r0","weight":2}` + "\na 1 2\n")
 	f.Fuzz(func(t *testing.T, text string) {
 		Resembles(text)
-		contents, err := Read([]byte(text))
+		contents, err := exchangetest.Join(Read([]byte(text)))
 		if err != nil {
 			return
 		}
@@ -96,7 +97,7 @@ func FuzzRead(f *testing.F) {
 		if _, err := Write(&written, set); err != nil {
 			t.Fatal(err)
 		}
-		if _, err := Read(written.Bytes()); err != nil && !set.Reweighted { // weights near 0 may overflow
+		if _, err := exchangetest.Join(Read(written.Bytes())); err != nil && !set.Reweighted { // weights near 0 may overflow
 			t.Errorf("%v in\n%s", err, &written)
 		}
 	})

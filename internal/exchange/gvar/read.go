@@ -16,13 +16,13 @@ import (
 type block struct {
 	header  *header
 	configs []exchange.Config
-	arrays  []exchange.Array
+	arrays  []*exchange.Array
 	arrayAt map[string]int
 	values  int
 }
 
 // Read takes the n-th line of every tag for configuration n.
-func Read(data []byte) (*exchange.Contents, error) {
+func Read(data []byte) (*exchange.File, error) {
 	text, err := textio.Decode(data)
 	if err != nil {
 		return nil, err
@@ -38,16 +38,16 @@ func Read(data []byte) (*exchange.Contents, error) {
 			return nil, fmt.Errorf("gvar data set, line %d: %w", number, err)
 		}
 	}
-	contents := &exchange.Contents{Foreign: true}
+	file := &exchange.File{OfConfigs: true}
 	for _, b := range blocks {
-		if err := b.addTo(contents); err != nil {
+		if err := b.addTo(file); err != nil {
 			return nil, fmt.Errorf("gvar data set: %w", err)
 		}
 	}
-	if contents.Samples == nil {
+	if file.Arrays == nil {
 		return nil, errors.New("the gvar data set has no values")
 	}
-	return contents, nil
+	return file, nil
 }
 
 // tidy trims a line, and mends the no-break spaces that some editors put in our comments.
@@ -94,70 +94,60 @@ func (b *block) add(tag string, values []float64, shape []int) error {
 	}
 	if _, seen := b.arrayAt[tag]; !seen {
 		b.arrayAt[tag] = len(b.arrays)
-		b.arrays = append(b.arrays, exchange.Array{Tag: tag, Shape: shape, Rows: make([][]float64, len(values))})
+		b.arrays = append(b.arrays, &exchange.Array{Name: tag, Shape: append([]int{0}, shape...)})
 	}
-	a := &b.arrays[b.arrayAt[tag]]
-	switch {
-	case len(values) != len(a.Rows):
-		return fmt.Errorf("it has %d values, but %d in its first line", len(values), len(a.Rows))
-	case !slices.Equal(shape, a.Shape):
-		return fmt.Errorf("it has the shape %v, but %v in its first line", shape, a.Shape)
+	a := b.arrays[b.arrayAt[tag]]
+	switch first := a.Shape[1:]; {
+	case len(values) != exchange.Size(first):
+		return fmt.Errorf("it has %d values, but %d in its first line", len(values), exchange.Size(first))
+	case !slices.Equal(shape, first):
+		return fmt.Errorf("it has the shape %v, but %v in its first line", shape, first)
 	}
-	for k, value := range values {
-		a.Rows[k] = append(a.Rows[k], value)
-	}
+	a.Shape[0]++
+	a.Values = append(a.Values, values...)
 	b.values += len(values)
-	return exchange.CheckSize(len(b.arrays), len(a.Rows[0]), b.values)
+	return exchange.CheckSize(len(b.arrays), a.Shape[0], b.values)
 }
 
-func (b *block) addTo(contents *exchange.Contents) error {
+func (b *block) addTo(file *exchange.File) error {
 	if b.arrays == nil && b.header == nil {
 		return nil
 	}
-	set, err := b.emptySet()
+	count, err := b.countConfigs()
 	if err != nil {
 		return err
 	}
-	elements, notes, err := exchange.ElementsOf(b.arrays)
-	if err != nil {
-		return err
-	}
-	set.Elements = slices.Concat(elements...)
-	samples, err := set.Samples()
-	if err != nil {
-		return err
-	}
-	note := fmt.Sprintf("a gvar data set of %d configurations", len(samples))
+	note := fmt.Sprintf("a gvar data set of %d configurations", count)
 	if b.header == nil {
 		note += ", numbered from 1 in the order of their lines"
+		for c := range count {
+			b.configs = append(b.configs, exchange.Config{Label: strconv.Itoa(c + 1)})
+		}
 	}
-	contents.Samples, contents.Notes = append(contents.Samples, samples...), slices.Concat(contents.Notes, []string{note}, notes)
+	for _, a := range b.arrays {
+		a.GuessAxes(false)
+		a.Configs = b.configs
+		if b.header != nil {
+			a.Provenance = b.header.Provenance
+			a.SetTimes(b.header.Times[a.Name])
+		}
+	}
+	file.Arrays, file.Notes = append(file.Arrays, b.arrays...), append(file.Notes, note)
 	return nil
 }
 
-// emptySet has the configurations, and what the header says.
-func (b *block) emptySet() (*exchange.Set, error) {
-	count := 0
+// countConfigs demands that all tags and any header agree.
+func (b *block) countConfigs() (count int, err error) {
 	for i, a := range b.arrays {
-		if i > 0 && len(a.Rows[0]) != count {
-			return nil, fmt.Errorf("the tag %q has %d lines and %q has %d, so it is unknown which belong to one configuration",
-				b.arrays[0].Tag, count, a.Tag, len(a.Rows[0]))
+		if i > 0 && a.Shape[0] != count {
+			return 0, fmt.Errorf("the tag %q has %d lines and %q has %d, so it is unknown which belong to one configuration",
+				b.arrays[0].Name, count, a.Name, a.Shape[0])
 		}
-		count = len(a.Rows[0])
+		count = a.Shape[0]
 	}
-	if b.header == nil {
-		set := &exchange.Set{Configs: make([]exchange.Config, count)}
-		for c := range set.Configs {
-			set.Configs[c].Label = strconv.Itoa(c + 1)
-		}
-		return set, nil
-	}
-	if count == 0 || count != b.header.Configs || count != len(b.configs) {
-		return nil, fmt.Errorf("it was written with %d configurations, but has the values of %d and the labels of %d; "+
+	if b.header != nil && (count == 0 || count != b.header.Configs || count != len(b.configs)) {
+		return 0, fmt.Errorf("it was written with %d configurations, but has the values of %d and the labels of %d; "+
 			"if it was edited on purpose, remove its comments", b.header.Configs, count, len(b.configs))
 	}
-	for i, a := range b.arrays {
-		b.arrays[i].Times = b.header.Times[a.Tag]
-	}
-	return &exchange.Set{Provenance: b.header.Provenance, Configs: b.configs}, nil
+	return count, nil
 }

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"quarkpipe/internal/exchange"
+	"quarkpipe/internal/exchange/exchangetest"
 	"quarkpipe/lib/corr"
 )
 
@@ -16,7 +17,7 @@ const padded = `{"description": "NaN \" stays", "obsdata": [{"type": "Corr", "la
 
 func summary(t *testing.T, text string) (got string) {
 	t.Helper()
-	contents, err := Read([]byte(text))
+	contents, err := exchangetest.Join(Read([]byte(text)))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -62,7 +63,7 @@ func TestRefusals(t *testing.T) {
 		{`obsdata`, `samples`, `no "obsdata"`},
 		{`"NaN \" stays"`, `{"quarkpipe": {"configurations": []}}`, "not those that the description lists"},
 	} {
-		if _, err := Read([]byte(strings.Replace(padded, c[0], c[1], 1))); err == nil || !strings.Contains(err.Error(), c[2]) {
+		if _, err := exchangetest.Join(Read([]byte(strings.Replace(padded, c[0], c[1], 1)))); err == nil || !strings.Contains(err.Error(), c[2]) {
 			t.Errorf("%s: got %v, want %q", c[1], err, c[2])
 		}
 	}
@@ -73,7 +74,7 @@ func FuzzRead(f *testing.F) {
 	f.Add(`{"description":{"OBSDICT":{"a":["DICTOBS0"]},"quarkpipe":{"first_separation":-1,"mirrored":["C(b,a)"],"configurations":[{"label":"x","weight":2}]}},
 "obsdata":[{"type":"Corr","layout":"1,2,2","tag":["matrix(a,b)"],"value":[1,2,2,4],"data":[{"id":"A","replica":[{"name":"A","deltas":[[1,0,0,0,0]]}]}]}]}`)
 	f.Fuzz(func(t *testing.T, text string) {
-		contents, err := Read([]byte(text))
+		contents, err := exchangetest.Join(Read([]byte(text)))
 		if err != nil {
 			return
 		}
@@ -89,7 +90,7 @@ func FuzzRead(f *testing.F) {
 		if _, err := Write(&written, set, "A"); err != nil {
 			return
 		}
-		if _, err := Read(written.Bytes()); err != nil && !strings.Contains(err.Error(), "finite") && !set.Reweighted { // huge values may overflow
+		if _, err := exchangetest.Join(Read(written.Bytes())); err != nil && !strings.Contains(err.Error(), "finite") && !set.Reweighted { // huge values may overflow
 			t.Errorf("%v in\n%s", err, &written)
 		}
 	})

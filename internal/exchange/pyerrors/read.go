@@ -6,10 +6,13 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+
+	"gonum.org/v1/gonum/stat"
 
 	"quarkpipe/internal/exchange"
 	"quarkpipe/internal/message"
@@ -24,7 +27,7 @@ func Resembles(text string) bool {
 }
 
 // Read takes replicas for streams, and value + delta for an observable on a configuration.
-func Read(data []byte) (*exchange.Contents, error) {
+func Read(data []byte) (*exchange.File, error) {
 	doc, err := decode(data)
 	if err != nil {
 		return nil, err
@@ -44,11 +47,7 @@ func Read(data []byte) (*exchange.Contents, error) {
 			return nil, fmt.Errorf("pyerrors structure %d%s: %w", i+1, inBrackets(name), err)
 		}
 	}
-	contents, err := r.contents()
-	if err != nil {
-		return nil, fmt.Errorf("pyerrors file: %w", err)
-	}
-	return contents, nil
+	return r.file(), nil
 }
 
 func inBrackets(name string) string {
@@ -82,12 +81,11 @@ func decode(data []byte) (*document, error) {
 	return doc, nil
 }
 
-// reader has an array and a set, as yet without elements, for each structure.
+// reader has an array for each structure.
 type reader struct {
 	description
 	ensemble            string
-	arrays              []exchange.Array
-	sets                []exchange.Set
+	arrays              []*exchange.Array
 	values              int
 	centred, reweighted []string
 }
@@ -101,38 +99,40 @@ func (r *reader) add(st *structure, name string) (err error) {
 		return fmt.Errorf("it is of the ensemble %q and the first of %q, and an analysis is of one", id, r.ensemble)
 	}
 	r.ensemble = id
-	a := exchange.Array{Tag: cmp.Or(name, strconv.Itoa(len(r.arrays)+1)), Unnamed: name == "", TimeFirst: st.Type == "Corr"}
-	set := exchange.Set{Provenance: exchange.Provenance{Reweighted: st.Reweighted}}
-	a.Shape, err = st.shape()
+	a := &exchange.Array{Name: cmp.Or(name, strconv.Itoa(len(r.arrays)+1)), Unnamed: name == "", Gapped: st.Type == "Corr"}
+	a.Reweighted = st.Reweighted
+	shape, err := st.shape()
 	if err != nil {
 		return err
 	}
-	set.Configs, err = st.configs()
+	a.Configs, err = st.configs()
 	if err != nil {
 		return err
 	}
-	r.values += len(st.Values) * len(set.Configs)
-	if err := exchange.CheckSize(len(r.arrays)+1, len(set.Configs), r.values); err != nil {
+	r.values += len(st.Values) * len(a.Configs)
+	if err := exchange.CheckSize(len(r.arrays)+1, len(a.Configs), r.values); err != nil {
 		return err
 	}
 	var centred bool
-	a.Rows, centred, err = st.rows(set.Configs)
+	a.Values, centred, err = st.values(a.Configs)
 	if err != nil {
 		return err
 	}
 	if centred {
-		r.centred = append(r.centred, a.Tag)
+		r.centred = append(r.centred, a.Name)
 	}
-	if r.Own.describes(set.Configs) {
-		set.Provenance, set.Configs = r.Own.Provenance, r.Own.Configs
-		a.Times = exchange.Consecutive(r.Own.FirstTime, a.Shape[0])
+	if r.Own.describes(a.Configs) {
+		a.Provenance, a.Configs, a.Repeats = r.Own.Provenance, r.Own.Configs, r.Own.Mirrored
+		a.SetTimes(exchange.Consecutive(r.Own.FirstTime, shape[0]))
 	} else if r.Own != nil {
 		return errors.New("its configurations are not those that the description lists; if the data were changed, save them without that description")
 	}
-	if st.Reweighted && set.Configs[0].Weight == nil {
-		r.reweighted = append(r.reweighted, a.Tag)
+	if st.Reweighted && a.Configs[0].Weight == nil {
+		r.reweighted = append(r.reweighted, a.Name)
 	}
-	r.arrays, r.sets = append(r.arrays, a), append(r.sets, set)
+	a.Shape = append([]int{len(a.Configs)}, shape...)
+	a.GuessAxes(st.Type == "Corr")
+	r.arrays = append(r.arrays, a)
 	return nil
 }
 
@@ -141,38 +141,44 @@ func (a *annex) describes(configs []exchange.Config) bool {
 	return a != nil && slices.EqualFunc(a.Configs, configs, func(x, y exchange.Config) bool { return x.Stream == y.Stream })
 }
 
-func (r *reader) contents() (*exchange.Contents, error) {
-	elements, notes, err := exchange.ElementsOf(r.arrays)
-	if err != nil {
-		return nil, err
-	}
-	contents := &exchange.Contents{Ensemble: r.ensemble, Foreign: true}
-	contents.Notes = append([]string{fmt.Sprintf("pyerrors data of the ensemble %q", r.ensemble)}, notes...)
-	var joined []exchange.Set
-	for i, set := range r.sets {
-		if i == 0 || set.Reweighted != r.sets[i-1].Reweighted || !slices.Equal(set.Configs, r.sets[i-1].Configs) {
-			joined = append(joined, set)
-		}
-		last := &joined[len(joined)-1]
-		last.Elements = append(last.Elements, slices.DeleteFunc(elements[i], func(el exchange.Element) bool {
-			return r.Own != nil && slices.Contains(r.Own.Mirrored, el.Tag())
-		})...)
-		if err := exchange.CheckSize(len(last.Elements), len(last.Configs), 0); err != nil {
-			return nil, err
-		}
-	}
-	for _, set := range joined {
-		samples, err := set.Samples()
-		if err != nil {
-			return nil, err
-		}
-		contents.Samples = append(contents.Samples, samples...)
+func (r *reader) file() *exchange.File {
+	file := &exchange.File{Arrays: r.arrays, Ensemble: r.ensemble, OfConfigs: true}
+	file.Notes = []string{fmt.Sprintf("pyerrors data of the ensemble %q", r.ensemble)}
+	if joined := r.asTimeslices(); joined != nil {
+		file.Arrays = []*exchange.Array{joined}
+		file.Notes = append(file.Notes, fmt.Sprintf("its %d single numbers fall like a correlator, and are taken for its timeslices; "+
+			"--axes config,operator keeps them apart", len(r.arrays)))
 	}
 	if r.reweighted != nil {
-		contents.Notes = append(contents.Notes, "already reweighted, and so taken without weights: "+message.Listed(r.reweighted))
+		file.Notes = append(file.Notes, "already reweighted, and so taken without weights: "+message.Listed(r.reweighted))
 	}
 	if r.centred != nil {
-		contents.Notes = append(contents.Notes, "deltas that do not add up to zero are centred, so that the mean is the file's value: "+message.Listed(r.centred))
+		file.Notes = append(file.Notes, "deltas that do not add up to zero are centred, so that the mean is the file's value: "+message.Listed(r.centred))
 	}
-	return contents, nil
+	return file
+}
+
+var digits = regexp.MustCompile(`\d+`)
+
+// asTimeslices joins the single numbers of a file that has nothing else, as ADerrors writes a correlator. It is nil
+// unless they are on the same configurations, differ in name by a number at most, and fall like a correlator.
+func (r *reader) asTimeslices() *exchange.Array {
+	first, sizes := r.arrays[0], make([]float64, len(r.arrays))
+	stem := func(a *exchange.Array) string { return strings.Trim(digits.ReplaceAllString(a.Name, ""), " ._=") }
+	for t, a := range r.arrays {
+		if len(a.Values) != len(a.Configs) || a.Gapped || stem(a) != stem(first) || a.Provenance != first.Provenance || !slices.Equal(a.Configs, first.Configs) {
+			return nil
+		}
+		sizes[t] = math.Abs(stat.Mean(a.Values, nil))
+	}
+	if !exchange.Falls(sizes) {
+		return nil
+	}
+	joined := *first
+	joined.Name, joined.Unnamed = cmp.Or(stem(first), "1"), stem(first) == ""
+	joined.Shape, joined.Values, joined.FirstFastest = []int{len(first.Configs), len(r.arrays)}, nil, true
+	for _, a := range r.arrays {
+		joined.Values = append(joined.Values, a.Values...)
+	}
+	return &joined
 }

@@ -69,10 +69,10 @@ func (st *structure) configs() (configs []exchange.Config, err error) {
 	return configs, nil
 }
 
-// rows has value + delta for each observable, or nil for one that is undefined. The deltas of a function of several
+// values has value + delta for each configuration and observable, or NaN for one that is undefined. The deltas of a function of several
 // replicas need not add up to zero; they are then centred, so that the mean is the value.
-func (st *structure) rows(configs []exchange.Config) (rows [][]float64, centred bool, err error) {
-	rows = make([][]float64, len(st.Values))
+func (st *structure) values(configs []exchange.Config) (values []float64, centred bool, err error) {
+	values = slices.Repeat([]float64{math.NaN()}, len(configs)*len(st.Values))
 	for k, value := range st.Values {
 		if math.IsNaN(value) && st.Type == "Corr" {
 			continue
@@ -90,8 +90,9 @@ func (st *structure) rows(configs []exchange.Config) (rows [][]float64, centred 
 		if offset := stat.Mean(row, nil); math.Abs(offset) > rounding*max(math.Abs(value), floats.Norm(row, math.Inf(1))) {
 			value, centred = value-offset, true
 		}
-		floats.AddConst(value, row)
-		rows[k] = row
+		for c, delta := range row {
+			values[c*len(st.Values)+k] = value + delta
+		}
 	}
-	return rows, centred, nil
+	return values, centred, nil
 }
