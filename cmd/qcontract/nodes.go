@@ -108,7 +108,15 @@ func (s *script) launcher() {
 		s.line(`    command %s -n %d "$@"`, strings.Join(words, " "), s.nodes)
 	} else {
 		s.line(`    if [ -z "${SLURM_JOB_ID:-}" ]; then
-        mpirun -n %[1]d --map-by node --bind-to none "$@"
+        # Each launcher has its own words for one rank on a node, with all of its processors.
+        case $(mpirun --version 2>&1 </dev/null) in
+        *'Open MPI'* | *OpenRTE* | *'Spectrum MPI'*)
+            set -- --map-by node --bind-to none "$@" ;;
+        *)
+            export HYDRA_BINDING=none PALS_CPU_BIND=none I_MPI_JOB_RESPECT_PROCESS_PLACEMENT=0
+            set -- -ppn 1 "$@" ;;
+        esac
+        mpirun -n %[1]d "$@"
         return
     fi
     if [ -z "${SLURM_MPI_TYPE:-}" ] && scontrol show config | grep -Eq '^MpiDefault *= *(none|\(null\))'; then
