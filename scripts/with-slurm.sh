@@ -3,6 +3,7 @@
 # Runs COMMAND beside a private Slurm on this machine, which it finds through SLURM_CONF, and stops that afterwards.
 # The daemons listen on loopback only, and share nothing with a Slurm or munge of the system.
 # MAX_ARRAY_SIZE sets the site's limit on job arrays, and NODES the number of nodes (default: 1).
+# NODE_SETTINGS and PARTITION_SETTINGS add words of slurm.conf to each node and to the partition.
 set -eu
 PATH=$PATH:/usr/sbin
 
@@ -88,13 +89,13 @@ SlurmdParameters=config_overrides
 MaxArraySize=${MAX_ARRAY_SIZE:-1001}
 KillWait=5
 ReturnToService=2
-PartitionName=main Nodes=ALL Default=YES MaxTime=INFINITE State=UP
+PartitionName=main Nodes=ALL Default=YES MaxTime=INFINITE State=UP ${PARTITION_SETTINGS:-}
 END
 nodes=$(seq -f node%g "${NODES:-1}") node_port=$controller_port
 for node in $nodes; do
 	node_port=$(free_port $((node_port + 1)))
 	mkdir "$dir/spool/$node"
-	echo "NodeName=$node NodeHostname=localhost NodeAddr=$address Port=$node_port CPUs=4 RealMemory=16000" >>"$SLURM_CONF"
+	echo "NodeName=$node NodeHostname=localhost NodeAddr=$address Port=$node_port CPUs=4 RealMemory=16000 ${NODE_SETTINGS:-}" >>"$SLURM_CONF"
 done
 
 munged --foreground --socket="$dir/munge.socket" --key-file="$dir/munge.key" --origin="$address" \

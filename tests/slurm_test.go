@@ -106,7 +106,6 @@ func TestJobsStayWithTheirCluster(t *testing.T) {
 	p := newPlace(t)
 	p.sh(`mkdir bin; client() { printf '#!/bin/sh\necho "%s $* $SLURM_CLUSTERS" >> "%s/asked"\n%s\n' $1 "$PWD" "$2" > bin/$1; chmod +x bin/$1; }
 		client scontrol 'echo "MaxArraySize = 1001"'
-		client sinfo 'echo "main* 4 16000"'
 		client sbatch 'case $* in *array.sh*) echo "7;far" ;; *) echo "8;far" ;; esac'
 		client squeue 'case $* in *--clusters=far*) printf "CLUSTER: far\n7 0 PENDING Priority\n8 N/A PENDING Dependency\n" ;; *) echo "7 0 RUNNING None" ;; esac'`)
 	const clients = `PATH=$PWD/bin:$PATH; rm -f asked; `

@@ -118,22 +118,31 @@ func (c *ensembleCommand) settings(s *study.Study) (settings ensemble.Settings, 
 
 // request enters the nodes, processors and memory of a task. The limits of this machine are not those of the tasks.
 func (c *ensembleCommand) request(settings *ensemble.Settings, p *study.Plan) error {
-	var node ensemble.Node
+	var offer ensemble.Offer
 	if c.Slurm {
-		node = ensemble.LargestNode(c.Sbatch)
+		offer = ensemble.AskOffer(c.Sbatch)
 	}
-	times, needs, err := c.splitFor(p, node)
+	times, needs, err := c.splitFor(p, offer)
 	if err != nil {
 		return err
 	}
 	settings.Memory = cmp.Or(int64(c.Memory), needs.Memory)
+	node, share := offer.Largest(times.Ranks()), times.Largest(p.Gauge.Extents)
+	cpus := ensemble.CPUs(share, node.CPUs)
 	var nodes string
 	if times.IsWhole() {
-		node.CPUs = 0
+		cpus = min(cpus, ensemble.CPUs(share, 0))
 	} else {
 		settings.Nodes, nodes = times.Ranks(), fmt.Sprintf(" on each of %d nodes", times.Ranks())
 	}
-	settings.CPUs = cmp.Or(c.CPUs, ensemble.CPUs(times.Largest(p.Gauge.Extents), node.CPUs))
+	settings.CPUs = cmp.Or(c.CPUs, cpus)
+	stated := ensemble.Node{CPUs: c.CPUs, Memory: int64(c.Memory)}
+	if c.Memory == 0 {
+		stated.Memory = min(needs.Memory, node.Memory) // splitFor has told of any shortage
+	}
+	if err := beyondOffer(offer, offer.Check(times.Ranks(), stated)); err != nil {
+		return err
+	}
 	if settings.Nodes > 1 && c.Scratch != "" {
 		cli.Warnf("all nodes of a task read its sources, so it works in the run's folder and not in --scratch")
 		settings.Scratch = ""
@@ -143,26 +152,38 @@ func (c *ensembleCommand) request(settings *ensemble.Settings, p *study.Plan) er
 	return nil
 }
 
+// beyondOffer refuses what the partition cannot give, since Slurm may take such a job and never start it.
+// Where the user has named none it only warns, since a site may send large jobs to another than its default.
+func beyondOffer(offer ensemble.Offer, shortage error) error {
+	if shortage == nil || offer.Named {
+		return shortage
+	}
+	cli.Warnf("%v; unless the site moves the jobs out of its default partition, they cannot start", shortage)
+	return nil
+}
+
 // splitFor chooses the nodes of a task, and sizes it. Its Memory is what to ask for on each.
-func (c *ensembleCommand) splitFor(p *study.Plan, node ensemble.Node) (times ranks.Split, needs resources, err error) {
+func (c *ensembleCommand) splitFor(p *study.Plan, offer ensemble.Offer) (times ranks.Split, needs resources, err error) {
 	// The task's own process and the shells run beside each step.
 	const headroom = 128 << 20
-	allowed := memory.Limit{Bytes: int64(c.Memory), Origin: "--memory"}
-	if c.Memory == 0 {
-		allowed = memory.Limit{Bytes: node.Memory, Origin: "Slurm's largest node"}
+	allowedOn := func(nodes int) memory.Limit {
+		if c.Memory > 0 {
+			return memory.Limit{Bytes: int64(c.Memory), Origin: "--memory"}
+		}
+		return memory.Limit{Bytes: offer.Largest(nodes).Memory, Origin: "Slurm's largest node"}
 	}
-	times, err = c.split(p, allowed)
+	times, err = c.split(p, allowedOn(1))
 	if err != nil && c.Nodes > 0 { // the lattice cannot be split so
 		return times, needs, err
 	}
+	allowed := allowedOn(times.Ranks())
 	needs = resourcesOf(p, times)
 	needs.Memory += headroom
 	if err == nil {
 		err = allowed.Check(studyOn(times), needs.LeastMemory)
 	}
-	if err != nil && c.Memory == 0 { // a site may send large jobs to another partition
-		cli.Warnf("%v", err)
-		return times, needs, nil
+	if err != nil && c.Memory == 0 {
+		return times, needs, beyondOffer(offer, err)
 	}
 	if allowed.Bytes > 0 {
 		needs.Memory = min(needs.Memory, allowed.Bytes)

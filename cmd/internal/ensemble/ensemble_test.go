@@ -90,21 +90,3 @@ func TestCPUs(t *testing.T) {
 		}
 	}
 }
-
-func TestLargestNode(t *testing.T) {
-	const table = "CLUSTER: far\ncpu* 64 250000\ncpu* 128 500000\nfat 32 3000000\nold 8 1\n"
-	for partitions, want := range map[string]Node{"": {128, 500000 << 20}, "cpu,fat": {32, 3000000 << 20}, "old": {}, "gpu": {}} {
-		if got := largestNode(table, partitions); got != want {
-			t.Errorf("the partitions %q have %+v; want %+v", partitions, got, want)
-		}
-	}
-}
-
-func FuzzLargestNode(f *testing.F) {
-	f.Add("cpu* 64 250000\nfat -1 99999999999999999999\n", "fat")
-	f.Fuzz(func(t *testing.T, table, partitions string) {
-		if node := largestNode(table, partitions); node.CPUs < 0 || node.Memory < 0 {
-			t.Errorf("got %+v", node)
-		}
-	})
-}

@@ -61,12 +61,14 @@ func (r *Run) Submit() error {
 	if err := s.submitTasks(r.units(tasks)); err != nil {
 		return err
 	}
+	memory := min(mergeMemory, cmp.Or(AskOffer(r.Sbatch).Largest(1).Memory, mergeMemory))
 	// With afterok, one failed task would leave the merge in the queue for ever. It checks the tasks itself.
-	merge, err := s.sbatch(mergeScript, nil, request{1, 1, mergeMemory}, s.afterArrays()...)
-	if err == nil {
-		cli.Logf("submitted the merge as %s; follow it with qcontract status %s", merge.name(""), cli.Quote(r.Dir))
+	merge, err := s.sbatch(mergeScript, nil, request{1, 1, memory}, s.afterArrays()...)
+	if err != nil {
+		return fmt.Errorf("%w\nonly the merge is not submitted: run qcontract merge %s when the tasks are done", err, cli.Quote(r.Dir))
 	}
-	return err
+	cli.Logf("submitted the merge as %s; follow it with qcontract status %s", merge.name(""), cli.Quote(r.Dir))
+	return nil
 }
 
 // submission holds the jobs under way, which it records after each sbatch.
@@ -128,7 +130,9 @@ func (s *submission) submitTasks(tasks []string) error {
 		}
 		array, err := s.sbatch(arrayScript, part, request{max(s.Nodes, 1), s.CPUs, s.Memory}, options...)
 		if err != nil {
-			return fmt.Errorf("%w\nqcontract status %s --resubmit sends what is left", err, cli.Quote(s.Dir))
+			return fmt.Errorf("%w\nif the request is at fault, run qcontract ensemble again with other --memory, --cpus, "+
+				"--nodes or --sbatch\nif the refusal passes, as with a full queue, "+
+				"qcontract status %s --resubmit sends what is left", err, cli.Quote(s.Dir))
 		}
 		cli.Logf("submitted %d of %d tasks as %s", len(part), len(s.units(s.Tasks)), array.name(""))
 	}
@@ -175,7 +179,7 @@ func (s *submission) sbatch(script string, tasks []string, wanted request, optio
 		args = append(args, "--job-name=quarkpipe-merge", s.outputOption("%j"))
 	}
 	if !slices.ContainsFunc(s.options, func(option string) bool { return strings.HasPrefix(option, "--mem-per") }) {
-		args = append(args, fmt.Sprintf("--mem=%dM", (wanted.memory+1<<20-1)>>20))
+		args = append(args, fmt.Sprintf("--mem=%dM", mebibytes(wanted.memory)))
 	}
 	output, err := slurm("sbatch", slices.Concat(args, s.options, onCluster(s.clusters), options, []string{s.path(script)}, tasks)...)
 	if err != nil {
