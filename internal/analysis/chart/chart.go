@@ -94,6 +94,9 @@ func (f Figure) Write(w io.Writer, format Format) error {
 	if n := len(f.Panels); n == 0 || n > MaxPanels {
 		return fmt.Errorf("a plot has 1 to %d panels, and this one would have %d", MaxPanels, n)
 	}
+	if format != SVG {
+		f = f.inOwnFont()
+	}
 	columns := min(f.Columns, len(f.Panels))
 	if columns == 0 {
 		columns = int(math.Ceil(math.Sqrt(float64(len(f.Panels)))))
@@ -124,7 +127,9 @@ func (f Figure) Write(w io.Writer, format Format) error {
 		if len(panel.Series) > 0 {
 			corner := vg.Point{X: margin + vg.Length(i%columns)*size.X, Y: height - head - vg.Length(i/columns+1)*size.Y}
 			cell := draw.Canvas{Canvas: canvas, Rectangle: vg.Rectangle{Min: corner, Max: corner.Add(size)}}
-			panel.withoutUnsure().plot(names).Draw(draw.Crop(cell, 2, -margin, 2, -margin))
+			g := panel.withoutUnsure().plot(names)
+			shrinkToFit(&g.Title.TextStyle, g.Title.Text, size.X-margin)
+			g.Draw(draw.Crop(cell, 2, -margin, 2, -margin))
 		}
 	}
 	_, err := canvas.WriteTo(w)

@@ -34,7 +34,9 @@ func (d drawing) drawLabels(c *draw.Canvas, at func(x, height float64) vg.Point)
 		if place.Y > c.Max.Y {
 			return
 		}
-		c.FillText(textStyle(size*min(1, (c.Max.X+margin-place.X)/textStyle(size).Width(label))), place, label)
+		style := textStyle(size)
+		shrinkToFit(&style, label, c.Max.X+margin-place.X)
+		c.FillText(style, place, label)
 		lowest = place.Y + size
 	}
 }

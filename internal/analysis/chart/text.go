@@ -7,6 +7,7 @@ import (
 	"golang.org/x/image/font/sfnt"
 	"golang.org/x/image/math/fixed"
 	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/vgpdf"
 )
@@ -26,6 +27,11 @@ func printable(label string) string {
 	return string(runes)
 }
 
+// shrinkToFit keeps a long label from losing its ends at the edge of the page.
+func shrinkToFit(style *text.Style, label string, room vg.Length) {
+	style.Font.Size *= min(1, room/style.Width(label))
+}
+
 // unicodePDF draws text beyond ASCII as outlines, since the PDF back end would garble it.
 type unicodePDF struct{ *vgpdf.Canvas }
 
@@ -39,7 +45,7 @@ func (c unicodePDF) FillString(face font.Face, at vg.Point, label string) {
 		return at.Add(vg.Point{X: vg.Length(p.X), Y: -vg.Length(p.Y)}.Scale(face.Font.Size / (64 * em)))
 	}
 	for _, r := range label {
-		glyph, _ := face.Face.GlyphIndex(nil, r) // a character that the font lacks gives its box
+		glyph, _ := face.Face.GlyphIndex(nil, r) // drawable has left only letters that the font has
 		segments, _ := face.Face.LoadGlyph(nil, glyph, fixed.I(em), nil)
 		var path vg.Path
 		var pen vg.Point
