@@ -11,13 +11,17 @@ import (
 
 // weightFlags name reweighting factors that lie beside the correlators.
 type weightFlags struct {
-	Weights    []string          `sep:"none" placeholder:"FILE" group:"Input" help:"Reweighting factors: a text list of [stream] config weight, or an rwms file of openQCD. Repeat it for several streams or factors."`
-	RwmsNumber weights.Numbering `placeholder:"4n" group:"Input" help:"The number that rwms files give configuration n, such as 4n, n/4 or 4n+100 (default: n)."`
+	Weights      []string          `sep:"none" placeholder:"FILE" group:"Input" help:"Reweighting factors: a text list of [stream] config weight, or an rwms file of openQCD. Repeat it for several streams or factors."`
+	WeightsOrder weights.Order     `placeholder:"input|dump" group:"Input" help:"The order of a list of weights that names no configurations: that of the input's files and rows, or the ascending one of dump. It is needed where the two differ."`
+	RwmsNumber   weights.Numbering `placeholder:"4n" group:"Input" help:"The number that rwms files give configuration n, such as 4n, n/4 or 4n+100 (default: n)."`
 }
 
 func (f *inputFlags) readWeights() (lists []*weights.List, err error) {
 	if f.RwmsNumber.Stated() && len(f.Weights) == 0 {
 		return nil, errors.New("--rwms-number needs --weights")
+	}
+	if f.WeightsOrder != "" && len(f.Weights) == 0 {
+		return nil, errors.New("--weights-order needs --weights")
 	}
 	if slices.Contains(f.Weights, "") {
 		return nil, errors.New("--weights names no file")
@@ -38,6 +42,7 @@ func (f *inputFlags) readWeights() (lists []*weights.List, err error) {
 		if err != nil {
 			return nil, err
 		}
+		list.Order, list.DataFiles = f.WeightsOrder, f.Files
 		lists = append(lists, list)
 	}
 	return lists, nil

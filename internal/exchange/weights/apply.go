@@ -1,9 +1,11 @@
 package weights
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
+	"path"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -14,9 +16,10 @@ import (
 )
 
 // Apply multiplies the weight of each used sample, or 1 if it has none, by its factors in the lists. Every used
-// configuration must get equally many. The samples' streams must have been named.
+// configuration must get equally many. The samples' streams must have been named, and they must be in the
+// order of the input.
 func Apply(samples []corr.Sample, used []bool, lists []*List, numbering Numbering) (notes []string, err error) {
-	if err := checkLists(lists, numbering); err != nil {
+	if err := checkGivenOnce(lists); err != nil {
 		return nil, err
 	}
 	d, err := dataOf(samples, used)
@@ -38,21 +41,42 @@ func Apply(samples []corr.Sample, used []bool, lists []*List, numbering Numberin
 	if err := checkMarks(matches); err != nil {
 		return nil, err
 	}
+	doubts, err := checkEnsembles(matches)
+	if err != nil {
+		return nil, err
+	}
 	if err := checkEvenlyServed(where(d.configs, isUsed), matches); err != nil {
 		return nil, err
 	}
+	if err := checkFlagsAreUsed(matches, numbering); err != nil {
+		return nil, err
+	}
 	said, err := d.multiply(samples, used)
-	return append(notes, said...), err
+	return slices.Concat(notes, doubts, said), err
 }
 
-func checkLists(lists []*List, numbering Numbering) error {
+func checkGivenOnce(lists []*List) error {
 	for i, l := range lists {
 		if slices.ContainsFunc(lists[:i], func(other *List) bool { return filepath.Clean(other.Name) == filepath.Clean(l.Name) }) {
 			return fmt.Errorf("--weights %s is given twice, which would square its factors", l.Name)
 		}
 	}
-	if numbering.Stated() && !slices.ContainsFunc(lists, func(l *List) bool { return l.rwms != "" }) {
-		return errors.New("--rwms-number is given, but no --weights is an rwms file")
+	return nil
+}
+
+func checkFlagsAreUsed(matches []*match, numbering Numbering) error {
+	var rwmsApplied, bareApplied, orderStated bool
+	for _, m := range matches {
+		applied := len(m.served()) > 0
+		rwmsApplied = rwmsApplied || applied && m.rwms != ""
+		bareApplied = bareApplied || applied && m.bare
+		orderStated = orderStated || m.Order != ""
+	}
+	switch {
+	case numbering.Stated() && !rwmsApplied:
+		return errors.New("--rwms-number is given, but no --weights is an rwms file that is applied")
+	case orderStated && !bareApplied:
+		return errors.New("--weights-order is given, but every --weights that is applied names its configurations")
 	}
 	return nil
 }
@@ -63,10 +87,14 @@ func (m *match) give(numbering Numbering) (note string, err error) {
 	if len(wanting) == 0 {
 		return fmt.Sprintf("%s%s is not applied, since its name is that of a stream that is not used", message.Warning, m.Name), nil
 	}
-	served := where(wanting, func(c *config) bool { return !m.lacks(c) })
-	if len(served) == 0 && len(m.taken) == 0 {
+	served := m.served()
+	switch {
+	case len(m.taken) == 0:
 		return "", m.lacking(wanting)
+	case len(served) == 0:
+		return fmt.Sprintf("%s%s is not applied, since none of its configurations is used", message.Warning, m.Name), nil
 	}
+	m.doubtMark(served)
 	for _, c := range served {
 		c.product, c.givers = c.product.times(m.taken[c].factor), append(c.givers, m.Name)
 	}
@@ -75,7 +103,10 @@ func (m *match) give(numbering Numbering) (note string, err error) {
 		note += ", to stream " + m.stream
 	}
 	if m.bare {
-		note += ", in the order of the configurations"
+		note += ", in the order of the configurations " + listed(m.inOrder)
+	}
+	if len(m.factorNames) > 1 {
+		note += "; the columns " + message.Listed(m.factorNames) + " are multiplied"
 	}
 	if m.rwms != "" {
 		note += fmt.Sprintf("; %s, all factors multiplied; configuration n takes the record numbered %v", m.rwms, numbering)
@@ -88,6 +119,9 @@ func (m *match) lacking(configs []*config) error {
 	if advice == "" {
 		advice = fmt.Sprintf("it has %s to %s", m.entries[0].config, m.entries[len(m.entries)-1].config)
 	}
+	if m.byPlace && (m.entries[0].stream != "" || len(m.taken) == 0) {
+		advice += "; " + headerAdvice
+	}
 	return fmt.Errorf("%s has no weight for configuration %s: %s", m.Name, listed(configs), advice)
 }
 
@@ -99,6 +133,23 @@ func listed(configs []*config) string {
 	return message.Listed(names)
 }
 
+// doubtMark warns if a file that no stream has claimed, or its folder, has another mark than a configuration that it
+// serves by number. That happens where --stream has renamed the streams, or where a folder's own stream is not there.
+func (m *match) doubtMark(served []*config) {
+	mark := cmp.Or(markOf(stemOf(m.Name)), markOf(path.Base(path.Dir(m.Name))))
+	if mark == "" || m.stream != "" {
+		return
+	}
+	for _, c := range served {
+		own, e := cmp.Or(markOf(c.label), markOf(path.Base(c.path)), markOf(c.stream)), m.taken[c]
+		if own != "" && own != mark && e.stream == "" && isNumber(e.config) {
+			m.notes = append(m.notes, fmt.Sprintf("%s%s is named as of another stream than configuration %v, which it weights",
+				message.Warning, m.Name, c))
+			return
+		}
+	}
+}
+
 // checkMarks refuses files whose names are of different streams, if they would multiply on one configuration.
 func checkMarks(matches []*match) error {
 	marked := map[*config]*match{}
@@ -107,7 +158,7 @@ func checkMarks(matches []*match) error {
 		if mark == "" {
 			continue
 		}
-		for _, c := range where(m.candidates, func(c *config) bool { return c.used && !m.lacks(c) }) {
+		for _, c := range m.served() {
 			if other := marked[c]; other != nil && markOf(stemOf(other.Name)) != mark {
 				return fmt.Errorf("%s and %s are named as of different streams, but both would weight configuration %v; "+
 					"name the streams of the data with --stream, or give one file", other.Name, m.Name, c)

@@ -16,6 +16,8 @@ type config struct {
 	// number is -1 if its label has none.
 	number int
 	used   bool
+	// placeInInput counts the configurations that come before its first sample.
+	placeInInput int
 	// product is that of the factors from the lists in givers.
 	product factor
 	givers  []string
@@ -60,6 +62,7 @@ func dataOf(samples []corr.Sample, used []bool) (*data, error) {
 		c := d.byID[idOf(s)]
 		if c == nil {
 			c = &config{stream: s.Stream, label: s.Gauge.Config, path: s.Gauge.Path, number: -1, product: factor{scale: 1}}
+			c.placeInInput = len(distinct)
 			bare = append(bare, corr.Sample{Stream: c.stream, Gauge: gauge.Ref{Config: c.label, Path: c.path}, History: []string{strconv.Itoa(len(distinct))}})
 			d.byID[idOf(s)], distinct = c, append(distinct, c)
 		}

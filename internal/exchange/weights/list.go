@@ -19,8 +19,15 @@ type List struct {
 	// Name is the file's path, which may tell its stream.
 	Name string
 	// Notes are for the user.
-	Notes   []string
+	Notes []string
+	// Order and DataFiles are for the caller to set. The names of the correlators' files may tell their ensemble.
+	Order     Order
+	DataFiles []string
+
 	entries []entry
+	// factorNames are those of the columns that make the weight, and byPlace says that no header names any.
+	factorNames []string
+	byPlace     bool
 	// bare says that the entries name no configurations, and rwms describes a file of openQCD's.
 	bare bool
 	rwms string

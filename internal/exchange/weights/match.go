@@ -19,6 +19,8 @@ type match struct {
 	// stream is the one that the file's name gives, and candidates are the configurations that it may serve.
 	stream     string
 	candidates []*config
+	// inOrder are those that take the weights of a bare list, one after another.
+	inOrder []*config
 	// advice says what might mend a configuration that has no entry.
 	advice string
 	notes  []string
@@ -54,28 +56,6 @@ func where(configs []*config, keep func(*config) bool) []*config {
 
 func isUsed(c *config) bool { return c.used }
 
-func (m *match) byOrder() error {
-	configs, used := m.candidates, where(m.candidates, isUsed)
-	if len(m.entries) == len(used) {
-		configs = used
-	}
-	if len(m.entries) != len(configs) && len(used) > 0 {
-		return fmt.Errorf("it has %d weights and names no configurations, but the data%s have %d, of which %d are used",
-			len(m.entries), m.ofStream(), len(configs), len(used))
-	}
-	for i, c := range configs[:min(len(configs), len(m.entries))] {
-		m.taken[c] = m.entries[i]
-	}
-	return nil
-}
-
-func (m *match) ofStream() string {
-	if m.stream == "" {
-		return ""
-	}
-	return " of stream " + m.stream
-}
-
 // byName refuses an entry that two configurations would take.
 func (m *match) byName(configs []*config, entries []entry, spellings func(*config) []string) error {
 	named, takers := map[string]entry{}, map[string]*config{}
@@ -104,7 +84,11 @@ func (m *match) byStreamColumn(streams []string) error {
 		byCell[chain.Canonical(e.stream)] = append(byCell[chain.Canonical(e.stream)], e)
 	}
 	cells, cellOf := slices.Sorted(maps.Keys(byCell)), map[string]string{}
-	m.advice = fmt.Sprintf("it names the streams %s, and the data have %q", message.Listed(cells), streams[:min(len(streams), 8)])
+	ofData := message.Listed(streams)
+	if ofData == "" {
+		ofData = "one without a name"
+	}
+	m.advice = fmt.Sprintf("it names the streams %s, and the data have %s", message.Listed(cells), ofData)
 	for _, cell := range cells {
 		named := streamsOfCell(cell, streams)
 		if len(cells) == 1 && slices.Equal(streams, []string{""}) {
@@ -160,6 +144,11 @@ func (m *match) byRecord(numbering Numbering) error {
 		m.advice += "; if they do not count as the labels do, --rwms-number relates them"
 	}
 	return err
+}
+
+// served are the used configurations that take an entry.
+func (m *match) served() []*config {
+	return where(m.candidates, func(c *config) bool { return c.used && !m.lacks(c) })
 }
 
 func (m *match) lacks(c *config) bool {

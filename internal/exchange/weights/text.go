@@ -3,6 +3,7 @@ package weights
 import (
 	"errors"
 	"fmt"
+	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -11,74 +12,15 @@ import (
 	"quarkpipe/internal/textio"
 )
 
-// columns say where a list has what; -1 if nowhere.
-type columns struct {
-	separator              byte
-	stream, config, weight int
-	width                  int
-	// names are those of the header, if there is one.
-	names []string
-}
-
-var (
-	namesStream = regexp.MustCompile(`(?i)^(stream|rep|replica|chain)$`)
-	namesConfig = regexp.MustCompile(`(?i)^(config|configuration|conf|cnfg|cfg|nc|label)$`)
-	namesWeight = regexp.MustCompile(`(?i)^(weights?|w|rw|rwf|factor)$`)
-)
-
-// headerOf returns nil unless the line names a column of weights, and one of configurations if it has several.
-func headerOf(line string) *columns {
-	line = strings.TrimLeft(line, "#%! ")
-	for _, separator := range []byte(textio.Separators) {
-		names, _ := textio.Split(nil, line, separator) // a line that does not split is no header
-		c := &columns{
-			separator: separator, width: len(names), names: names,
-			stream: slices.IndexFunc(names, namesStream.MatchString),
-			config: slices.IndexFunc(names, namesConfig.MatchString),
-			weight: slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(name, "weight") }),
-		}
-		if c.weight < 0 {
-			c.weight = slices.IndexFunc(names, namesWeight.MatchString)
-		}
-		if c.width == 1 {
-			c.separator = textio.Blanks
-		}
-		if c.weight >= 0 && (c.config >= 0 || c.width == 1) {
-			return c
-		}
-	}
-	return nil
-}
-
-// columnsOf takes a first row for "weight", "config weight" or "stream config weight".
-func columnsOf(row string) (*columns, error) {
-	var fields []string
-	c := &columns{}
-	for _, c.separator = range []byte("\t;| ,") { // the comma last, as it may be a decimal mark
-		fields, _ = textio.Split(nil, row, c.separator) // the row's own reading reports a quote
-		if len(fields) > 1 && !slices.ContainsFunc(fields, func(f string) bool { return strings.HasSuffix(f, ",") || strings.HasPrefix(f, ",") }) {
-			break
-		}
-	}
-	c.width = len(fields)
-	if c.width == 1 && strings.HasSuffix(strings.TrimSpace(row), ",") {
-		return nil, errors.New("no weight follows the comma")
-	}
-	if c.width == 1 {
-		c.separator = textio.Blanks
-	}
-	if c.width > 3 {
-		return nil, fmt.Errorf("%d fields; without a header that names config and weight, a row is \"weight\", \"config weight\" or \"stream config weight\"", c.width)
-	}
-	c.stream, c.config, c.weight = max(c.width-3, -1), max(c.width-2, -1), max(c.width-1, 0)
-	return c, nil
-}
-
 type textReader struct {
 	*List
 	columns *columns
 	numbers textio.Numbers
 	seen    map[[2]string]factor
+	// hasErrors says that a weight was written with its error.
+	hasErrors bool
+	// totals are the places among the factors of those that have been the product of the others in every row.
+	totals []int
 }
 
 func (l *List) readText(data []byte) error {
@@ -88,6 +30,9 @@ func (l *List) readText(data []byte) error {
 	}
 	r := &textReader{List: l, seen: map[[2]string]factor{}}
 	headerAt, number := r.findHeader(text), 0
+	if err := r.useHeader(); err != nil {
+		return fmt.Errorf("line %d: %w", headerAt, err)
+	}
 	for line := range strings.Lines(text) {
 		number++
 		line = strings.TrimSuffix(line, "\n")
@@ -106,10 +51,21 @@ func (l *List) readText(data []byte) error {
 			return fmt.Errorf("line %d: %w", number, err)
 		}
 	}
-	if l.entries == nil {
+	return r.finish()
+}
+
+func (r *textReader) finish() error {
+	if r.entries == nil {
 		return errors.New("it holds no weights")
 	}
-	l.bare = r.columns.config < 0
+	if len(r.totals) > 0 && slices.ContainsFunc(r.entries, func(e entry) bool { return e.scale != 1 }) {
+		return fmt.Errorf(`its column %q is the product of the other factors; name it "weight" if it is the whole weight, `+
+			"or give it in a file of its own if it is one more factor", r.factorNames[slices.Max(r.totals)])
+	}
+	if r.hasErrors {
+		r.warnf("the errors in brackets are ignored")
+	}
+	r.bare, r.byPlace = r.columns.config < 0, r.columns.names == nil
 	return nil
 }
 
@@ -125,7 +81,7 @@ func (r *textReader) findHeader(text string) (at int) {
 		header := headerOf(strings.TrimSuffix(line, "\n"))
 		switch {
 		case header != nil && !textio.IsComment(line):
-			r.use(header)
+			r.columns = header
 			return number
 		case header != nil:
 			r.columns, at = header, number
@@ -146,8 +102,8 @@ func (r *textReader) keepIfFitting(row string, headerAt int) int {
 	}
 	for _, header.separator = range separators {
 		fields, _ := textio.Split(nil, strings.TrimSuffix(row, "\n"), header.separator) // the row's own reading reports a quote
-		if len(fields) == header.width {
-			r.use(header)
+		// Above rows that begin with a whole number, a comment like "rw factor" describes the list and not its columns.
+		if len(fields) == header.width && (header.config >= 0 || header.width == 1 || !isNumber(fields[0])) {
 			return headerAt
 		}
 	}
@@ -155,14 +111,33 @@ func (r *textReader) keepIfFitting(row string, headerAt int) int {
 	return 0
 }
 
-func (r *textReader) use(header *columns) {
+// useHeader says which columns are ignored, and notes those that multiply.
+func (r *textReader) useHeader() error {
 	const mostWarnings = 100
-	r.columns = header
-	for at, name := range header.names[:min(header.width, mostWarnings)] {
-		if at != header.stream && at != header.config && at != header.weight {
-			r.warnf("column %d, %q, is ignored", at+1, name)
+	header := r.columns
+	if header == nil {
+		return nil
+	}
+	for i, at := range header.factors {
+		name := header.names[at]
+		if namesLogarithm.MatchString(name) {
+			return fmt.Errorf("the column %q holds logarithms; give the weights themselves", name)
+		}
+		r.factorNames = append(r.factorNames, name)
+		if len(header.factors) > 2 {
+			r.totals = append(r.totals, i)
 		}
 	}
+	for at, name := range header.names[:min(header.width, mostWarnings)] {
+		switch {
+		case at == header.stream || at == header.config || slices.Contains(header.factors, at):
+		case namesError.MatchString(name):
+			r.warnf("column %d, %q, is ignored", at+1, name)
+		default:
+			r.warnf("column %d, %q, is ignored; columns multiply if all are named like w1, w2", at+1, name)
+		}
+	}
+	return nil
 }
 
 var lastNumber = regexp.MustCompile(`(?i)(^|[\s,;|"])[-+\x{2212}]?([.,]?\d|nan|inf)[^\s]*[\s,;|]*(#.*)?$|^\s*"?[-+.]?\d`)
@@ -196,37 +171,22 @@ func (r *textReader) readRow(line string) (err error) {
 	if len(r.entries) == maxEntries {
 		return errTooMany
 	}
+	r.hasErrors = r.hasErrors || e.hasError
+	r.totals = slices.DeleteFunc(r.totals, func(i int) bool {
+		const rounding = 1e-3 // of a column with four digits
+		return !(math.Abs(e.factors[i]*e.factors[i]-e.scale) <= rounding*math.Abs(e.scale))
+	})
 	id := [2]string{chain.Canonical(e.stream), chain.Canonical(e.config)}
 	switch earlier, seen := r.seen[id]; {
 	case !seen || e.config == "":
-		r.seen[id], r.entries = e.factor, append(r.entries, e)
+		r.seen[id], r.entries = e.factor, append(r.entries, e.entry)
 	case earlier != e.factor:
-		return fmt.Errorf("configuration %s has the weight %v here, but %v in an earlier row; "+
-			`several streams need a stream column, and one column with decimal commas the header "weight"`, e.config, e.scale, earlier.scale)
+		advice := `several streams need a stream column, and one column with decimal commas the header "weight"`
+		if r.columns.names == nil {
+			advice += "; " + headerAdvice
+		}
+		return fmt.Errorf("configuration %s has the weight %v here, but %v in an earlier row; %s",
+			e.config, e.scale, earlier.scale, advice)
 	}
 	return nil
-}
-
-func (c *columns) parse(line string, numbers *textio.Numbers) (e entry, err error) {
-	fields, err := textio.Split(nil, line, c.separator)
-	if err != nil {
-		return e, err
-	}
-	if len(fields) > c.width || len(fields) <= max(c.stream, c.config, c.weight) || len(fields) < c.width && c.separator == textio.Blanks {
-		return e, fmt.Errorf("%d fields, but the list has %d", len(fields), c.width)
-	}
-	if c.stream >= 0 && fields[c.stream] != "-" {
-		e.stream = textio.Label(fields[c.stream])
-	}
-	if c.config >= 0 {
-		e.config = textio.Label(fields[c.config])
-		if e.config == "" {
-			return e, errors.New("the configuration is empty")
-		}
-	}
-	e.scale, err = numbers.Float(fields[c.weight])
-	if err != nil {
-		return e, fmt.Errorf("the weight %w", err)
-	}
-	return e, nil
 }

@@ -52,9 +52,12 @@ func TestListsAsPeopleWriteThem(t *testing.T) {
 	for _, list := range []string{
 		"9 0.5\n10 -2\n", "0009,0.5\n10.0,-2\n", "9, 0.5\n10, -2\n", "9;0,5\n10;-2\n", "9 0,5\n10 -2\n", "conf.10\t-2\nconf.9\t5D-1\nconf.11\t3\n",
 		"Run 7\nWeight,Config,note\n0.5,9,x\n-2,10,\n", "# weight config\n0.5 9\n-2 10\n", "# weight\n9 0.5\n10 -2\n", "n value\n9 0.5\n10 -2\n",
-		"r0 9 0.5\nr0 10 -2\n", "0.5\n\n-2 # sic\n", "weight\n0,5\n-2\n", "cfg w\n9 0.5\ncfg w\n9 0.5\n10 -2\n",
+		"r0 9 0.5\nr0 10 -2\n", "cfg w\n9 0.5\ncfg w\n9 0.5\n10 -2\n",
 	} {
 		expect(t, applied("conf.10 conf.9", "", "w", list), "[-2 0.5]")
+	}
+	for _, list := range []string{"0.5\n\n-2 # sic\n", "weight\n0,5\n-2\n"} {
+		expect(t, applied("conf.9 conf.10", "", "w", list), "[0.5 -2]")
 	}
 }
 
@@ -109,13 +112,92 @@ func TestRecordsAreNeverRenumberedInSilence(t *testing.T) {
 	expect(t, applied("2 4", "n", "f", file(5000)), "divided by exp(-5000)")
 }
 
+func TestBareListsAreNotPutInOrderByGuess(t *testing.T) {
+	expect(t, applied("1 10 2", "", "w", "3\n4\n5\n"), "--weights-order input if its weights are for 1, 10, 2, or")
+	expect(t, applied("Ar1n1 Ar0n1", "", "w", "3\n4\n"), "--weights-order dump if they are for Ar0n1, Ar1n1")
+	expect(t, applied("1! 10 2", "", "w", "3\n4\n"), "--weights-order")
+	// Here both orders give the same weights.
+	expect(t, applied("1 10 2", "", "w", "3\n4\n4\n"), "[3 4 4]")
+	expect(t, applied("1 10! 2!", "", "w", "3\n4\n5\n"), "[3 0 0]")
+	expect(t, applied("Ar1n1 Ar0n1 Ar1n2 Ar0n2", "", "r0", "3\n4\n", "r1", "5\n6\n"), "[5 3 6 4]")
+}
+
+func TestColumnsOfFactorsAndErrors(t *testing.T) {
+	for list, note := range map[string]string{
+		"# cnfg rw_tm rw_rat\n1 0.5 3\n2 -1 2\n":            "the columns rw_tm, rw_rat are multiplied",
+		"w_u,config,w_d,sign\n0.5,1,3,1\n1,2,2,-1\n":        "the columns w_u, w_d, sign are multiplied",
+		"# w1 w2\n0.5 3\n-1 2\n":                            "the columns w1, w2 are multiplied",
+		"cfg w1 w1_err w2\n1 0.5 9 3\n2 -1 9 2\n":           `column 3, "w1_err", is ignored`,
+		"weight error\n1.5 0.1\n-2 0.1\n":                   `column 2, "error", is ignored`,
+		"cfg w1 w2 weight\n1 0.5 3 1.5\n2 -1 2 -2\n":        `column 2, "w1", is ignored`,
+		"cfg rw_tm rw_rat rw_tot\n1 0.5 3 1.5\n2 -1 2 -2\n": `column 2, "rw_tm", is ignored`,
+		"1 1.50(2)\n2 -0.20(1.1)e1\n":                       "the errors in brackets are ignored",
+		"# rw factor\n1 1.5\n2 -2\n":                        "2 of its 2 are applied]",
+	} {
+		got := applied("1 2", "", "w", list)
+		expect(t, got, "[1.5 -2]")
+		expect(t, got, note)
+	}
+	for list, want := range map[string]string{
+		"1 0.98 1.01\n2 1.03 0.99\n":              `such as "config w1 w2"`,
+		"0.98 0.02\n1.03 0.02\n":                  `such as "config w1 w2"`,
+		"1 0.98\n1 0.97\n":                        `such as "config w1 w2"`,
+		"cfg w1 w2 w12\n1 0.5 3 1.5\n2 -1 2 -2\n": `"w12" is the product of the other factors`,
+		"# cnfg log_w\n1 0.1\n2 0.2\n":            `"log_w" holds logarithms`,
+		"cfg w1 w2\n1 1e200 1e200\n2 1 1\n":       "overflows",
+	} {
+		expect(t, applied("1 2", "", "w", list), want)
+	}
+}
+
+func TestWeightsOfAnotherEnsemble(t *testing.T) {
+	const list, marked, lone = "1 3\n2 4\n", "H105r001n1 H105r001n2", "H105n1 H105n2"
+	rwms := string(rwmsFile(version16, binary.LittleEndian, []int{1}, []int{1}, []int{1, 2, 3}, 0))
+	const refusal, warning = "of the ensemble N200 by name", "may be of another ensemble"
+	for _, c := range []struct{ labels, name, file, want string }{
+		{marked, "N200r001.ms1.dat", rwms, refusal}, {marked, "rw_N200r001.txt", list, refusal},
+		{marked, "N200r001/weights.txt", "3\n4\n", refusal}, {marked, "w", "N200r001 1 3\nN200r001 2 4\n", refusal},
+		{marked, "N200.ms1.dat", rwms, refusal}, {lone, "N200.ms1.dat", rwms, refusal}, {lone, "N200r000.txt", list, refusal},
+		{"Ar000n1 Ar000n2", "Br000.txt", list, "of the ensemble B by name"},
+		{marked, "N200_r1.txt", list, warning}, {marked, "N200/rwf/r001.ms1.dat", rwms, warning},
+		{marked, "H105br001.txt", list, warning}, {lone, "weights_N200.txt", list, warning},
+		{"l28f2b.1 l28f2b.2", "l28f2c.txt", list, warning}, {"cA211.30.32/conf.1 cA211.30.32/conf.2", "cA211.40.24.txt", list, warning},
+		{marked, "r2/w", list, "named as of another stream"},
+	} {
+		expect(t, applied(c.labels, "", c.name, c.file), c.want)
+	}
+	expect(t, applied("1 2", "", "H105.txt", list, "N200.txt", list), warning)
+	for labels, names := range map[string][]string{
+		marked: {"H105r001.ms1.txt", "h105_r1.txt", "H105r001_mu2.txt", "rw2_r001.txt.gz", "signs_r1", "rwr001", "/tmp/Test7/001/w1.txt"},
+		lone:   {"H105.ms1.txt", "light.ms1.txt", "N200/H105.txt", "factor1.v2.txt"},
+		"1 2":  {"N200r001.txt"}, "l28f2b.1 l28f2b.2": {"l28f2b.txt"},
+	} {
+		for _, name := range names {
+			expect(t, applied(labels, "", name, list), "[3 4] [weights from")
+			if got := applied(labels, "", name, list); strings.Contains(got, "warning") {
+				t.Errorf("%s for %s gives %s", name, labels, got)
+			}
+		}
+	}
+}
+
+func TestNoFileOrNumberingGoesUnusedInSilence(t *testing.T) {
+	rwms := string(rwmsFile(version16, binary.LittleEndian, []int{1}, []int{1}, []int{1, 2, 3}, 0))
+	expect(t, applied("Ar0n1 Ar0n2", "n", "r0", "1 3\n2 4\n", "r1", rwms), "--rwms-number is given, but")
+	expect(t, applied("1! 2", "", "early", "1 5\n", "late", "2 6\n"), "warning: early is not applied")
+}
+
 func fuzzList(_ *testing.T, data []byte) {
 	applied("2 4! 6", "", "w", string(data))
 	applied("r0n2 r0n4 r1n2", "", "r0", string(data))
+	applied("A1r0n2", "", string(data[:min(len(data), 100)]), "2 1\n")
 }
 
 func FuzzText(f *testing.F) {
-	for _, list := range []string{"2 1\n6 0,5\n", "title\n# stream config weight\nr0 2 1\nr1 2 1\n", "w\n1\n2\n"} {
+	for _, list := range []string{
+		"2 1\n6 0,5\n", "title\n# stream config weight\nr0 2 1\nr1 2 1\n", "w\n1\n2\n",
+		"cnfg w1 rw_rat sign err\n2 0.98(2) 1 -1 3\n", "# w1 w2\n0.5 2\n1.5 2\n", "N200r0 2 1\n",
+	} {
 		f.Add([]byte(list))
 	}
 	f.Fuzz(fuzzList)

@@ -1,0 +1,63 @@
+package weights
+
+import (
+	"fmt"
+	"slices"
+)
+
+// Order is that in which a list without configurations has its weights. It is "" unless it is stated.
+type Order string
+
+// The orders.
+const (
+	// OfInput is that of the files as they are given, and of their rows.
+	OfInput Order = "input"
+	// OfDump is that of an analysis, in which qstat dump prints the configurations.
+	OfDump Order = "dump"
+)
+
+// UnmarshalText reads the flag.
+func (o *Order) UnmarshalText(text []byte) error {
+	*o = Order(text)
+	if *o != OfInput && *o != OfDump {
+		return fmt.Errorf("%q is neither %s nor %s", text, OfInput, OfDump)
+	}
+	return nil
+}
+
+// byOrder refuses to choose between the two orders, if that would change a weight.
+func (m *match) byOrder() error {
+	configs, used := m.candidates, where(m.candidates, isUsed)
+	switch {
+	case len(used) == 0:
+		return nil
+	case len(m.entries) == len(used):
+		configs = used
+	case len(m.entries) != len(configs):
+		return fmt.Errorf("it has %d weights and names no configurations, but the data%s have %d, of which %d are used",
+			len(m.entries), m.ofStream(), len(configs), len(used))
+	}
+	asGiven := slices.SortedFunc(slices.Values(configs), func(a, b *config) int { return a.placeInInput - b.placeInInput })
+	m.inOrder = configs
+	if m.Order == OfInput {
+		m.inOrder = asGiven
+	}
+	for i, c := range m.inOrder {
+		m.taken[c] = m.entries[i]
+	}
+	for i, c := range asGiven {
+		if m.Order == "" && c.used && m.taken[c] != m.entries[i] {
+			return fmt.Errorf("it names no configurations, and the input does not have them in ascending order; "+
+				"say --weights-order %s if its weights are for %s, or --weights-order %s if they are for %s",
+				OfInput, listed(asGiven), OfDump, listed(configs))
+		}
+	}
+	return nil
+}
+
+func (m *match) ofStream() string {
+	if m.stream == "" {
+		return ""
+	}
+	return " of stream " + m.stream
+}
