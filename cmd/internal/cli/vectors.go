@@ -2,9 +2,8 @@ package cli
 
 import (
 	"fmt"
-	"strconv"
-	"strings"
 
+	"quarkpipe/internal/tuple"
 	"quarkpipe/lib/lattice"
 )
 
@@ -21,14 +20,7 @@ type Point lattice.Coord
 func (x *Point) UnmarshalText(text []byte) error { return parseVector(x[:], text, "x,y,z,t") }
 
 func parseVector(dst []int, text []byte, form string) error {
-	items := strings.Split(string(text), ",")
-	valid := len(items) == len(dst)
-	for i := 0; valid && i < len(dst); i++ {
-		var err error
-		dst[i], err = strconv.Atoi(strings.TrimSpace(items[i]))
-		valid = err == nil
-	}
-	if !valid {
+	if !tuple.Parse(dst, string(text)) {
 		return fmt.Errorf("%q: want %d whole numbers %s", text, len(dst), form)
 	}
 	return nil

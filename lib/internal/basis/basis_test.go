@@ -231,6 +231,9 @@ func FuzzLine(f *testing.F) {
 	} {
 		f.Add(seed)
 	}
+	for _, others := range spellings {
+		f.Add(others[len(others)-1])
+	}
 	f.Fuzz(func(t *testing.T, text string) {
 		line, err := ParseLine(text)
 		if err != nil {

@@ -1,13 +1,14 @@
 package basis
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
+	"quarkpipe/internal/tuple"
 	"quarkpipe/lib/internal/cubic"
 )
 
@@ -33,6 +34,8 @@ type Line struct {
 	leastSquare, mostSquare int
 	// c and g are 0 unless they are stated.
 	c, g int
+	// momentumMayBeOwn says that it was written p, which for two mesons may mean that of one.
+	momentumMayBeOwn bool
 }
 
 // IsLine tells a line from an operator, which has no comma outside its brackets.
@@ -42,82 +45,116 @@ func splitAtCommas(text string) (items []string) {
 	depth, start := 0, 0
 	for i, c := range text {
 		switch {
-		case c == '(' || c == '[':
+		case strings.ContainsRune("([{", c):
 			depth++
-		case c == ')' || c == ']':
+		case strings.ContainsRune(")]}", c):
 			depth--
-		case c == ',' && depth == 0:
+		case (c == ',' || c == ';') && depth == 0:
 			items, start = append(items, text[start:i]), i+1
 		}
 	}
 	return append(items, text[start:])
 }
 
-const forms = `I = 1/2, an irrep such as T1- or A1, P = [0,0,1], p^2 up to 3, p^2 = 1, row 2, G = -1 or C = +1`
-
-// options are matched without spaces. Each pattern's first group is the name under which it may stand once.
-var options = []*regexp.Regexp{
-	regexp.MustCompile(`^(I)=([0-2]|[13]/2|[01]\.5)$`),
-	regexp.MustCompile(`^(P)=[\[(]([-+]?\d{1,2},[-+]?\d{1,2},[-+]?\d{1,2})[\])]$`),
-	regexp.MustCompile(`^(p\^2)((?:upto|<=|=)\d{1,4})$`),
-	regexp.MustCompile(`^(row)=?(\d)$`),
-	regexp.MustCompile(`^([GC])=([-+]1?|1)$`),
-	regexp.MustCompile(`^()((?:[ABT][12]|A|E2?)[-+gu]?)$`),
-}
-
-var typographic = strings.NewReplacer("−", "-", "⁻", "-", "⁺", "+", "²", "^2", "≤", "<=")
-
 // ParseLine reads the particles or brackets of a line, and then its options in any order.
 func ParseLine(text string) (*Line, error) {
 	if len(text) > maxLine {
 		return nil, fmt.Errorf("the line has %d bytes; the limit is %d", len(text), maxLine)
 	}
-	items := splitAtCommas(typographic.Replace(text))
-	s, err := parseSubject(items[0])
+	items := splitAtCommas(untypeset(text))
+	words, err := parseWords(items[0])
 	if err != nil {
 		return nil, err
 	}
-	values := map[string]string{}
-	for _, item := range items[1:] {
-		compact := strings.Join(strings.Fields(item), "")
-		i := slices.IndexFunc(options, func(o *regexp.Regexp) bool { return o.MatchString(compact) })
-		if i < 0 {
-			return nil, fmt.Errorf("%.40q is not understood; want %s", strings.TrimSpace(item), forms)
-		}
-		groups := options[i].FindStringSubmatch(compact)
-		if values[groups[1]] != "" {
-			return nil, fmt.Errorf("%.40q repeats or contradicts what stands before it", strings.TrimSpace(item))
-		}
-		values[groups[1]] = groups[2]
-	}
-	l := &Line{subject: s, twiceI: unstated, mostSquare: unstated}
-	if err := l.readNumbers(values); err != nil {
+	stated, err := parseOptions(items[1:])
+	if err != nil {
 		return nil, err
 	}
-	return l, l.readIrrep(values[""], values["row"])
+	l := &Line{twiceI: unstated, mostSquare: unstated}
+	if err := l.readNumbers(stated); err != nil {
+		return nil, err
+	}
+	if err := l.readMomentum(stated); err != nil {
+		return nil, err
+	}
+	if err := l.readSubject(words); err != nil {
+		return nil, err
+	}
+	if err := l.reconcileCAndG(); err != nil {
+		return nil, err
+	}
+	return l, l.readIrrep(stated["irrep"]+stated["parity"], stated["row"])
 }
 
 // readNumbers relies on the patterns, which admit only short numbers.
-func (l *Line) readNumbers(values map[string]string) error {
-	if values["I"] != "" {
-		l.twiceI = map[string]int{"0": 0, "1/2": 1, "0.5": 1, "1": 2, "3/2": 3, "1.5": 3, "2": 4}[values["I"]]
+func (l *Line) readNumbers(stated options) error {
+	if stated["I"] != "" {
+		l.twiceI = slices.Index(isospins, stated["I"])
 	}
-	for i, digits := range strings.Split(values["P"], ",") {
-		l.momentum[i], _ = strconv.Atoi(digits)
+	sign := map[string]int{"+": 1, "-": -1}
+	l.c, l.g = sign[stated["C"]], sign[stated["G"]]
+	if stated["bound"] != "" {
+		l.mostSquare, _ = strconv.Atoi(stated["bound"])
 	}
-	sign := map[string]int{"+": 1, "+1": 1, "1": 1, "-": -1, "-1": -1}
-	l.c, l.g = sign[values["C"]], sign[values["G"]]
-	if bound := values["p^2"]; bound != "" {
-		l.mostSquare, _ = strconv.Atoi(strings.TrimLeft(bound, "upto<="))
-		if bound[0] == '=' {
-			l.leastSquare = l.mostSquare
+	if stated["relation"] == "=" {
+		l.leastSquare = l.mostSquare
+	}
+	if l.mostSquare > maxSquare {
+		return fmt.Errorf("p^2 is %d; the limit is %d", l.mostSquare, maxSquare)
+	}
+	return nil
+}
+
+// readMomentum takes for P^2 alone the direction whose components ascend.
+func (l *Line) readMomentum(stated options) error {
+	const largest = 99
+	text := cmp.Or(stated["P"], stated["p"])
+	l.momentumMayBeOwn = stated["p"] != ""
+	isTooLarge := func(n int) bool { return n < -largest || n > largest }
+	switch {
+	case stated["P"] != "" && stated["p"] != "":
+		return errors.New("both P and p are given, but a line has only the total momentum P")
+	case text != "" && (!tuple.Parse(l.momentum[:], text) || slices.ContainsFunc(l.momentum[:], isTooLarge)):
+		return fmt.Errorf("the momentum %.40q is not three whole numbers up to %d, as in P = [0,0,1]", text, largest)
+	case stated["P2"] == "":
+		return nil
+	}
+	wanted, _ := strconv.Atoi(stated["P2"])
+	if text != "" {
+		if square(l.momentum) != wanted {
+			return fmt.Errorf("P^2 = %d contradicts the total momentum %v", wanted, l.momentum)
+		}
+		return nil
+	}
+	var frames []string
+	for z := 0; z*z <= wanted; z++ {
+		for y := range z + 1 {
+			for x := range y + 1 {
+				if p := [3]int{x, y, z}; square(p) == wanted {
+					l.momentum, frames = p, append(frames, fmt.Sprintf("P = [%d,%d,%d]", x, y, z))
+				}
+			}
 		}
 	}
+	switch len(frames) {
+	case 0:
+		return fmt.Errorf("no total momentum has P^2 = %d", wanted)
+	case 1:
+		return nil
+	}
+	return fmt.Errorf("P^2 = %d may be %s; write the one that you mean", wanted, strings.Join(frames, " or "))
+}
+
+// reconcileCAndG keeps C of the two, if the isospin shows that they say the same: G = C (-1)^I.
+func (l *Line) reconcileCAndG() error {
 	switch {
-	case l.mostSquare > maxSquare:
-		return fmt.Errorf("p^2 is %d; the limit is %d", l.mostSquare, maxSquare)
-	case l.c != 0 && l.g != 0:
-		return errors.New("give either C or G")
+	case l.c == 0 || l.g == 0:
+	case l.twiceI == unstated:
+		return errors.New("give either C or G, or the isospin that relates them")
+	case l.twiceI%2 == 0 && l.g != l.c*(1-l.twiceI%4):
+		return fmt.Errorf("C = %+d and G = %+d contradict G = C (-1)^I", l.c, l.g)
+	default:
+		l.g = 0
 	}
 	return nil
 }
@@ -125,15 +162,18 @@ func (l *Line) readNumbers(values map[string]string) error {
 func (l *Line) readIrrep(name, row string) error {
 	standard, _ := cubic.Standard(l.momentum)
 	irreps := cubic.Irreps(standard)
-	spelt := strings.NewReplacer("g", "+", "u", "-", "E2", "E").Replace(name)
 	var names []string
 	for _, r := range irreps {
 		names = append(names, r.Name)
 	}
-	i := slices.Index(names, spelt)
+	i := slices.Index(names, name)
 	switch {
 	case name == "":
 		return fmt.Errorf("no irrep is given; at the total momentum %v there are %s", l.momentum, strings.Join(names, ", "))
+	case i < 0 && slices.Contains(names, strings.TrimRight(name, "+-")):
+		return fmt.Errorf("there is no irrep %s at the total momentum %v, only %s; a moving frame has no parity, "+
+			"so write C = %[4]s1 or G = %[4]s1 if the sign is one of those",
+			name, l.momentum, strings.Join(names, ", "), name[len(name)-1:])
 	case i < 0:
 		return fmt.Errorf("there is no irrep %s at the total momentum %v, only %s", name, l.momentum, strings.Join(names, ", "))
 	}

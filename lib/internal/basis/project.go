@@ -36,6 +36,9 @@ func (l *Line) Operators(flavours []string, most int) ([]Projected, error) {
 	if !twoMesons && l.mostSquare != unstated {
 		return nil, errors.New("p^2 bounds the momenta of two mesons, and this is one operator with the total momentum P")
 	}
+	if twoMesons && l.momentumMayBeOwn {
+		return nil, errors.New("p may be the total momentum or that of a meson: write P = [0,0,1] for the first, or p^2 = 1 for the second")
+	}
 	found, squares, err := l.project(seeds, twoMesons, most)
 	switch {
 	case err != nil:

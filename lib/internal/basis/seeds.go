@@ -44,6 +44,9 @@ func (l *Line) seeds(flavours []string) ([]wick.Operator, error) {
 	}
 	for i := 0; i < len(seeds) && err == nil; i++ {
 		seeds[i], err = l.withParity(seeds[i])
+		for range l.lowerings {
+			seeds[i] = light.lowered(seeds[i])
+		}
 	}
 	return seeds, err
 }
@@ -113,12 +116,15 @@ func withIsospin(o wick.Operator, twiceI int) wick.Operator {
 
 // withParity projects on the line's G, or its C, which with an isospin stands for G = C (-1)^I.
 func (l *Line) withParity(o wick.Operator) (wick.Operator, error) {
-	sign, image := l.g, light.conjugated(o)
+	sign, image, twiceI := l.g, light.conjugated(o), l.twiceI
+	if l.c != 0 && twiceI == unstated {
+		twiceI = isospinOfChargedMember(o)
+	}
 	switch {
-	case l.c != 0 && l.twiceI == unstated:
+	case l.c != 0 && twiceI == unstated:
 		sign, image = l.c, conjugated(o)
 	case l.c != 0:
-		sign = l.c * (1 - l.twiceI%4)
+		sign = l.c * (1 - twiceI%4)
 	case l.g == 0:
 		return o, nil
 	}
@@ -126,6 +132,18 @@ func (l *Line) withParity(o wick.Operator) (wick.Operator, error) {
 		return nil, errors.New("with this net flavour an operator has neither C nor G")
 	}
 	return slices.Concat(o, scaled(image, complex(float64(sign), 0))), nil
+}
+
+// isospinOfChargedMember is twice that of an operator at the top or the bottom of a multiplet, such as the rho+,
+// whose C is by custom that of the neutral member. It is unstated for all others.
+func isospinOfChargedMember(o wick.Operator) int {
+	switch twiceI3 := light.twiceI3(o[0]); {
+	case twiceI3 > 0 && Vanishes(light.raised(o)):
+		return twiceI3
+	case twiceI3 < 0 && Vanishes(light.lowered(o)):
+		return -twiceI3
+	}
+	return unstated
 }
 
 // net names the flavours that are left when quarks and antiquarks cancel.
