@@ -1,11 +1,9 @@
 package weights
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
-	"path"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -94,7 +92,7 @@ func (m *match) give(numbering Numbering) (note string, err error) {
 	case len(served) == 0:
 		return fmt.Sprintf("%s%s is not applied, since none of its configurations is used", message.Warning, m.Name), nil
 	}
-	m.doubtMark(served)
+	m.doubtStream(served)
 	for _, c := range served {
 		c.product, c.givers = c.product.times(m.taken[c].factor), append(c.givers, m.Name)
 	}
@@ -131,23 +129,6 @@ func listed(configs []*config) string {
 		names[i] = c.String()
 	}
 	return message.Listed(names)
-}
-
-// doubtMark warns if a file that no stream has claimed, or its folder, has another mark than a configuration that it
-// serves by number. That happens where --stream has renamed the streams, or where a folder's own stream is not there.
-func (m *match) doubtMark(served []*config) {
-	mark := cmp.Or(markOf(stemOf(m.Name)), markOf(path.Base(path.Dir(m.Name))))
-	if mark == "" || m.stream != "" {
-		return
-	}
-	for _, c := range served {
-		own, e := cmp.Or(markOf(c.label), markOf(path.Base(c.path)), markOf(c.stream)), m.taken[c]
-		if own != "" && own != mark && e.stream == "" && isNumber(e.config) {
-			m.notes = append(m.notes, fmt.Sprintf("%s%s is named as of another stream than configuration %v, which it weights",
-				message.Warning, m.Name, c))
-			return
-		}
-	}
 }
 
 // checkMarks refuses files whose names are of different streams, if they would multiply on one configuration.

@@ -1,12 +1,15 @@
 package weights
 
 import (
+	"cmp"
+	"fmt"
 	"path"
 	"regexp"
 	"slices"
 	"strings"
 
 	"quarkpipe/internal/chain"
+	"quarkpipe/internal/message"
 )
 
 var (
@@ -89,4 +92,40 @@ func streamsOfCell(cell string, streams []string) []string {
 	return slices.DeleteFunc(slices.Clone(streams), func(s string) bool {
 		return !strings.Contains(wordsOf(s), wordsOf(cell)) && (mark == "" || markOf(s) != mark) || wordsOf(cell) == ""
 	})
+}
+
+// doubtStream warns if a file that no stream has claimed is named for another than that of a configuration which it
+// serves by number. That happens where --stream has renamed the streams, or where the file's own is not among the data.
+func (m *match) doubtStream(served []*config) {
+	if m.stream != "" {
+		return
+	}
+	stem := stemOf(m.Name)
+	mark := cmp.Or(markOf(stem), markOf(path.Base(path.Dir(m.Name))))
+	series, letter := letterOf(stem)
+	if mark == "" && letter == "" {
+		return
+	}
+	for _, c := range served {
+		name := path.Base(cmp.Or(c.path, c.label))
+		ownMark := cmp.Or(markOf(name), markOf(c.stream))
+		ownSeries, ownLetter := letterOf(name)
+		differs := mark != "" && ownMark != "" && ownMark != mark || series == ownSeries && letter != ownLetter
+		if e := m.taken[c]; differs && e.stream == "" && isNumber(e.config) {
+			m.notes = append(m.notes, fmt.Sprintf("%s%s is named as of another stream than configuration %v, which it weights",
+				message.Warning, m.Name, c))
+			return
+		}
+	}
+}
+
+var loneLetter = regexp.MustCompile(`([A-Za-z]{2,})[._-]([A-Za-z])(?:[._-]|$)|([a-z]{2,})([A-Z])(?:[._-]|n[0-9]|$)`)
+
+// letterOf finds the letter that tells streams like run-a or ensB apart, and the word before it.
+func letterOf(name string) (series, letter string) {
+	groups := loneLetter.FindStringSubmatch(name)
+	if groups == nil {
+		return "", ""
+	}
+	return groups[1] + groups[3], groups[2] + groups[4]
 }

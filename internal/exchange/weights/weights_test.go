@@ -154,6 +154,7 @@ func TestWeightsOfAnotherEnsemble(t *testing.T) {
 	const list, marked, lone = "1 3\n2 4\n", "H105r001n1 H105r001n2", "H105n1 H105n2"
 	rwms := string(rwmsFile(version16, binary.LittleEndian, []int{1}, []int{1}, []int{1, 2, 3}, 0))
 	const refusal, warning = "of the ensemble N200 by name", "may be of another ensemble"
+	const otherStream = "named as of another stream"
 	for _, c := range []struct{ labels, name, file, want string }{
 		{marked, "N200r001.ms1.dat", rwms, refusal}, {marked, "rw_N200r001.txt", list, refusal},
 		{marked, "N200r001/weights.txt", "3\n4\n", refusal}, {marked, "w", "N200r001 1 3\nN200r001 2 4\n", refusal},
@@ -162,7 +163,8 @@ func TestWeightsOfAnotherEnsemble(t *testing.T) {
 		{marked, "N200_r1.txt", list, warning}, {marked, "N200/rwf/r001.ms1.dat", rwms, warning},
 		{marked, "H105br001.txt", list, warning}, {lone, "weights_N200.txt", list, warning},
 		{"l28f2b.1 l28f2b.2", "l28f2c.txt", list, warning}, {"cA211.30.32/conf.1 cA211.30.32/conf.2", "cA211.40.24.txt", list, warning},
-		{marked, "r2/w", list, "named as of another stream"},
+		{marked, "r2/w", list, otherStream}, {"run-a-1 run-a-2", "run-b.txt", list, otherStream},
+		{"ensA.1 ensA.2", "weights_ensB.txt", list, otherStream},
 	} {
 		expect(t, applied(c.labels, "", c.name, c.file), c.want)
 	}
@@ -170,7 +172,7 @@ func TestWeightsOfAnotherEnsemble(t *testing.T) {
 	for labels, names := range map[string][]string{
 		marked: {"H105r001.ms1.txt", "h105_r1.txt", "H105r001_mu2.txt", "rw2_r001.txt.gz", "signs_r1", "rwr001", "/tmp/Test7/001/w1.txt"},
 		lone:   {"H105.ms1.txt", "light.ms1.txt", "N200/H105.txt", "factor1.v2.txt"},
-		"1 2":  {"N200r001.txt"}, "l28f2b.1 l28f2b.2": {"l28f2b.txt"},
+		"1 2":  {"N200r001.txt"}, "l28f2b.1 l28f2b.2": {"l28f2b.txt"}, "run-a-1 run-a-2": {"run-a.txt", "rw_u.txt"},
 	} {
 		for _, name := range names {
 			expect(t, applied(labels, "", name, list), "[3 4] [weights from")
