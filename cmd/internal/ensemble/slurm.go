@@ -65,7 +65,8 @@ func (r *Run) Submit() error {
 	// With afterok, one failed task would leave the merge in the queue for ever. It checks the tasks itself.
 	merge, err := s.sbatch(mergeScript, nil, request{1, 1, memory}, s.afterArrays()...)
 	if err != nil {
-		return fmt.Errorf("%w\nonly the merge is not submitted: run qcontract merge %s when the tasks are done", err, cli.Quote(r.Dir))
+		return fmt.Errorf("%w\nonly the merge is not submitted: run qcontract merge %s when the tasks are done",
+			err, cli.Quote(r.Dir))
 	}
 	cli.Logf("submitted the merge as %s; follow it with qcontract status %s", merge.name(""), cli.Quote(r.Dir))
 	return nil

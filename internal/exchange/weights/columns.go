@@ -48,15 +48,17 @@ func headerOf(line string) *columns {
 		if c.width == 1 {
 			c.separator = textio.Blanks
 		}
-		namesOther := func(name string) bool {
-			isOneWord := !strings.ContainsAny(name, textio.Separators)
-			return !isOneWord || !namesFactor.MatchString(name) && !namesError.MatchString(name) && !namesLogarithm.MatchString(name)
-		}
 		if c.factors != nil && (c.config >= 0 || !slices.ContainsFunc(names, namesOther)) {
 			return c
 		}
 	}
 	return nil
+}
+
+// namesOther holds unless a name is one word, for a factor, its error or its logarithm.
+func namesOther(name string) bool {
+	isKnown := namesFactor.MatchString(name) || namesError.MatchString(name) || namesLogarithm.MatchString(name)
+	return !isKnown || strings.ContainsAny(name, textio.Separators)
 }
 
 // factorsAmong returns the one column that has the whole weight, or else all that have a factor of it.

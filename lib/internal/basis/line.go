@@ -152,7 +152,7 @@ func (l *Line) reconcileCAndG() error {
 	case l.twiceI == unstated:
 		return errors.New("give either C or G, or the isospin that relates them")
 	case l.twiceI%2 == 0 && l.g != l.c*(1-l.twiceI%4):
-		return fmt.Errorf("C = %+d and G = %+d contradict G = C (-1)^I", l.c, l.g)
+		return fmt.Errorf("the signs C = %+d and G = %+d contradict G = C (-1)^I", l.c, l.g)
 	default:
 		l.g = 0
 	}

@@ -59,7 +59,8 @@ func mesonsIn(word string) ([]meson, error) {
 	}
 	switch {
 	case bareEta.MatchString(plain):
-		return nil, fmt.Errorf("the eta of %.40q may be eta_l, of u and d, or eta_s; write one of them, or a bracket that mixes them", word)
+		return nil, fmt.Errorf("the eta of %.40q may be eta_l, of u and d, or eta_s; "+
+			"write one of them, or a bracket that mixes them", word)
 	case spinZero.MatchString(plain):
 		return nil, fmt.Errorf("the 0 in %.40q may be a spin or a charge: write a scalar as kappa or as its bracket, "+
 			"such as (dbar c), and a neutral vector as K*0 or D*0", word)

@@ -37,7 +37,8 @@ func (l *Line) Operators(flavours []string, most int) ([]Projected, error) {
 		return nil, errors.New("p^2 bounds the momenta of two mesons, and this is one operator with the total momentum P")
 	}
 	if twoMesons && l.momentumMayBeOwn {
-		return nil, errors.New("p may be the total momentum or that of a meson: write P = [0,0,1] for the first, or p^2 = 1 for the second")
+		return nil, errors.New("p may be the total momentum or that of a meson: " +
+			"write P = [0,0,1] for the first, or p^2 = 1 for the second")
 	}
 	found, squares, err := l.project(seeds, twoMesons, most)
 	switch {
