@@ -92,6 +92,9 @@ func (f *inputFlags) collect(samples []corr.Sample, origins []string, lists []*w
 			kept++
 		}
 	}
+	if kept == len(samples) && f.Configs.given {
+		notes = append(notes, "--configs leaves nothing out")
+	}
 	ensemble, err := corr.Collect(samples[:kept], origins[:kept])
 	if err != nil {
 		return nil, err

@@ -47,7 +47,7 @@ func TestEveryLayoutGivesTheSameMeans(t *testing.T) {
 	for reference, layouts := range map[string][]string{
 		"pion.tsv": {
 			"each/pion.*.dat", "bare/*/c.txt", "rows.txt", "columns.csv", "numbered.txt", "long.txt", "real.txt", "from-R.txt", "other-names.csv",
-			"tagged-numbered.txt", "tagged-long.txt", "blocks.txt", "list.txt --time-extent 48", "pairs.txt --axes config,t,part", "obs.json", "as-operator.txt",
+			"tagged-numbered.txt", "tagged-long.txt", "blocks.txt", "list.txt --time-extent 48", "pairs.txt", "pairs.txt --axes config,t,part", "obs.json", "as-operator.txt",
 			"c.npy", "transposed.npy", "fortran.npy", "parts.npy", "complex.npy", "<c.npy", "c.npy.gz", "c.npz", "several.npz --dataset pion",
 			"array.h5", "groups.h5 --dataset pion", "each/meson.*.h5", "each/hadrons.*.h5 --operators Gamma5 --source-at 10",
 			"each/random.*.h5 --source-at peak", "each/two.*.dat --files-are sources", "sources.npy --axes config,average,t", "sources.npy --axes config,2,t",
@@ -78,8 +78,7 @@ func TestEveryLayoutGivesTheSameMeans(t *testing.T) {
 func TestQuestionsShowFlagsThatWork(t *testing.T) {
 	dir := peoplesFiles(t)
 	for files, want := range map[string]string{
-		"sources.npy":       "--axes config,average,t --axes config,operator,t",
-		"pairs.txt":         "--axes config,t,part",
+		"sources.npy":       "--axes config,operator,t --axes config,average,t",
 		"flat.npy":          "--axes config,t --axes t,config",
 		"several.npz":       "--dataset pion --dataset plaquette",
 		"each/two.*.dat":    "--files-are operators --files-are streams --files-are sources --files-are configurations",

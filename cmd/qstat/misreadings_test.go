@@ -47,7 +47,7 @@ func lonePion(t *testing.T, dir, name, script string) {
 	model := singleMesons()
 	model.Energies, model.Amplitudes, model.Times, model.TimeExtent = []float64{0.14, 0.64}, [][]float64{{1, 0.8}}, 48, 48
 	writeSamples(t, dir, "pion.h5", model.Samples(1))
-	testenv.Shell(t, dir, `qstat dump pion.h5 | cut -f 1,6,7 | awk -v CONVFMT=%.12g 'NR == 1 { print; next } '"$2" >"$1"`, name, script)
+	testenv.Shell(t, dir, `qstat dump pion.h5 | cut -f 1,6,7 | awk -v OFS='\t' -v CONVFMT=%.12g 'NR == 1 { print; next } '"$2" >"$1"`, name, script)
 }
 
 var massCommands = map[string]string{"levels": "0", "fit": "0", "effmass --plateau auto": "1 1", "gevp --plateau auto": "0"}

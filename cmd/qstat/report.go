@@ -58,6 +58,8 @@ type section struct {
 	Failure error
 	// open names the tables that are shown unfolded.
 	open []string
+	// flags are those that only this section takes.
+	flags string
 }
 
 func (c *reportCommand) compute(a *analysis) (*result, error) {
@@ -72,9 +74,10 @@ func (c *reportCommand) compute(a *analysis) (*result, error) {
 		of((&effmassCommand{plateauFlags: c.plateauFlags, unitFlags: c.unitFlags}).compute(a))
 	averaged := section{ID: "levels", Heading: "Levels", open: []string{"levels"}, Explanation: "Each principal correlator, averaged over fits of one and two exponentials."}.
 		of((&levelsCommand{unitFlags: c.unitFlags}).compute(&careful))
-	variational := section{ID: "gevp", Heading: "Generalised eigenvalue problem", open: []string{"plateau"},
+	variational := section{ID: "gevp", flags: "t0 reference prune sort", Heading: "Generalised eigenvalue problem", open: []string{"plateau"},
 		Explanation: "C(t) v = λ C(t0) v. A curve ends where its error reaches half its value."}.of(c.gevp(a))
-	fit := section{ID: "fit", Heading: "Fit of exponentials", open: []string{"energies"}, Explanation: "A correlated fit of Σ A_jn A_kn* exp(−E_n t)."}.
+	fit := section{ID: "fit", flags: "states range elements exclude prior scan-start scan-end",
+		Heading: "Fit of exponentials", open: []string{"energies"}, Explanation: "A correlated fit of Σ A_jn A_kn* exp(−E_n t)."}.
 		of((&fitCommand{fitFlags: c.fitFlags, cutFlags: c.cutFlags, unitFlags: c.unitFlags}).compute(a))
 	compared := spectrum(a, c.Spacing, variational, fit, averaged)
 	sections := []section{matrix, masses, compared, averaged}
@@ -87,11 +90,12 @@ func (c *reportCommand) compute(a *analysis) (*result, error) {
 		}
 		sections = append(sections, scattering)
 	}
-	sections = append(sections, variational, fit, section{ID: "quality", Heading: "Method comparison", open: []string{"choice"},
+	sections = append(sections, variational, fit, section{ID: "quality", flags: "quality-range", Heading: "Method comparison", open: []string{"choice"},
 		Explanation: "R is the ratio of statistical errors at equal computing time: below 1, a method is worse than the one it is compared with."}.of(c.quality(a)))
 	r := &result{figure: cmp.Or(compared.result, matrix.result).figure}
 	for _, s := range sections {
 		r.include(s)
+		idleFlags{&r.List}.when(s.Failure != nil, s.flags, "its part of the report is left out")
 	}
 	ofData := slices.Clone(a.Notes)
 	r.text = func(w io.Writer) error { return writePage(w, c.Title, c.facts(a), ofData, sections) }

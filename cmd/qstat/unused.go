@@ -2,7 +2,7 @@ package main
 
 // A flag that can change nothing, on these data or beside the other flags, gets a warning: its user believes in a
 // choice that was never made. Each group of flags says here when that is so, and a command adds what is its own.
-// A selection that keeps everything has been obeyed, and gets none.
+// A flag that has been obeyed to no effect, as a selection that keeps everything has, gets a plain note.
 
 import (
 	"slices"
@@ -10,6 +10,7 @@ import (
 
 	"github.com/alecthomas/kong"
 
+	"quarkpipe/internal/analysis/channel"
 	"quarkpipe/internal/analysis/notes"
 	"quarkpipe/internal/analysis/stats"
 	"quarkpipe/internal/message"
@@ -43,6 +44,15 @@ func (idle idleFlags) when(holds bool, flags, reason string) {
 	for flag := range strings.FieldsSeq(flags) {
 		if holds && isGiven(flag) {
 			idle.Warnf("--%s is not used: %s", flag, reason)
+		}
+	}
+}
+
+// harmless is when for a flag that misleads nobody.
+func (idle idleFlags) harmless(holds bool, flags, reason string) {
+	for flag := range strings.FieldsSeq(flags) {
+		if holds && isGiven(flag) {
+			idle.Notef("--%s %s", flag, reason)
 		}
 	}
 }
@@ -89,6 +99,12 @@ func (f *inputFlags) warnOfIdleInput(e *corr.Ensemble, idle idleFlags) {
 	idle.when(!f.usedLabelColumns, "label-columns", "no file is text without the columns config, t and re")
 	idle.when(!f.usedFilesAre, "files-are", "no two files of other programs differ by more than the number of a configuration")
 	idle.when(f.Methods != nil && !hasSeveralMethods(e), "methods", "no diagram has several")
+	const keepsAll = "leaves nothing out"
+	lacks := func(names list, name string) bool { return !slices.Contains(names, name) }
+	idle.harmless(!anySeries(e, func(s *corr.Series) bool { return lacks(f.Operators, s.Sink) || lacks(f.Operators, s.Source) }), "operators", keepsAll)
+	idle.harmless(!anySeries(e, func(s *corr.Series) bool { return lacks(f.Diagrams, s.Diagram) }), "diagrams", keepsAll)
+	outside := func(t int) bool { return !f.Times.has(t) }
+	idle.harmless(f.Times.given && !anySeries(e, func(s *corr.Series) bool { return slices.ContainsFunc(s.Times, outside) }), "times", keepsAll)
 	for i, used := range f.usedAxes {
 		idle.when(!used, "axes", "no array has the "+message.Count(len(f.Axes[i]), "dimension")+" of "+f.Axes[i].String())
 	}
@@ -121,9 +137,7 @@ func (f *analysisFlags) warnOfIdle(a *analysis, idle idleFlags) {
 	f.warnOfIdleSelection(a, a.TimeExtent, idle)
 	idle.when(a.Errors.Method != stats.Bootstrap, "seed", notDrawn)
 	idle.when(!f.Fold, "odd", "only --fold needs it here")
-	if f.TimeExtent > 0 && !f.Fold && !f.SourceAt.Stated && !a.Open {
-		idle.Notef("--time-extent changes no number here, since only --fold needs it")
-	}
+	idle.harmless(!f.Fold && !f.SourceAt.Stated && !a.Open, "time-extent", "changes no number here, since only --fold needs it")
 }
 
 // warnOfIdleMesons is for all commands that give energies.
@@ -131,6 +145,8 @@ func (f *spectralFlags) warnOfIdleMesons(a *analysis, idle idleFlags) {
 	extent, hasMesons := a.TimeExtent, false
 	if c, err := a.Channel(); err == nil {
 		hasMesons = c.Mesons != nil
+		idle.when(hasMesons && c.Extent == 0, "anisotropy", "it converts the spatial extent, which is not known (--extent)")
+		idle.harmless(hasMesons, "extent", "sets the unit of the mesons' momenta")
 		if c.Forward.OfExtent != nil {
 			extent = max(c.Forward.Shape.TimeExtent, 1)
 		}
@@ -169,7 +185,10 @@ func (c *scatterCommand) warnOfIdle(a *analysis, idle idleFlags) {
 }
 
 func (f *plateauFlags) warnOfIdlePlateau(a *analysis, idle idleFlags) {
-	idle.when(!f.Plateau.auto && !f.Plateau.given, "svd-cut", "nothing is fitted without --plateau")
+	fitted := f.Plateau.auto || f.Plateau.given
+	idle.when(!fitted, "svd-cut", "nothing is fitted without --plateau")
+	idle.harmless(!fitted && f.Kind != channel.Cosh && !a.Selection.Fold && a.Given.Mesons == nil && a.Given.Gaps == nil, "time-extent",
+		"does not enter plain logarithms; --kind cosh and --plateau use it")
 	idle.when(a.Errors.Method != stats.Bootstrap, "seed", notDrawn)
 }
 

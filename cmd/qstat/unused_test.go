@@ -5,7 +5,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/alecthomas/kong"
@@ -13,7 +12,7 @@ import (
 	"quarkpipe/internal/testenv"
 )
 
-// unusual has for each flag that takes a value one that no default gives. A key may open with the command that it is for.
+// unusual has for each flag that takes a value one that no default gives.
 var unusual = map[string]string{
 	"configs": "20:", "leave-out": "30", "stream": "a=:100 --stream b=101:", "weights": "weights.txt", "rwms-number": "4n", "weights-order": "input",
 	"dataset": "none", "axes": "config,0,t", "label-columns": "1", "files-are": "streams", "samples": "jackknife", "source-at": "1",
@@ -22,13 +21,18 @@ var unusual = map[string]string{
 	"thermal": "0.3", "mesons": "meson.tsv", "extent": "6", "anisotropy": "3", "momentum": "0,0,1",
 	"t0": "3", "prune": "1", "range": "2:6", "exponentials": "1", "reference": "5", "sort": "value",
 	"kind": "cosh", "plateau": "2:5", "elements": "C12", "exclude": "C11", "prior": "'E0=0.1(1)'", "states": "2", "scan-start": "1", "scan-end": "1",
-	"steps": "101", "rounds": "3", "temperatures": "3", "max-energy": "5", "cost": "equal", "quality-range": "2:3", "title": "Other",
+	"steps": "101", "rounds": "3", "temperatures": "3", "max-energy": "0.7", "cost": "equal", "quality-range": "2:3", "title": "Other",
 	"wave": "p", "irrep": "E", "form": "none", "up-to": "0.01", "frames": "'meson.tsv[0,0,1]'",
 	"spacing": "0.1", "output": "made.tsv", "plot": "made.svg", "resamples": "made.tsv", "table": "nowhere", "to": "gvar", "ensemble": "A1",
 }
 
 // quick makes the slow commands short. A flag under test comes later, and so takes the place of one of these.
 var quick = map[string]string{"amias": "--steps 100 --rounds 1 --temperatures 2 --states 1", "fit": "--states 1", "report": "--states 1 --plateau 3:6 --json"}
+
+// asByDefault are obeyed, but ask for what the command does by itself on these data, or change another table.
+var asByDefault = []string{
+	"levels --fold", "scatter --fold", "scatter --no-ratio", "report --kind cosh", "report --json", "gevp --reference 5", "merge --output made.tsv",
+}
 
 // flagsOf spells each flag of a command with an unusual value. It fails for one that has none.
 func flagsOf(t *testing.T, command *kong.Node) (spelt []string) {
@@ -74,13 +78,11 @@ func TestNoFlagGoesUnusedInSilence(t *testing.T) {
 				own := t.TempDir()
 				testenv.Shell(t, own, `cp "$1"/* .`, dir)
 				run := func(flag string) string {
-					usual := strings.SplitAfter(quick[command.Name], " --")
-					usual = slices.DeleteFunc(usual, func(other string) bool { return other == "json" && flag == "--json" })
-					line := fmt.Sprintf("%s %s %s %s", command.Name, files, strings.TrimSuffix(strings.Join(usual, ""), "--"), flag)
+					line := fmt.Sprint(command.Name, " ", files, " ", quick[command.Name], " ", flag)
 					if command.Name == "merge" {
-						line += " >merged.h5 && qstat dump merged.h5"
+						line += " -o merged.h5 && qstat dump merged.h5"
 					}
-					out := said(t, own, line)
+					out := testenv.Shell(t, own, "{ qstat "+line+"; } 2>&1 || echo failed")
 					made, _ := filepath.Glob(filepath.Join(own, "made.*"))
 					for _, file := range made {
 						out += fmt.Sprint("\nmade a file", os.Remove(file))
@@ -90,7 +92,7 @@ func TestNoFlagGoesUnusedInSilence(t *testing.T) {
 				plain := run("")
 				mentions(t, plain, "!failed", "!is not used")
 				for _, flag := range flagsOf(t, command) {
-					if run(flag) == plain {
+					if run(flag) == plain && !slices.Contains(asByDefault, command.Name+" "+flag) {
 						t.Errorf("%s changes nothing, and nothing says so", flag)
 					}
 				}
