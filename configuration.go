@@ -53,10 +53,15 @@ func (c *Configuration) PointPropagator(action quark.Action, at lattice.Coord) (
 func (c *Configuration) Solve(origins []quark.Origin, smearing smear.Params, o solver.Options) (none contract.Propagator, err error) {
 	h := source.NewHeader(c.Ref, smearing, origins)
 	h.Gauge, err = o.Action.On(c.Ref)
-	if err := cmp.Or(err, h.Check(), c.checkSolvable(origins, o.Action)); err != nil {
+	if err := cmp.Or(err, h.Check(), o.Action.Check(), c.checkSolvable(origins, o.Action)); err != nil {
 		return none, err
 	}
-	o.Count, o.Periodic = len(origins), o.Periodic || c.Report.Class.Kind == gauge.SignApplied
+	signed := c.Report.Class.Kind == gauge.SignApplied
+	h.Action = o.Action
+	if o.Periodic && !signed && !o.Action.Open {
+		h.Action.Periodic = true
+	}
+	o.Count, o.Periodic, o.Action.Periodic = len(origins), h.Action.Periodic != signed, false
 	s, err := solver.New(c.Field, o)
 	if err != nil {
 		return none, err
@@ -65,7 +70,7 @@ func (c *Configuration) Solve(origins []quark.Origin, smearing smear.Params, o s
 	if err != nil {
 		return none, err
 	}
-	h.Kind, h.Action, h.Tolerance, h.SinkSmeared = quark.Propagator, o.Action, o.Tolerance, true
+	h.Kind, h.Tolerance, h.SinkSmeared = quark.Propagator, o.Tolerance, true
 	var solutions [][][]lattice.Spinor // by vector and timeslice
 	for batch := range slices.Chunk(h.Vectors, s.Batch()) {
 		solved, err := c.solveBatch(s, smearer, batch)

@@ -10,6 +10,7 @@ import (
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/cmd/internal/gaugeflag"
 	"quarkpipe/formats/qfile"
+	"quarkpipe/internal/action"
 	"quarkpipe/internal/parallel"
 	"quarkpipe/lib/gauge"
 	"quarkpipe/lib/lattice"
@@ -50,7 +51,7 @@ func (c *checkCommand) Run(ctx *kong.Context) error {
 // contents says whether the files are whole and have the fingerprint, and names their gauge field.
 func (c *checkCommand) contents() (_ gauge.Ref, finished bool) {
 	if kind, _ := qfile.KindOf(c.Files[0]); kind == qfile.KindCorrelator && len(c.Files) == 1 {
-		return resultOf(c.Files[0], c.Fingerprint)
+		return resultOf(&c.Flags, c.Files[0], c.Fingerprint)
 	}
 	if r, err := modesOf(c.Files[0]); err == nil && len(c.Files) == 1 {
 		return r.Gauge, modesFingerprint(r.Gauge, r.Basis, r.Tolerance) == c.Fingerprint && !damagedModes(c.Files[0])
@@ -58,7 +59,7 @@ func (c *checkCommand) contents() (_ gauge.Ref, finished bool) {
 	modes, _ := modesOf(c.Modes) // no propagator is made with modes that cannot be read
 	var headers []*quark.Header
 	for _, path := range c.Files {
-		h, err := headerOf(path)
+		h, err := headerOf(&c.Flags, path)
 		if err != nil || c.Modes != "" && h.Smearing.Modes > 0 && (modes == nil || modes.Fingerprint != h.Modes.Fingerprint) {
 			return gauge.Ref{}, false
 		}
@@ -68,19 +69,21 @@ func (c *checkCommand) contents() (_ gauge.Ref, finished bool) {
 }
 
 // resultOf says whether a correlator file is whole and is the result of the plan with that fingerprint.
-func resultOf(path, fingerprint string) (_ gauge.Ref, finished bool) {
+// It is not if an earlier release took a periodic propagator for one of the plan's.
+func resultOf(field *gaugeflag.Flags, path, fingerprint string) (_ gauge.Ref, finished bool) {
 	samples, err := qfile.ReadCorrelators(path)
 	if err != nil || len(samples) != 1 {
 		return gauge.Ref{}, false
 	}
-	return samples[0].Gauge, slices.Contains(samples[0].History, resultMark+fingerprint)
+	ref, history := samples[0].Gauge, samples[0].History
+	return ref, slices.Contains(history, resultMark+fingerprint) && !action.HidesPeriodicSolve(history, ref, field.CarriesSign)
 }
 
-func headerOf(path string) (*quark.Header, error) {
+func headerOf(field *gaugeflag.Flags, path string) (*quark.Header, error) {
 	if !cli.IsFile(path) {
 		return nil, os.ErrNotExist
 	}
-	r, err := qfile.OpenQuark(path, solvedKinds...)
+	r, err := field.OpenQuark(path, solvedKinds...)
 	if err != nil {
 		return nil, err
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"quarkpipe/cmd/internal/cli"
+	"quarkpipe/cmd/internal/gaugeflag"
 	"quarkpipe/cmd/internal/modesflag"
 	"quarkpipe/formats/qfile"
 	"quarkpipe/lib/contract"
@@ -57,14 +58,14 @@ func attachModes(flag modesflag.Flag, s *study.Study, propagators []contract.Pro
 }
 
 // openPropagators opens files that stay open until the command ends.
-func openPropagators(kinds []qfile.Kind, args ...string) ([]contract.Propagator, error) {
+func openPropagators(field *gaugeflag.Flags, kinds []qfile.Kind, args ...string) ([]contract.Propagator, error) {
 	inputs, err := cli.OpenInputs(cli.OnlyHDF5, args...)
 	if err != nil {
 		return nil, err
 	}
 	propagators := make([]contract.Propagator, len(inputs))
 	for i, in := range inputs {
-		r, err := qfile.OpenQuark(in.Path, kinds...)
+		r, err := field.OpenQuark(in.Path, kinds...)
 		if err != nil {
 			return nil, err
 		}

@@ -49,7 +49,7 @@ func (c *matrixCommand) Run() error {
 	if err != nil {
 		return err
 	}
-	propagators, err := openPropagators(solvedKinds, c.Propagators...)
+	propagators, err := openPropagators(&c.Flags, solvedKinds, c.Propagators...)
 	if err != nil {
 		return err
 	}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"quarkpipe/cmd/internal/cli"
+	"quarkpipe/cmd/internal/gaugeflag"
 	"quarkpipe/cmd/internal/kernels"
 	"quarkpipe/formats/qfile"
 	"quarkpipe/internal/action"
@@ -58,8 +59,9 @@ func (c *mesonCommand) channels() ([]contract.Channel, error) {
 }
 
 // acceptsActions takes a difference for a forgotten flag, unless it is that of a heavy quark's own action.
-func (c *mesonCommand) acceptsActions(a, b quark.Action) bool {
-	heavy := a.Kappa != b.Kappa && a.SpaceHopping != b.SpaceHopping && a.Open == b.Open
+func (c *mesonCommand) acceptsActions(first, second *quark.Header) bool {
+	a, b := first.Action, second.Action
+	heavy := a.Kappa != b.Kappa && a.SpaceHopping != b.SpaceHopping && len(action.Boundaries(first, second)) == 1
 	if heavy && !c.MixedActions {
 		cli.Logf("the two quarks have different actions: one has %s, and the other %s", action.Describe(a), action.Describe(b))
 	}
@@ -75,7 +77,7 @@ func (c *mesonCommand) Run() error {
 	if err != nil {
 		return err
 	}
-	propagators, err := openPropagators([]qfile.Kind{qfile.KindPropagator}, slices.Compact(c.Propagators)...)
+	propagators, err := openPropagators(&gaugeflag.Flags{}, []qfile.Kind{qfile.KindPropagator}, slices.Compact(c.Propagators)...)
 	if err != nil {
 		return err
 	}
@@ -85,7 +87,7 @@ func (c *mesonCommand) Run() error {
 	if err := warnOfLateTimeslices(propagators); err != nil {
 		return err
 	}
-	propagators[0].OwnAction = c.acceptsActions(propagators[0].Header.Action, propagators[len(propagators)-1].Header.Action)
+	propagators[0].OwnAction = c.acceptsActions(propagators[0].Header, propagators[len(propagators)-1].Header)
 	kernels.NoteIfPlain("")
 	var progress *cli.Progress
 	sample, err := contract.Meson(propagators[0], propagators[len(propagators)-1], channels, func(total int) func() {

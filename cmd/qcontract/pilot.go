@@ -189,7 +189,7 @@ func readComplete(config *pilot.Config, s *study.Study, run *ensemble.Run, t ens
 	if err != nil {
 		return err
 	}
-	schedule, modes, err := scheduleIn(run.Work(t), p)
+	schedule, modes, err := scheduleIn(&gaugeflag.Flags{}, run.Work(t), p)
 	if err != nil || len(schedule.Inversions) > 0 || modes.made == "" {
 		return cmp.Or(err, fmt.Errorf("%s lacks its modes or perambulators: delete %s, and run the pilot again", run.Work(t), run.Result(t)))
 	}
@@ -197,7 +197,7 @@ func readComplete(config *pilot.Config, s *study.Study, run *ensemble.Run, t ens
 	for _, in := range schedule.Reused {
 		paths = append(paths, filepath.Join(run.Work(t), in.Name))
 	}
-	files, err := openPropagators(solvedKinds, paths...)
+	files, err := openPropagators(&gaugeflag.Flags{}, solvedKinds, paths...)
 	if err != nil {
 		return err
 	}

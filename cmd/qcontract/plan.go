@@ -116,15 +116,15 @@ func (c *planCommand) text(ctx *kong.Context) (string, error) {
 		return "", err
 	}
 	p, err := c.planFor(s, ref, func(p *study.Plan) bool {
-		_, finished := resultOf(filepath.Join(c.Dir, resultName), p.Fingerprint())
-		_, setAside := resultOf(filepath.Join(c.Dir, outdatedName), p.Fingerprint())
+		_, finished := resultOf(&c.Flags, filepath.Join(c.Dir, resultName), p.Fingerprint())
+		_, setAside := resultOf(&c.Flags, filepath.Join(c.Dir, outdatedName), p.Fingerprint())
 		return finished || setAside
 	})
 	if err != nil {
 		c.supersedes = true
 		return "", err
 	}
-	_, current := resultOf(filepath.Join(c.Dir, resultName), p.Fingerprint())
+	_, current := resultOf(&c.Flags, filepath.Join(c.Dir, resultName), p.Fingerprint())
 	c.supersedes = !current
 	c.IgnoreCost = p.Study != s
 	warnOfOmissions(s)
@@ -141,7 +141,7 @@ func (c *planCommand) text(ctx *kong.Context) (string, error) {
 	if c.Part.count > 0 {
 		share = p.Part(c.Part.index, c.Part.count)
 	}
-	schedule, modes, err := scheduleIn(c.Scratch, share)
+	schedule, modes, err := scheduleIn(&c.Flags, c.Scratch, share)
 	if err != nil {
 		return "", err
 	}
@@ -184,7 +184,7 @@ func threadsFlag(ctx *kong.Context) int {
 }
 
 // scheduleIn reuses the propagators in a folder, once it has read them through without fault.
-func scheduleIn(dir string, p *study.Plan) (study.Schedule, modesFile, error) {
+func scheduleIn(field *gaugeflag.Flags, dir string, p *study.Plan) (study.Schedule, modesFile, error) {
 	entries, err := os.ReadDir(dir)
 	if err != nil && !errors.Is(err, os.ErrNotExist) {
 		return study.Schedule{}, modesFile{}, err
@@ -196,7 +196,7 @@ func scheduleIn(dir string, p *study.Plan) (study.Schedule, modesFile, error) {
 		if strings.HasPrefix(name, ".") || strings.HasSuffix(name, ".tmp") || name == resultName || name == setupName || name == linksName {
 			continue // these are being written, or will be
 		}
-		if h, err := headerOf(filepath.Join(dir, name)); err == nil {
+		if h, err := headerOf(field, filepath.Join(dir, name)); err == nil {
 			inputs = append(inputs, study.Input{Name: name, Header: h})
 		} else {
 			others = append(others, name)

@@ -132,7 +132,7 @@ func (f *facts) addForeign(in *input) error {
 }
 
 func (f *facts) addQuark(path string) error {
-	return withQuark(path, func(r *qfile.QuarkReader) error {
+	return withQuark(&gaugeflag.Flags{}, path, func(r *qfile.QuarkReader) error {
 		f.addQuarkHeader(&r.Header, map[bool]string{true: gaugefile.ChecksumOK, false: gaugefile.ChecksumAbsent}[r.Checksummed()])
 		return r.EachSlice(nil)
 	}, qfile.KindSource, qfile.KindPropagator, qfile.KindModeSource, qfile.KindPerambulator)

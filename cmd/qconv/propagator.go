@@ -43,7 +43,7 @@ func (c *convertCommand) importPropagator(in *input, path, compression string) (
 			if err := c.importPropagator(in, plain, ""); err != nil {
 				return err
 			}
-			return withQuark(plain, func(r *qfile.QuarkReader) error { return r.Repack(path, 0, true) })
+			return withQuark(c.gaugeFlags(), plain, func(r *qfile.QuarkReader) error { return r.Repack(path, 0, true) })
 		})
 	}
 	bar := progress{label: "converting"}
@@ -81,8 +81,8 @@ func (c *convertCommand) importPropagator(in *input, path, compression string) (
 	return nil
 }
 
-func withQuark(path string, use func(*qfile.QuarkReader) error, kinds ...qfile.Kind) error {
-	r, err := qfile.OpenQuark(path, kinds...)
+func withQuark(field *gaugeflag.Flags, path string, use func(*qfile.QuarkReader) error, kinds ...qfile.Kind) error {
+	r, err := field.OpenQuark(path, kinds...)
 	if err != nil {
 		return err
 	}
@@ -98,11 +98,11 @@ func (c *convertCommand) convertQuark(in *input, path, compression string) error
 		if c.propagatorFlags != (propagatorFlags{}) {
 			return errors.New("--gauge, --source and --normalisation need --to usqcd or --to chroma")
 		}
-		return withQuark(in.Path, func(r *qfile.QuarkReader) error {
+		return withQuark(c.gaugeFlags(), in.Path, func(r *qfile.QuarkReader) error {
 			return cmp.Or(c.checkLattice(in, r.Header.Gauge.Extents), r.Repack(path, c.Precision, compression != "", cli.History()))
 		})
 	}
-	return withQuark(in.Path, func(r *qfile.QuarkReader) error {
+	return withQuark(c.gaugeFlags(), in.Path, func(r *qfile.QuarkReader) error {
 		if err := c.checkLattice(in, r.Header.Gauge.Extents); err != nil {
 			return err
 		}
@@ -126,7 +126,7 @@ func (c *convertCommand) exportPropagator(r *qfile.QuarkReader, path, compressio
 		if err != nil {
 			return err
 		}
-		target.Source, err = qfile.OpenQuark(sources.Path, qfile.KindSource)
+		target.Source, err = c.gaugeFlags().OpenQuark(sources.Path, qfile.KindSource)
 		if err != nil {
 			return err
 		}

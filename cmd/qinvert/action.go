@@ -23,7 +23,7 @@ type actionFlags struct {
 	StoutSteps   *int     `and:"stout" group:"Action" placeholder:"N" help:"Steps of stout smearing on the links of the operator."`
 	StoutRho     *float64 `and:"stout" group:"Action" placeholder:"R" help:"Weight of the staples in a stout step."`
 	StoutLinks   string   `default:"all" enum:"all,space" group:"Action" placeholder:"WHICH" help:"Smear all links (the default), or with space the spatial ones by spatial staples."`
-	TimeBoundary string   `default:"auto" enum:"auto,antiperiodic,open,apply,none" group:"Action" placeholder:"HOW" help:"With open, quarks vanish on the first and last timeslice. With antiperiodic, or auto (the default), the sign is applied unless the links carry it; apply and none decide that for them."`
+	TimeBoundary string   `default:"auto" enum:"auto,antiperiodic,open,apply,none" group:"Action" placeholder:"HOW" help:"With open, quarks vanish on the first and last timeslice. With antiperiodic, or auto (the default), the sign is applied unless the links carry it; apply and none decide that for them, so none makes quarks periodic on ordinary links."`
 	CF           float64  `name:"cf" default:"1" group:"Action" placeholder:"C" help:"Improvement coefficient of an open boundary (default: 1)."`
 }
 
@@ -59,8 +59,19 @@ func (f *actionFlags) action() (a quark.Action, err error) {
 	return a, cmp.Or(failure, err, a.Check())
 }
 
-// periodic says whether to leave out the sign of the time boundary, and reports links outside SU(3).
-func (f *actionFlags) periodic(class gauge.Class) (bool, error) {
+// recorded is the action with the time boundary that the flag and the links make between them.
+func (f *actionFlags) recorded(a quark.Action, ref gauge.Ref, class gauge.Class) quark.Action {
+	a.Periodic = action.IsPeriodic(f.TimeBoundary, ref, class.Kind == gauge.SignApplied)
+	return a
+}
+
+// history is the solve's line in that of its files.
+func (f *actionFlags) history(a quark.Action) string {
+	return cli.History() + action.Remark(f.TimeBoundary, a)
+}
+
+// omitsSign says whether to leave out the sign of the time boundary, and reports links outside SU(3).
+func (f *actionFlags) omitsSign(class gauge.Class) (bool, error) {
 	switch {
 	case class.Kind == gauge.NotFinite:
 		return false, fmt.Errorf("the gauge field cannot be used: %v", class)
@@ -77,5 +88,5 @@ func (f *actionFlags) periodic(class gauge.Class) (bool, error) {
 	case class.Kind == gauge.Other:
 		cli.Warnf("%v. They are used as they are", class)
 	}
-	return f.TimeBoundary == "none", nil
+	return f.TimeBoundary == action.NoSign, nil
 }

@@ -138,7 +138,7 @@ func (j *job) begin(c *command, action quark.Action, ref gauge.Ref) (err error) 
 		h.Modes = j.modes.ModesRef
 	}
 	h.Action, h.Tolerance = action, c.Tol
-	h.History, h.Vectors = append(slices.Clip(h.History), cli.History()), slices.Clone(h.Vectors)
+	h.History, h.Vectors = append(slices.Clip(h.History), c.history(action)), slices.Clone(h.Vectors)
 	for i := range h.Vectors {
 		h.Vectors[i].Times = j.keep.of(&h.Vectors[i], h.Gauge.Extents)
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"quarkpipe/cmd/internal/cli"
+	"quarkpipe/internal/action"
 	"quarkpipe/lib/quark"
 	"quarkpipe/lib/solver"
 )
@@ -50,11 +51,15 @@ func (r *run) start(options solver.Options) error {
 		return err
 	}
 	for _, j := range r.jobs {
-		if err := j.begin(r.command, options.Action, ref); err != nil {
+		action.RecallBoundaries(&j.source.Header, r.CarriesSign)
+		if err := j.begin(r.command, r.recorded(options.Action, ref, r.Class()), ref); err != nil {
 			return err
 		}
+		if words := action.Boundaries(j.header); len(words) > 1 {
+			cli.Warnf("%s: this solve is %s in time, and a line before its sequential vertex is %s", j.name, words[0], words[1])
+		}
 	}
-	options.Periodic, err = r.periodic(r.Class())
+	options.Periodic, err = r.omitsSign(r.Class())
 	if err != nil {
 		return err
 	}

@@ -10,7 +10,6 @@ import (
 	"strings"
 
 	"quarkpipe/formats/internal/scidac"
-	"quarkpipe/lib/quark"
 )
 
 // wilsonClover matches Chroma's names for the toolkit's operator, which differ in their preconditioning.
@@ -25,7 +24,7 @@ func (r *Reader) describeAction(x scidac.XML) error {
 	if spins := cmp.Or(x.Text("quarkSpinType"), "FULL"); spins != "FULL" || isTrue(x.Text("nonRelProp")) {
 		r.differf("Chroma solved only two source spins (%.20q)", spins)
 	}
-	r.describeBoundary(x, action)
+	r.Header.Action.Periodic = r.describeBoundary(x, action)
 	r.describeLinks(action)
 	p, err := readParameters(action)
 	if err != nil {
@@ -49,7 +48,7 @@ func (r *Reader) describeAction(x scidac.XML) error {
 	case p.anisotropic && (p.values["xi_0"] != 1 || p.spaceHopping() != 1 || len(csws) > 1):
 		r.differf("the action is anisotropic, so no kappa is taken from it; 1 / (2 (m + 1 + 3 nu/xi_0)) is %.10g", kappa)
 	default:
-		r.Header.Action, r.Normalisation = quark.Action{Kappa: kappa}, Mass
+		r.Header.Action.Kappa, r.Normalisation = kappa, Mass
 		if len(csws) > 0 {
 			r.Header.Action.Csw = csws[0]
 		}
@@ -71,7 +70,7 @@ func listIs(text string, want ...float64) bool {
 }
 
 // describeBoundary looks where Chroma does: in the state, else in the action, else beside it.
-func (r *Reader) describeBoundary(x, action scidac.XML) {
+func (r *Reader) describeBoundary(x, action scidac.XML) (periodic bool) {
 	state, _ := action.Find("FermState")
 	for _, inner := range []scidac.XML{action, state} {
 		if inner.Has("FermionBC") || inner.Has("boundary") {
@@ -82,6 +81,7 @@ func (r *Reader) describeBoundary(x, action scidac.XML) {
 	switch kind := cmp.Or(x.Text("FermBC"), "SIMPLE_FERMBC"); {
 	case state.Text("Name") == "PERIODIC_FERM_STATE":
 		r.differf("the quarks' boundary is periodic (PERIODIC_FERM_STATE), and the toolkit's is \"1 1 1 -1\"")
+		return true
 	case kind != "SIMPLE_FERMBC" && kind != "TWISTED_FERMBC":
 		r.differf("the quarks' boundary is %.40q, and the toolkit's is \"1 1 1 -1\"", kind)
 	case (kind == "TWISTED_FERMBC" || x.Has("phases_by_pi")) && !listIs(x.Text("phases_by_pi"), 0, 0, 0):
@@ -89,6 +89,7 @@ func (r *Reader) describeBoundary(x, action scidac.XML) {
 	case !listIs(x.Text("boundary"), 1, 1, 1, -1):
 		r.differf("the quarks' boundary is %.40q, and the toolkit's is \"1 1 1 -1\"", tidy("boundary"))
 	}
+	return listIs(x.Text("boundary"), 1, 1, 1, 1)
 }
 
 func (r *Reader) describeLinks(action scidac.XML) {

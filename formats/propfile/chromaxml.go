@@ -10,11 +10,14 @@ import (
 // chromaXML describes a full propagator as Chroma's Propagator_t does. Its reader demands
 // a solver, so one is named whose tolerance is that of the solves.
 func chromaXML(h *quark.Header) scidac.XML {
-	el := scidac.Element
+	el, boundary := scidac.Element, "1 1 1 -1"
+	if h.Action.Periodic {
+		boundary = "1 1 1 1"
+	}
 	return el("Propagator", el("version", 1),
 		el("ForwardProp", el("version", 9), el("quarkSpinType", "FULL"), el("obsvP", false),
 			el("FermionAction", el("FermAct", "CLOVER"), el("Kappa", h.Action.Kappa), el("clovCoeff", h.Action.Csw),
-				el("FermionBC", el("FermBC", "SIMPLE_FERMBC"), el("boundary", "1 1 1 -1"))),
+				el("FermionBC", el("FermBC", "SIMPLE_FERMBC"), el("boundary", boundary))),
 			el("InvertParam", el("invType", "BICGSTAB_INVERTER"), el("RsdBiCGStab", h.Tolerance), el("MaxBiCGStab", 10000))),
 		el("PropSource", el("version", 6), chromaSource(h), el("j_decay", 3), el("t_source", h.Vectors[0].Origin.Time)),
 		el("Config_info", el("gauge", el("fingerprint", h.Gauge.Fingerprint), el("config", h.Gauge.Config))))

@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"quarkpipe/formats/internal/scidac"
+	"quarkpipe/internal/action"
 	"quarkpipe/lib/gauge"
 	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/quark"
@@ -16,7 +17,10 @@ import (
 
 // ownElement holds, as JSON, what the toolkit knows and the formats have no place for.
 // The file's XML has an ownFile. The XML of a USQCD solution has its quark.Vector.
-const ownElement = "quarkpipe"
+// The ownFile of periodic quarks has a name that version 0.2.0 does not know, which would take them for antiperiodic.
+const ownElement, periodicElement = "quarkpipe", "quarkpipe2"
+
+func hasOwn(x scidac.XML) bool { return x.Has(ownElement) || x.Has(periodicElement) }
 
 type ownFile struct {
 	Normalisation Normalisation
@@ -33,7 +37,10 @@ type ownFile struct {
 }
 
 func readOwn(x scidac.XML, into any) error {
-	text, _ := x.Find(ownElement)
+	text, found := x.Find(ownElement)
+	if !found {
+		text, _ = x.Find(periodicElement)
+	}
 	if err := json.Unmarshal([]byte(text), into); err != nil {
 		return fmt.Errorf("<%s> is damaged: %w", ownElement, err)
 	}
@@ -44,7 +51,7 @@ func readOwn(x scidac.XML, into any) error {
 func (r *Reader) describe(fileXML, chromaXML scidac.XML, vectorXML []scidac.XML) error {
 	h := &r.Header
 	switch {
-	case fileXML.Has(ownElement):
+	case hasOwn(fileXML):
 		if err := r.describeOwn(fileXML, vectorXML); err != nil {
 			return err
 		}
@@ -82,6 +89,7 @@ func (r *Reader) describeOwn(fileXML scidac.XML, vectorXML []scidac.XML) error {
 	h.Gauge.Fingerprint, h.Gauge.Path, h.Gauge.Config = own.Fingerprint, own.Path, own.Config
 	h.Gauge.Boundary = own.Boundary
 	h.Smearing, h.Action, h.Tolerance, h.History = own.Smearing, own.Action, own.Tolerance, own.History
+	action.RecallBoundaries(h, nil)
 	r.Normalisation, r.located = own.Normalisation, true
 	if h.Vectors[0].Iterations > 0 { // the toolkit solved it, so even a csw of 0 is known
 		r.stated.csws = []float64{h.Action.Csw}

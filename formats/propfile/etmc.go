@@ -212,6 +212,7 @@ func (r *Reader) completeETMC(options Import) error {
 		return fmt.Errorf("--theta is %v; want a number", *theta)
 	case math.Abs(math.Mod(*theta, 2)) != 1:
 		r.differf("the quarks' time boundary has the phase %v pi, and the toolkit's is antiperiodic", *theta)
+		r.Header.Action.Periodic = math.Mod(*theta, 2) == 0
 	}
 	if options.Action.Csw == 0 {
 		r.notef("the file does not state csw, and 0 is recorded; --csw gives another")

@@ -82,7 +82,7 @@ func (x *export) check() error {
 		return fmt.Errorf("a propagator cannot be written as %s: want usqcd or chroma", x.Format)
 	case x.Precision != 32 && x.Precision != 64:
 		return fmt.Errorf("precision %d: want 32 or 64", x.Precision)
-	case !action.Plain(h.Action):
+	case !action.PlainOrPeriodic(h.Action):
 		return fmt.Errorf("%s is written only for an action of kappa and csw alone, and this one has %s", x.Format, action.Describe(h.Action))
 	case !action.PlainSteps(h):
 		return fmt.Errorf("%s cannot describe a sequential source whose earlier line has another smearing, or more of an action than kappa and csw", x.Format)
@@ -216,7 +216,7 @@ func (x *export) writeUSQCD(w io.Writer) error {
 			return err
 		}
 		v.Times = nil
-		own, err := jsonElement(v)
+		own, err := jsonElement(ownElement, v)
 		if err != nil {
 			return err
 		}
@@ -287,11 +287,14 @@ func (x *export) ownXML(withVectors bool) (scidac.XML, error) {
 		own.Vectors = append(own.Vectors, h.Vectors[i])
 		own.Vectors[i].Times = nil
 	}
-	return jsonElement(own)
+	if slices.Contains(action.Boundaries(h), action.Periodic) {
+		return jsonElement(periodicElement, own)
+	}
+	return jsonElement(ownElement, own)
 }
 
 // jsonElement relies on the encoder, which escapes <, > and &.
-func jsonElement(value any) (scidac.XML, error) {
+func jsonElement(name string, value any) (scidac.XML, error) {
 	text, err := json.Marshal(value)
-	return scidac.Element(ownElement, scidac.XML(text)), err
+	return scidac.Element(name, scidac.XML(text)), err
 }

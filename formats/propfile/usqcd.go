@@ -93,7 +93,7 @@ func listPairs(file *scidac.File, fileType string) ([]pair, error) {
 		}
 		pairs[i].component, seen[3*spin+colour] = 3*spin+colour, true
 	}
-	if len(pairs) == components && len(seen) == components && !file.User.Has(ownElement) {
+	if len(pairs) == components && len(seen) == components && !hasOwn(file.User) {
 		slices.SortFunc(pairs, func(a, b pair) int { return a.component - b.component })
 	} else if fileType == twelveSinks && len(seen) != components {
 		return nil, fmt.Errorf("the twelve solutions state only %d different spins and colours", len(seen))

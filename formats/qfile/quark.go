@@ -14,10 +14,12 @@ import (
 )
 
 const (
-	// Version 4 is for actions beyond kappa and csw and for vertices that change the smearing, 3 for a smearing with modes,
-	// and 2 for a field with an open boundary. Others are written as version 1. The kinds in the space of the modes begin at version 3.
-	withModesVersion = 3
-	quarkVersion     = 4
+	// Version 5 is for periodic quarks, 4 for other actions beyond kappa and csw and for vertices that change the smearing,
+	// 3 for a smearing with modes, and 2 for a field with an open boundary. Others are written as version 1.
+	// The kinds in the space of the modes begin at version 3.
+	withModesVersion   = 3
+	wholeActionVersion = 4
+	quarkVersion       = 5
 	// spinorsName is the dataset [vector, t, z, y, x, spin, colour], with a chunk for each stored vector and t.
 	spinorsName = "spinors"
 	// coefficientsName takes its place in the space of the modes, as [vector, t, spin, mode].
@@ -26,8 +28,10 @@ const (
 
 func quarkVersionOf(h *quark.Header) int {
 	switch {
-	case !action.Plain(h.Action) || !action.PlainSteps(h):
+	case slices.Contains(action.Boundaries(h), action.Periodic):
 		return quarkVersion
+	case !action.Plain(h.Action) || !action.PlainSteps(h):
+		return wholeActionVersion
 	case h.Smearing.Modes > 0:
 		return withModesVersion
 	case h.Gauge.Boundary.Open:
@@ -79,6 +83,7 @@ type QuarkReader struct {
 }
 
 // OpenQuark opens a file of one of the kinds, by default either KindSource or KindPropagator.
+// The time boundary of a file from versions 0.1.0 and 0.2.0 is read from its history, as on links that carry no sign.
 func OpenQuark(path string, kinds ...Kind) (*QuarkReader, error) {
 	if len(kinds) == 0 {
 		kinds = []Kind{KindSource, KindPropagator}

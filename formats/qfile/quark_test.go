@@ -176,6 +176,21 @@ func TestQuarkVersion4(t *testing.T) {
 	}
 }
 
+// periodicQuarkSample has one periodic line: the propagator's own, or in a source one before a vertex.
+func periodicQuarkSample(kind quark.Kind, precision int) quark.Header {
+	h := quarkSample(kind, precision)
+	h.Action.Periodic, h.Vectors[2].Origin.Steps[0].Action.Periodic = kind == quark.Propagator, kind == quark.Source
+	return h
+}
+
+func TestQuarkVersion5(t *testing.T) {
+	for kind, precision := range map[quark.Kind]int{quark.Source: 64, quark.Propagator: 32} {
+		h := periodicQuarkSample(kind, precision)
+		checkQuark(t, "testdata/"+string(kind)+"-v5.h5", h)
+		checkQuark(t, writeQuark(t, h), h)
+	}
+}
+
 func TestQuarkStoresOnlyListedTimeslices(t *testing.T) {
 	h := quarkSample(quark.Source, 64)
 	h.Gauge.Extents, h.Vectors = lattice.Extents{8, 8, 8, 64}, h.Vectors[:1]

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"quarkpipe/formats/internal/hdf5"
+	"quarkpipe/internal/action"
 	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/quark"
 )
@@ -97,7 +98,8 @@ func (f *file) store(h *quark.Header, steps []quark.Step) *storedHeader {
 	for i := range steps {
 		actions, s.resmeared = append(actions, &steps[i].Action), append(s.resmeared, number[steps[i].Resmeared])
 	}
-	s.action, s.stepActions = spell(f.version >= quarkVersion, &h.Action), spell(f.version >= quarkVersion, actions...)
+	whole := f.version >= wholeActionVersion
+	s.action, s.stepActions = spell(whole, &h.Action), spell(whole, actions...)
 	return s
 }
 
@@ -159,7 +161,7 @@ func (h *storedHeader) stepParts() []part {
 		columnPart("steps/time", h.steps, func(s *step) *int { return &s.Time }),
 		columnPart("steps/gamma", h.steps, func(s *step) *string { return &s.Gamma }),
 		triplePart("steps/momentum", h.steps, func(s *step) *[3]int { return &s.Momentum }))
-	if h.version < quarkVersion {
+	if h.version < wholeActionVersion {
 		return parts
 	}
 	return append(parts,
@@ -212,6 +214,7 @@ func (f *file) readQuarkHeader(precision int) (quark.Header, error) {
 		}
 	}
 	err = stored.settle()
+	action.RecallBoundaries(&h, nil)
 	return h, err
 }
 

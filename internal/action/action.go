@@ -17,6 +17,7 @@ const (
 	Linear       = "linear"
 	Exponential  = "exponential"
 	Antiperiodic = "antiperiodic"
+	Periodic     = "periodic"
 	Open         = "open"
 )
 
@@ -40,7 +41,7 @@ func KeysOf(a quark.Action) Keys {
 	k := Keys{
 		Kappa: a.Kappa, CswSpace: a.Csw, CswTime: a.Csw, SpaceHopping: cmp.Or(a.SpaceHopping, 1), StoutSteps: a.StoutSteps, StoutRho: a.StoutRho,
 		StoutLinks: word(a.StoutInSpace, SpaceLinks, AllLinks), Clover: word(a.Exponential, Exponential, Linear),
-		TimeBoundary: word(a.Open, Open, Antiperiodic), CF: cmp.Or(a.CF, 1),
+		TimeBoundary: word(a.Open, Open, word(a.Periodic, Periodic, Antiperiodic)), CF: cmp.Or(a.CF, 1),
 	}
 	if a.SplitCsw {
 		k.CswTime = a.CswTime
@@ -50,7 +51,7 @@ func KeysOf(a quark.Action) Keys {
 
 // Action leaves out what has no effect, so that equal operators compare equal. Action.Check remains to be done.
 func (k Keys) Action() (quark.Action, error) {
-	a := quark.Action{Kappa: k.Kappa, Csw: k.CswSpace, Open: k.TimeBoundary == Open}
+	a := quark.Action{Kappa: k.Kappa, Csw: k.CswSpace, Open: k.TimeBoundary == Open, Periodic: k.TimeBoundary == Periodic}
 	if k.CswTime != k.CswSpace {
 		a.SplitCsw, a.CswTime = true, k.CswTime
 	}
@@ -66,7 +67,7 @@ func (k Keys) Action() (quark.Action, error) {
 	a.Exponential = k.Clover == Exponential && (a.Csw != 0 || a.CswTime != 0)
 	return a, cmp.Or(
 		positive("space_hopping", k.SpaceHopping), positive("cf", k.CF), oneOf("stout_links", k.StoutLinks, AllLinks, SpaceLinks),
-		oneOf("clover", k.Clover, Linear, Exponential), oneOf("time_boundary", k.TimeBoundary, Antiperiodic, Open))
+		oneOf("clover", k.Clover, Linear, Exponential), oneOf("time_boundary", k.TimeBoundary, Antiperiodic, Periodic, Open))
 }
 
 func positive(key string, value float64) error {
@@ -76,11 +77,11 @@ func positive(key string, value float64) error {
 	return fmt.Errorf("%s is %v; want a positive number", key, value)
 }
 
-func oneOf(key, value, first, second string) error {
-	if value == first || value == second {
+func oneOf(key, value string, words ...string) error {
+	if slices.Contains(words, value) {
 		return nil
 	}
-	return fmt.Errorf("%s is %.40q; want %q or %q", key, value, first, second)
+	return fmt.Errorf(`%s is %.40q; want "%s"`, key, value, strings.Join(words, `" or "`))
 }
 
 // KappaOf is 1 / (2 (m + 1 + 3 space_hopping)), for a bare mass m in units of the temporal spacing.
@@ -120,10 +121,16 @@ func Beyond(a quark.Action) (changed []Setting) {
 // Plain says that kappa and csw are the whole action.
 func Plain(a quark.Action) bool { return len(Beyond(a)) == 0 }
 
-// PlainSteps says that all sequential vertices of a set follow a Plain action, and keep the smearing.
+// PlainOrPeriodic is Plain with either sign of the time boundary.
+func PlainOrPeriodic(a quark.Action) bool {
+	a.Periodic = false
+	return Plain(a)
+}
+
+// PlainSteps says that all sequential vertices of a set follow a PlainOrPeriodic action, and keep the smearing.
 func PlainSteps(h *quark.Header) bool {
 	return !slices.ContainsFunc(h.Vectors, func(v quark.Vector) bool {
-		return slices.ContainsFunc(v.Origin.Steps, func(s quark.Step) bool { return s.Resmeared || !Plain(s.Action) })
+		return slices.ContainsFunc(v.Origin.Steps, func(s quark.Step) bool { return s.Resmeared || !PlainOrPeriodic(s.Action) })
 	})
 }
 

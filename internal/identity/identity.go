@@ -56,7 +56,8 @@ func Bool(b bool) string { return strconv.FormatBool(b) }
 func Action(a quark.Action) string {
 	return Record(Float(a.Kappa), Float(a.Csw)) + Added("split_csw", a.SplitCsw, Bool) + Added("csw_time", a.CswTime, Float) +
 		Added("space_hopping", a.SpaceHopping, Float) + Added("stout_steps", a.StoutSteps, Int) + Added("stout_rho", a.StoutRho, Float) +
-		Added("stout_in_space", a.StoutInSpace, Bool) + Added("exponential", a.Exponential, Bool) + Added("open", a.Open, Bool) + Added("cf", a.CF, Float)
+		Added("stout_in_space", a.StoutInSpace, Bool) + Added("exponential", a.Exponential, Bool) + Added("open", a.Open, Bool) + Added("cf", a.CF, Float) +
+		Added("periodic", a.Periodic, Bool)
 }
 
 // Smearing identifies a smearing.

@@ -86,7 +86,7 @@ func mesonPhysics(a, b *quark.Header, momentum [3]int) string {
 			lines = append(lines, fmt.Sprintf("meson.%s.vertex%d = %s %v at separation %d after kappa %v",
 				name, i, step.Gamma, step.Momentum, h.Gauge.Separation(o.Time, step.Time), step.Action.Kappa))
 			vertex := fmt.Sprint(name, ".vertex", i)
-			lines = append(lines, action.Lines(vertex, step.Action, step.Action.Csw)...)
+			lines = append(lines, action.Lines(vertex, step.Action, a.Action.Csw)...)
 			if step.Resmeared {
 				lines = append(lines, fmt.Sprintf("meson.%s.smearing = %s after %s", vertex, identity.Smearing(h.Smearing), identity.Smearing(step.Earlier)))
 			}

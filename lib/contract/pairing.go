@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
+	"strings"
 
 	"quarkpipe/internal/action"
 	"quarkpipe/lib/quark"
@@ -26,6 +27,9 @@ func pairUp(a, b *quark.Header, ownActions bool) ([]run, error) {
 			a.Gauge.Fingerprint.Short(), b.Gauge.Fingerprint.Short())
 	case !ownActions && action.Describe(a.Action) != action.Describe(b.Action):
 		return nil, actionMismatch(a.Action, b.Action)
+	case !ownActions && len(action.Boundaries(a, b)) > 1:
+		return nil, fmt.Errorf("time_boundary changes at a sequential vertex: the lines are %s",
+			strings.Join(action.Boundaries(a, b), " and "))
 	case firstSmearing(a) != firstSmearing(b) || sinkSmearing(a) != sinkSmearing(b):
 		return nil, errors.New("they are smeared differently")
 	case a.Smearing.Modes > 0 && b.Smearing.Modes > 0 && a.Modes.Fingerprint != b.Modes.Fingerprint:

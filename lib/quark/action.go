@@ -2,6 +2,7 @@ package quark
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 
@@ -27,6 +28,8 @@ type Action struct {
 	// Open makes the quarks vanish on the first and the last timeslice. CF, unless 0, improves that boundary.
 	Open bool    `json:",omitzero"`
 	CF   float64 `json:",omitzero"`
+	// Periodic makes the quarks periodic in time.
+	Periodic bool `json:",omitzero"`
 }
 
 const maxStoutSteps = 1000
@@ -49,6 +52,8 @@ func (a Action) Check() error {
 		return fmt.Errorf("stout_rho is %v; want a number above -100 and below 100", a.StoutRho)
 	case a.CF < 0 || !finite(a.CF):
 		return fmt.Errorf("cf is %v; want a positive number", a.CF)
+	case a.Open && a.Periodic:
+		return errors.New("quarks cannot be both open and periodic in time")
 	}
 	return nil
 }

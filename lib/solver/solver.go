@@ -38,6 +38,7 @@ type Options struct {
 	// the lesser of 1000 Tolerance and sqrt(Tolerance), and infinity sets no bound.
 	SliceTolerance float64
 	// Periodic leaves out the sign that makes quarks antiperiodic in time, as for links that carry it already.
+	// So does Action.Periodic.
 	Periodic bool
 	// Count is the number of solves to come, from which Auto and the batch size are chosen.
 	Count  int
@@ -119,7 +120,7 @@ func New(f *gauge.Field, o Options) (*Solver, error) {
 		o.MaxIterations = defaultMaxIterations
 	}
 	params := dirac.Params{Action: o.Action, TimeSign: -1}
-	if o.Periodic {
+	if o.Periodic || o.Action.Periodic {
 		params.TimeSign = 1
 	}
 	times := o.split(e)
