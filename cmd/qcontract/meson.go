@@ -68,6 +68,18 @@ func (c *mesonCommand) acceptsActions(first, second *quark.Header) bool {
 	return heavy || c.MixedActions
 }
 
+// warnOfForeignDifferences names what only one of two imported propagators has, such as a phase at the boundary.
+// No attribute holds that, and it may well be meant, as two twisted masses of opposite sign are.
+func warnOfForeignDifferences(a, b contract.Propagator) {
+	for _, pair := range [][2]contract.Propagator{{a, b}, {b, a}} {
+		for _, line := range pair[0].Header.History {
+			if note, foreign := strings.CutPrefix(line, "# foreign: "); foreign && !slices.Contains(pair[1].Header.History, line) {
+				cli.Warnf("%s differs from %s: %s", pair[0].Name, pair[1].Name, note)
+			}
+		}
+	}
+}
+
 func (c *mesonCommand) Run() error {
 	channels, err := c.channels()
 	if err != nil {
@@ -87,6 +99,7 @@ func (c *mesonCommand) Run() error {
 	if err := warnOfLateTimeslices(propagators); err != nil {
 		return err
 	}
+	warnOfForeignDifferences(propagators[0], propagators[len(propagators)-1])
 	propagators[0].OwnAction = c.acceptsActions(propagators[0].Header, propagators[len(propagators)-1].Header)
 	kernels.NoteIfPlain("")
 	var progress *cli.Progress

@@ -8,6 +8,7 @@ import (
 
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/formats/qfile"
+	"quarkpipe/internal/accuracy"
 	"quarkpipe/internal/parallel"
 	"quarkpipe/internal/ranks"
 	"quarkpipe/lib/gauge"
@@ -138,6 +139,7 @@ func (j *job) begin(c *command, action quark.Action, ref gauge.Ref) (err error) 
 		h.Modes = j.modes.ModesRef
 	}
 	h.Action, h.Tolerance = action, c.Tol
+	accuracy.Inherit(&h, &j.source.Header)
 	h.History, h.Vectors = append(slices.Clip(h.History), c.history(action)), slices.Clone(h.Vectors)
 	for i := range h.Vectors {
 		h.Vectors[i].Times = j.keep.of(&h.Vectors[i], h.Gauge.Extents)

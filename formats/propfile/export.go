@@ -13,6 +13,7 @@ import (
 	"quarkpipe/formats/internal/payload"
 	"quarkpipe/formats/internal/scidac"
 	"quarkpipe/formats/qfile"
+	"quarkpipe/internal/accuracy"
 	"quarkpipe/internal/action"
 	"quarkpipe/internal/packing"
 	"quarkpipe/lib/gauge"
@@ -54,9 +55,11 @@ type export struct {
 
 // Export replaces the content of the file at path with a propagator. After an error that content is of no use.
 func Export(path string, propagator *qfile.QuarkReader, target Target) (err error) {
-	h := &propagator.Header
+	h := propagator.Header
 	target.Normalisation, target.Precision = cmp.Or(target.Normalisation, Mass), cmp.Or(target.Precision, h.Precision)
-	x := &export{Target: target, propagator: propagator, header: h}
+	h.Precision = target.Precision
+	accuracy.Inherit(&h, &propagator.Header)
+	x := &export{Target: target, propagator: propagator, header: &h}
 	x.factor, err = x.Normalisation.factor(h.Action.Kappa)
 	if err != nil {
 		return err

@@ -13,6 +13,7 @@ import (
 	"quarkpipe/formats/gaugefile"
 	"quarkpipe/formats/internal/payload"
 	"quarkpipe/formats/qfile"
+	"quarkpipe/internal/accuracy"
 	"quarkpipe/lib/gauge"
 	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/quark"
@@ -68,8 +69,9 @@ func (r *Reader) Convert(path string, options Import) (Report, error) {
 			return report, err
 		}
 	}
-	h := &r.Header
+	h, inFile := &r.Header, r.Header
 	h.Precision, h.History = cmp.Or(options.Precision, h.Precision), append(h.History, options.Command)
+	accuracy.Inherit(h, &inFile)
 	for _, difference := range r.differences {
 		h.History = append(h.History, "# foreign: "+difference)
 	}

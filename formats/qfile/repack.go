@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"quarkpipe/formats/internal/hdf5"
+	"quarkpipe/internal/accuracy"
 	"quarkpipe/lib/lattice"
 )
 
@@ -41,6 +42,7 @@ func (r *QuarkReader) Checksummed() bool { return r.spinors.Checksummed }
 func (r *QuarkReader) Repack(path string, precision int, zstd bool, commands ...string) error {
 	h := r.Header
 	h.Precision = cmp.Or(precision, h.Precision)
+	accuracy.Inherit(&h, &r.Header)
 	f, err := createFile(path, Kind(h.Kind), quarkVersionOf(&h), append(h.History[:len(h.History):len(h.History)], commands...))
 	if err != nil {
 		return err

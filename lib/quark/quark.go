@@ -27,7 +27,8 @@ type Header struct {
 	Modes smear.ModesRef
 	// SinkSmeared says that a propagator holds S G source, and not G source.
 	SinkSmeared bool
-	// Action and Tolerance are those of a propagator's solves.
+	// Action and Tolerance are those of a propagator's solves. Any set has a looser Tolerance
+	// if it was made from one that is less accurate.
 	Action    Action
 	Tolerance float64
 	// Precision is the number of bits of a stored real number: 32 or 64.

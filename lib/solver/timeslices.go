@@ -5,15 +5,16 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"quarkpipe/internal/accuracy"
 )
 
 // A heavy quark's solution falls by many orders of magnitude, and the global residual sees only the timeslices near
 // its source. An error spreads as the solution does, so timeslice t is right if |r| / |x| is small on every timeslice
 // that is no smaller than x(t). Those that fail are solved for alone, with the rest of the residual set to zero.
 
-// sliceTolerance has a default that leaves a light quark's solve as it is.
 func (o *Options) sliceTolerance() float64 {
-	return cmp.Or(o.SliceTolerance, min(1000*o.Tolerance, math.Sqrt(o.Tolerance)))
+	return cmp.Or(o.SliceTolerance, accuracy.SliceTolerance(o.Tolerance))
 }
 
 const (

@@ -7,6 +7,7 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"quarkpipe/internal/accuracy"
 	"quarkpipe/lib/gamma"
 	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/quark"
@@ -37,6 +38,7 @@ func Sequential(propagator *quark.Header, times []int, gammaName string, momentu
 	}
 	h := NewHeader(propagator.Gauge, propagator.Smearing, origins)
 	h.Modes, h.History = propagator.Modes, slices.Clone(propagator.History)
+	accuracy.Continue(&h, propagator)
 	return h, nil
 }
 

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"quarkpipe/internal/accuracy"
 	"quarkpipe/internal/action"
 	"quarkpipe/lib/internal/estimator"
 	"quarkpipe/lib/quark"
@@ -67,7 +68,9 @@ func Files(needs []*Need) [][]*Need {
 // Schedule leaves out the solves that inputs hold at just the study's accuracy, and orders the rest.
 func (p *Plan) Schedule(inputs []Input) Schedule {
 	inputs = slices.DeleteFunc(slices.Clone(inputs), func(in Input) bool {
-		return p.Accept(in.Header) != nil || in.Header.Precision != p.Study.Precision
+		rough := in.Header.Tolerance > p.Study.Tolerance // the corrections answer for its timeslices
+		converged := rough || accuracy.SlicesConverged(in.Header)
+		return p.Accept(in.Header) != nil || in.Header.Precision != p.Study.Precision || !converged
 	})
 	held := p.held(inputs)
 	var schedule Schedule
