@@ -9,8 +9,8 @@ import (
 
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/cmd/internal/gaugeflag"
+	"quarkpipe/cmd/internal/result"
 	"quarkpipe/formats/qfile"
-	"quarkpipe/internal/action"
 	"quarkpipe/internal/parallel"
 	"quarkpipe/lib/gauge"
 	"quarkpipe/lib/lattice"
@@ -51,7 +51,8 @@ func (c *checkCommand) Run(ctx *kong.Context) error {
 // contents says whether the files are whole and have the fingerprint, and names their gauge field.
 func (c *checkCommand) contents() (_ gauge.Ref, finished bool) {
 	if kind, _ := qfile.KindOf(c.Files[0]); kind == qfile.KindCorrelator && len(c.Files) == 1 {
-		return resultOf(&c.Flags, c.Files[0], c.Fingerprint)
+		sample, found := readResult(&c.Flags, c.Files[0])
+		return sample.Gauge, found && slices.Contains(sample.History, result.Mark(c.Fingerprint))
 	}
 	if r, err := modesOf(c.Files[0]); err == nil && len(c.Files) == 1 {
 		return r.Gauge, modesFingerprint(r.Gauge, r.Basis, r.Tolerance) == c.Fingerprint && !damagedModes(c.Files[0])
@@ -66,17 +67,6 @@ func (c *checkCommand) contents() (_ gauge.Ref, finished bool) {
 		headers = append(headers, h)
 	}
 	return headers[0].Gauge, study.Fingerprint(headers...) == c.Fingerprint && !slices.ContainsFunc(c.Files, damaged)
-}
-
-// resultOf says whether a correlator file is whole and is the result of the plan with that fingerprint.
-// It is not if an earlier release took a periodic propagator for one of the plan's.
-func resultOf(field *gaugeflag.Flags, path, fingerprint string) (_ gauge.Ref, finished bool) {
-	samples, err := qfile.ReadCorrelators(path)
-	if err != nil || len(samples) != 1 {
-		return gauge.Ref{}, false
-	}
-	ref, history := samples[0].Gauge, samples[0].History
-	return ref, slices.Contains(history, resultMark+fingerprint) && !action.HidesPeriodicSolve(history, ref, field.CarriesSign)
 }
 
 func headerOf(field *gaugeflag.Flags, path string) (*quark.Header, error) {

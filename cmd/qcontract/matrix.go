@@ -10,15 +10,13 @@ import (
 	"quarkpipe/cmd/internal/kernels"
 	"quarkpipe/cmd/internal/linksflag"
 	"quarkpipe/cmd/internal/modesflag"
+	"quarkpipe/cmd/internal/result"
 	"quarkpipe/formats/qfile"
 	"quarkpipe/internal/memory"
 	"quarkpipe/lib/contract"
 	"quarkpipe/lib/gauge"
 	"quarkpipe/lib/study"
 )
-
-// resultMark opens the line of a correlator's history that holds the fingerprint of its plan.
-const resultMark = "# plan "
 
 type matrixCommand struct {
 	Study       string   `arg:"" help:"Study file; - is standard input."`
@@ -61,11 +59,17 @@ func (c *matrixCommand) Run() error {
 	if err != nil {
 		return err
 	}
-	p, err := c.planFor(s, ref, func(p *study.Plan) bool { return holdsAll(p, propagators) })
+	var inputs []study.Input
+	for _, propagator := range propagators {
+		inputs = append(inputs, propagator.Input)
+	}
+	solved := func(p *study.Plan) bool { return holdsAll(p, inputs) }
+	p, err := c.planFor(s, ref, solved)
 	err = cmp.Or(err, attachModes(c.Flag, s, propagators), warnOfLateTimeslices(propagators))
 	if err != nil {
 		return err
 	}
+	p = c.reweighed(p, inputs, solved)
 	held := contract.Memory(p)
 	if err := c.Memory.Allowed().Check("the contraction", contractionMemory(p, held)); err != nil {
 		return err
@@ -86,7 +90,7 @@ func (c *matrixCommand) Run() error {
 	if len(sample.Vacuum) == 0 && len(p.Study.OnePoints()) > 0 {
 		cli.Warnf("the propagators lack the solves of the one-point values, so no vacuum term can be subtracted: make the plan again to get them")
 	}
-	sample.History = append([]string{resultMark + p.Fingerprint()}, historyOf(propagators)...)
+	sample.History = append([]string{result.Mark(p.Fingerprint())}, historyOf(propagators)...)
 	if err := qfile.WriteCorrelators(out.Path, sample); err != nil {
 		return err
 	}
@@ -113,11 +117,7 @@ func (c *matrixCommand) readGauge(s *study.Study, recorded gauge.Ref, propagator
 	return ref, err
 }
 
-func holdsAll(p *study.Plan, propagators []contract.Propagator) bool {
-	var inputs []study.Input
-	for _, propagator := range propagators {
-		inputs = append(inputs, propagator.Input)
-	}
+func holdsAll(p *study.Plan, inputs []study.Input) bool {
 	return !slices.ContainsFunc(p.Needs, func(n *study.Need) bool {
 		_, _, err := p.Locate(n, inputs)
 		return err != nil && !n.OnlyForVacuum()

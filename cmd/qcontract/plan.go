@@ -47,6 +47,7 @@ type planCommand struct {
 
 	// supersedes says that the study and the gauge field were read, and that no result in Dir is theirs.
 	supersedes bool
+	finished   finishedResult
 }
 
 // part is a share of the solves. Its zero value is the whole plan.
@@ -115,18 +116,13 @@ func (c *planCommand) text(ctx *kong.Context) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	p, err := c.planFor(s, ref, func(p *study.Plan) bool {
-		_, finished := resultOf(&c.Flags, filepath.Join(c.Dir, resultName), p.Fingerprint())
-		_, setAside := resultOf(&c.Flags, filepath.Join(c.Dir, outdatedName), p.Fingerprint())
-		return finished || setAside
-	})
+	p, err := c.planOf(s, ref)
 	if err != nil {
 		c.supersedes = true
 		return "", err
 	}
-	_, current := resultOf(&c.Flags, filepath.Join(c.Dir, resultName), p.Fingerprint())
+	current := c.finished.name == resultName
 	c.supersedes = !current
-	c.IgnoreCost = p.Study != s
 	warnOfOmissions(s)
 	warnOfBoundary(p)
 	c.Dir, err = filepath.Abs(c.Dir)
@@ -162,6 +158,24 @@ func (c *planCommand) text(ctx *kong.Context) (string, error) {
 	return newScript(c, threadsFlag(ctx), times.Ranks(), p, schedule, modes).String(), nil
 }
 
+// planOf makes the plan, with methods whose work is done if there are any. It notes them, and a finished result.
+func (c *planCommand) planOf(s *study.Study, ref gauge.Ref) (*study.Plan, error) {
+	results := resultsIn(&c.Flags, c.Dir)
+	p, err := c.planFor(s, ref, results.finish, results.weighings()...)
+	if err != nil {
+		return nil, err
+	}
+	if !results.finish(p) {
+		inputs, _, _ := inputsIn(&c.Flags, cmp.Or(c.Scratch, c.Dir)) // the schedule reports a folder that cannot be read
+		p = c.reweighed(p, inputs, func(p *study.Plan) bool { return len(p.Schedule(inputs).Inversions) == 0 })
+	}
+	if c.WeighBy == (study.Weighing{}) && p.Study.Weighing() != s.Weighing() {
+		cli.Logf("the folder's work is by the methods of a larger study, which are kept; --weigh-by %v takes this one's own", s.Weighing())
+	}
+	c.finished, c.costFlag = results.of(p), costFlagFor(s, p.Study)
+	return p, nil
+}
+
 func (c *planCommand) gauge() (gauge.Ref, error) {
 	if c.Explain && c.Gauge == "" && c.Lattice.Volume() > 0 {
 		return gauge.Ref{Extents: c.Lattice}, nil
@@ -183,14 +197,12 @@ func threadsFlag(ctx *kong.Context) int {
 	return 0
 }
 
-// scheduleIn reuses the propagators in a folder, once it has read them through without fault.
-func scheduleIn(field *gaugeflag.Flags, dir string, p *study.Plan) (study.Schedule, modesFile, error) {
+// inputsIn lists the files of solutions in a folder, and the names of the others.
+func inputsIn(field *gaugeflag.Flags, dir string) (inputs []study.Input, others []string, err error) {
 	entries, err := os.ReadDir(dir)
 	if err != nil && !errors.Is(err, os.ErrNotExist) {
-		return study.Schedule{}, modesFile{}, err
+		return nil, nil, err
 	}
-	var inputs []study.Input
-	var others []string
 	for _, entry := range entries {
 		name := entry.Name()
 		if strings.HasPrefix(name, ".") || strings.HasSuffix(name, ".tmp") || name == resultName || name == setupName || name == linksName {
@@ -201,6 +213,15 @@ func scheduleIn(field *gaugeflag.Flags, dir string, p *study.Plan) (study.Schedu
 		} else {
 			others = append(others, name)
 		}
+	}
+	return inputs, others, nil
+}
+
+// scheduleIn reuses the propagators in a folder, once it has read them through without fault.
+func scheduleIn(field *gaugeflag.Flags, dir string, p *study.Plan) (study.Schedule, modesFile, error) {
+	inputs, others, err := inputsIn(field, dir)
+	if err != nil {
+		return study.Schedule{}, modesFile{}, err
 	}
 	modes := modesIn(dir, others, inputs, p)
 	inputs = slices.DeleteFunc(inputs, func(in study.Input) bool { return !modes.admits(in) })

@@ -272,20 +272,34 @@ func timeList(times []int) string {
 	return strings.Join(items, ",")
 }
 
-func (s *script) contract(files []string) {
+// withStudy writes a function of one command, which reads the study from its standard input.
+func (s *script) withStudy(name string, command ...string) {
 	text, end := strings.TrimRight(s.plan.Study.Text, "\n"), "STUDY"
 	for strings.Contains(text, end) {
 		end += "_" + s.plan.Fingerprint()
 	}
-	flags := s.gaugeFlags() + s.modesFlag()
-	if s.command.IgnoreCost {
-		flags += " --ignore-cost"
-	}
-	s.line("contract() {")
-	s.continued(slices.Concat(
-		[]string{fmt.Sprintf(`qcontract matrix - %s%s%s -o "$dir"/%s`, flags, s.memory, s.threads, resultName)},
-		inScratch(files...), []string{"<<'" + end + "'"})...)
+	s.line("%s() {", name)
+	s.continued(append(command, "<<'"+end+"'")...)
 	s.line("%s\n%s\n}\n", text, end)
+}
+
+func (s *script) contract(files []string) {
+	flags := s.gaugeFlags() + s.modesFlag() + s.command.words() + s.memory + s.threads
+	matrix := fmt.Sprintf(`qcontract matrix - %s -o "$dir"/%s`, flags, resultName)
+	s.withStudy("contract", append([]string{matrix}, inScratch(files...)...)...)
+	if s.restates() {
+		s.withStudy("restate", fmt.Sprintf(`qcontract restate - "$dir"/%s%s`, s.command.finished.name, s.command.words()))
+	}
+}
+
+// restates says that a result is finished but for a key that only the analysis reads.
+func (s *script) restates() bool {
+	return s.command.finished.name != "" && s.command.finished.fingerprint != s.plan.Fingerprint()
+}
+
+// check is the command that tests a file of the result's folder.
+func (s *script) check(r finishedResult) string {
+	return fmt.Sprintf(`qcontract check %s%s %s "$dir"/%s`, s.gaugeFlags(), s.threads, r.fingerprint, r.name)
 }
 
 func (s *script) callInversions(inversions int) {
@@ -300,7 +314,10 @@ func (s *script) callInversions(inversions int) {
 // mainOfPart only solves, and leaves any result alone.
 func (s *script) mainOfPart(inversions int) {
 	s.line("main() {")
-	s.line(`    if ! qcontract check %s%s %s "$dir"/%s; then`, s.gaugeFlags(), s.threads, s.plan.Fingerprint(), resultName)
+	if s.restates() {
+		s.line("    if %s; then return; fi", s.check(s.command.finished))
+	}
+	s.line("    if ! %s; then", s.check(finishedResult{resultName, s.plan.Fingerprint()}))
 	s.line(`        mkdir -p "$scratch"`)
 	s.callInversions(inversions)
 	s.line("    fi")
@@ -311,6 +328,9 @@ func (s *script) mainOfPart(inversions int) {
 // main comes last, so that a script that was cut short does nothing.
 func (s *script) main(inversions int, files []string) {
 	s.line("main() {")
+	if s.restates() {
+		s.line("    if %s; then restate; fi", s.check(s.command.finished))
+	}
 	check := fmt.Sprintf("qcontract check %s%s %s", s.gaugeFlags(), s.threads, s.plan.Fingerprint())
 	s.line(`    result="$dir"/%s outdated="$dir"/%s`, resultName, outdatedName)
 	s.line(`    if [ -f "$outdated" ] && %s "$outdated"; then mv -f "$outdated" "$result"; fi`, check)

@@ -49,16 +49,16 @@ func (b *budget) upTo(d *Diagram, limit float64) {
 }
 
 func (s *Study) newBudget() *budget {
-	const usualSeparations = 16 // the lattice is not known, and the choice must be the same on all
-	separations := len(s.sampling.separations(lattice.Extents{lattice.T: 2 * usualSeparations}))
+	w, weighed := s.Weighing(), *s
+	weighed.sampling.stochastic, weighed.sampling.oneEnd = w.Stochastic, w.OneEnd
 	b := &budget{solves: map[*Method]map[estimator.Solve]float64{}, users: map[estimator.Solve]int{}}
 	for _, d := range s.Diagrams {
 		for _, m := range d.Methods {
 			b.solves[m] = map[estimator.Solve]float64{}
 			for _, wanted := range m.needs {
-				b.solves[m][wanted.Solve] = float64(s.vectors(wanted.Solve, lattice.Extents{1, 1, 1, 1}))
+				b.solves[m][wanted.Solve] = float64(weighed.vectors(wanted.Solve, lattice.Extents{1, 1, 1, 1}))
 				if wanted.PerSeparation() {
-					b.solves[m][wanted.Solve] *= float64(separations)
+					b.solves[m][wanted.Solve] *= float64(w.Separations)
 				}
 			}
 		}

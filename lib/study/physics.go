@@ -3,11 +3,27 @@ package study
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"quarkpipe/internal/action"
 	"quarkpipe/lib/smear"
 )
+
+const anisotropyLine = "anisotropy = "
+
+// AnalysedAs returns the study with the keys that only the analysis reads as they are in a corr.Sample.Study.
+// An empty text has none of them.
+func (s *Study) AnalysedAs(physics string) *Study {
+	other := *s
+	other.anisotropy = 0
+	for line := range strings.SplitSeq(physics, "\n") {
+		if value, found := strings.CutPrefix(line, anisotropyLine); found {
+			other.anisotropy, _ = strconv.ParseFloat(value, 64) // what is no number counts as none
+		}
+	}
+	return &other
+}
 
 // Physics is the corr.Sample.Study of the study's results.
 func (s *Study) Physics() string {
@@ -20,7 +36,7 @@ func (s *Study) Physics() string {
 		lines = append(append(lines, fmt.Sprintf("kappa.%s = %v", flavour, s.Kappa[flavour])), action.Lines(flavour, actions[i], actions[0].Csw)...)
 	}
 	if s.anisotropy != 0 {
-		lines = append(lines, fmt.Sprint("anisotropy = ", s.anisotropy))
+		lines = append(lines, fmt.Sprint(anisotropyLine, s.anisotropy))
 	}
 	if len(s.images) > 1 {
 		lines = append(lines, "average = "+s.average)

@@ -32,6 +32,8 @@ type Study struct {
 	quarks       estimator.Quarks
 	sampling     sampling
 	distillation distillation
+	// weighing is zero for that of the sampling.
+	weighing Weighing
 	// statedCsw is Csw as the file has it, and anisotropy is 0 if it has none.
 	statedCsw, anisotropy float64
 	// written has the smearings by the labels of the file, and labelled by those of the terms if there are several.

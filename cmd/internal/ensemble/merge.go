@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"quarkpipe/cmd/internal/cli"
+	"quarkpipe/cmd/internal/result"
 	"quarkpipe/formats/qfile"
 	"quarkpipe/lib/corr"
 	"quarkpipe/lib/gauge"
@@ -67,6 +68,9 @@ func (r *Run) collect(tasks []Task) (*corr.Ensemble, error) {
 	boundary, command := r.boundary(), cli.History()
 	samples, origins := make([]corr.Sample, len(tasks)), make([]string, len(tasks))
 	for i, t := range tasks {
+		if err := r.restate(t); err != nil {
+			return nil, err
+		}
 		origins[i] = r.path(t.file(resultFile))
 		read, err := qfile.ReadCorrelators(origins[i])
 		if err != nil {
@@ -96,10 +100,11 @@ func (r *Run) boundary() gauge.Boundary {
 	return gauge.Boundary{} // gauge files that have gone to tape take nothing from a result
 }
 
-// Merged says whether there is a merged result, all of it from tasks that are done, and which tasks it lacks.
+// Merged says whether there is a merged result, all of it from tasks that are done and with the study's present keys
+// for the analysis, and which tasks it lacks.
 func (r *Run) Merged(statuses []Status) (current bool, lacking []Task) {
 	samples, err := qfile.ReadCorrelators(r.path(resultFile))
-	if err != nil {
+	if err != nil || result.Restate(samples, r.study.Study) {
 		return false, nil
 	}
 	unclaimed := map[gauge.Fingerprint]bool{}

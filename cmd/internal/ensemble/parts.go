@@ -79,10 +79,10 @@ func (r *Run) solveShare(t Task, part int) (last bool, err error) {
 		return false, nil
 	}
 	identity, err := fileIdentity(t.Gauge)
-	began, name, record := time.Now(), fmt.Sprint(t.Name, partMark, part), attempt{Study: r.study, Where: whereabouts()}
+	began, name, record := time.Now(), fmt.Sprint(t.Name, partMark, part), attempt{Study: r.study.digest, Where: whereabouts()}
 	attempted, home := r.path(t.file(attemptOfPart(part))), r.path(t.file(workFolder))
 	// A mark only says when to contract. What is solved is judged by the files themselves.
-	mark, inputs := func(part int) string { return filepath.Join(home, fmt.Sprint("part.", part)) }, fmt.Sprintln(r.study, identity, r.Parts)
+	mark, inputs := func(part int) string { return filepath.Join(home, fmt.Sprint("part.", part)) }, fmt.Sprintln(r.study.digest, identity, r.Parts)
 	err = cmp.Or(err, writeJSON(attempted, record), r.retireResult(), r.setAside(t), os.MkdirAll(filepath.Join(home, spoolFolder), 0o777))
 	if err == nil {
 		err = r.runPlan(t, &workspace{dir: home, home: home}, lock, fmt.Sprintf("plan.%d.sh", part), fmt.Sprintf("--part=%d/%d", part, r.Parts))
@@ -108,7 +108,7 @@ func (r *Run) solveShare(t Task, part int) (last bool, err error) {
 func (r *Run) lastAttempt(t Task) (last attempt, tried bool) {
 	for part, name := 0, attemptFile; part <= r.Parts; part, name = part+1, attemptOfPart(part+1) {
 		var a attempt
-		if readJSON(r.path(t.file(name)), &a) == nil && a.Study == r.study {
+		if readJSON(r.path(t.file(name)), &a) == nil && a.Study == r.study.digest {
 			return a, true
 		}
 	}

@@ -53,6 +53,8 @@ type Settings struct {
 	// Nodes, if 2 or more, is the number over which Launcher, or by default srun or mpirun, spreads each solve.
 	Nodes    int    `json:"nodes,omitempty"`
 	Launcher string `json:"launcher,omitempty"`
+	// WeighBy, unless it is zero, keeps the methods of the larger study with which the run began.
+	WeighBy study.Weighing `json:"weigh_by,omitzero"`
 }
 
 // Run is the folder of one study on one ensemble.
@@ -61,10 +63,8 @@ type Run struct {
 	Dir string
 	Settings
 
-	// study is the digest of the folder's study file.
-	study string
-	// ignoresCost keeps the methods with which the first release has begun the run.
-	ignoresCost bool
+	// study is what the folder's study file said when it was opened.
+	study runStudy
 }
 
 // CPUs is the number of processors that a lattice keeps busy, up to the most, or if that is 0 to those that share a node's memory channels well.
@@ -81,8 +81,7 @@ func Create(dir string, s *study.Study, settings Settings) (*Run, error) {
 	}
 	settings.FormatVersion = formatVersion
 	r := &Run{Dir: dir, Settings: settings}
-	r.study, r.ignoresCost = r.digestOf(s)
-	if err := r.claimFolder(); err != nil {
+	if err := r.claimFolder(s); err != nil {
 		return nil, err
 	}
 	// The settings come first, since they mark the folder as ours.
@@ -95,18 +94,24 @@ func Create(dir string, s *study.Study, settings Settings) (*Run, error) {
 	if err := r.sortOutResults(); err != nil {
 		return nil, err
 	}
+	if err := r.restateMerged(); err != nil {
+		return nil, err
+	}
 	return r, r.writeScripts()
 }
 
-// claimFolder makes sure that no file of the user's is overwritten, and that no outdated result keeps its name.
-func (r *Run) claimFolder() error {
+// claimFolder takes up the study. It makes sure that no file of the user's is overwritten, and that no outdated result keeps its name.
+func (r *Run) claimFolder(s *study.Study) error {
 	if _, err := os.Stat(r.path(settingsFile)); err == nil {
-		var old Settings
-		if err := readSettings(r.Dir, &old); err != nil {
+		old := &Run{Dir: r.Dir}
+		if err := readSettings(r.Dir, &old.Settings); err != nil {
 			return err
 		}
+		old.study, _ = old.readStudy() // one that cannot be read is not the new one
 		r.keepNames(old.Tasks)
-		if digest, _ := r.readStudy(); digest != r.study || !r.mergesAs(&old) {
+		r.WeighBy = weighingAfter(old, s)
+		r.study = r.withMethods(s)
+		if old.study.digest != r.study.digest || !r.mergesAs(&old.Settings) {
 			return r.retireResult()
 		}
 		return nil
@@ -116,6 +121,7 @@ func (r *Run) claimFolder() error {
 			return fmt.Errorf("%s is in the way: give the ensemble a folder of its own", r.path(name))
 		}
 	}
+	r.study = r.withMethods(s)
 	return os.MkdirAll(r.Dir, 0o777)
 }
 
@@ -136,10 +142,7 @@ func Open(dir string) (*Run, error) {
 	if err != nil {
 		return nil, err
 	}
-	s, err := parseStudy(r.path(studyFile))
-	if err == nil {
-		r.study, r.ignoresCost = r.digestOf(s)
-	}
+	r.study, err = r.readStudy()
 	return r, err
 }
 
@@ -156,38 +159,6 @@ func readSettings(dir string, s *Settings) error {
 		return fmt.Errorf("%s is damaged: remove it, and run qcontract ensemble again", path)
 	}
 	return nil
-}
-
-func parseStudy(path string) (*study.Study, error) {
-	data, err := os.ReadFile(path)
-	if err != nil {
-		return nil, err
-	}
-	return study.Parse(path, data)
-}
-
-// readStudy returns the digest of what the folder's study file says now.
-func (r *Run) readStudy() (digest string, err error) {
-	s, err := parseStudy(r.path(studyFile))
-	if err == nil {
-		digest, _ = r.digestOf(s)
-	}
-	return digest, err
-}
-
-// digestOf ignores the cost of the methods if a finished task has, since all results must be by the same ones.
-func (r *Run) digestOf(s *study.Study) (digest string, ignoresCost bool) {
-	if byRules := s.IgnoringCost(); byRules != s {
-		earlier := byRules.Fingerprint()
-		folders, _ := os.ReadDir(r.path(Task{}.file(""))) // a new run has none
-		for _, folder := range folders {
-			var made receipt
-			if readJSON(r.path(Task{Name: folder.Name()}.file(doneFile)), &made) == nil && made.Study == earlier {
-				return earlier, true
-			}
-		}
-	}
-	return s.Fingerprint(), false
 }
 
 func (r *Run) path(elements ...string) string {

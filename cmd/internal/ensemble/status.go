@@ -90,13 +90,14 @@ func (r *Run) done(t Task) (ok bool, change string) {
 	if readJSON(r.path(t.file(doneFile)), &made) != nil {
 		return false, ""
 	}
-	if made.Study != r.study {
-		return false, "the study has changed"
-	}
-	found := slices.IndexFunc([]string{resultFile, outdatedFile}, func(name string) bool {
-		digest, err := fileDigest(r.path(t.file(name)))
+	files := []string{r.path(t.file(resultFile)), r.path(t.file(outdatedFile))}
+	found := slices.IndexFunc(files, func(path string) bool {
+		digest, err := fileDigest(path)
 		return err == nil && digest == made.Result
 	})
+	if !r.madeFromStudy(made, files[max(found, 0)]) {
+		return false, "the study has changed"
+	}
 	if found < 0 {
 		return false, "its result is lost or damaged"
 	}
@@ -104,7 +105,7 @@ func (r *Run) done(t Task) (ok bool, change string) {
 		return false, change
 	}
 	// A result that was set aside serves again once the change is taken back.
-	if found > 0 && unlessAbsent(os.Rename(r.path(t.file(outdatedFile)), r.path(t.file(resultFile)))) != nil {
+	if found > 0 && unlessAbsent(os.Rename(files[1], files[0])) != nil {
 		return false, "its result is set aside, and cannot be put back"
 	}
 	return true, ""
@@ -130,15 +131,21 @@ func (r *Run) setAside(t Task) error {
 	return unlessAbsent(os.Rename(r.path(t.file(resultFile)), r.path(t.file(outdatedFile))))
 }
 
-// sortOutResults sets aside the results whose inputs have changed, and puts back those that serve again.
+// sortOutResults sets aside the results whose inputs have changed, puts back those that serve again, and restates those that are done.
 func (r *Run) sortOutResults() error {
 	for _, t := range r.Tasks {
 		// A task that runs is about to have a new result and a new receipt, one after the other.
 		running := r.isLocked(t)
-		if done, change := r.done(t); !done && change != "" && !running {
-			if err := r.setAside(t); err != nil {
-				return err
-			}
+		var err error
+		switch done, change := r.done(t); {
+		case running:
+		case done:
+			err = r.restate(t)
+		case change != "":
+			err = r.setAside(t)
+		}
+		if err != nil {
+			return err
 		}
 	}
 	return nil

@@ -34,7 +34,7 @@ func (r *Run) RunTask(t Task) error {
 		_ = removeUnfinished(r.path(t.file(workFolder))) // it may have been killed as it ended; these only take space
 		return nil
 	}
-	began, record := time.Now(), attempt{Study: r.study, Where: whereabouts()}
+	began, record := time.Now(), attempt{Study: r.study.digest, Where: whereabouts()}
 	if err := cmp.Or(writeJSON(r.path(t.file(attemptFile)), record), r.retireResult(), r.setAside(t)); err != nil {
 		return fmt.Errorf("%s: %w", t.Name, err)
 	}
@@ -90,8 +90,10 @@ func (r *Run) runPlan(t Task, w *workspace, lock *os.File, script string, flags 
 	if r.Launcher != "" {
 		args = append(args, "--launcher="+r.Launcher)
 	}
-	if r.ignoresCost {
+	if r.study.ignoresCost {
 		args = append(args, "--ignore-cost")
+	} else { // lest a task choose by what its own folder holds
+		args = append(args, "--weigh-by="+r.study.Weighing().String())
 	}
 	if r.Lattice != "" {
 		args = append(args, "--lattice", r.Lattice)
@@ -176,7 +178,7 @@ func (r *Run) publish(t Task, result, identity string) error {
 	if err != nil {
 		return err
 	}
-	if digest, err := r.readStudy(); err != nil || digest != r.study {
+	if now, err := r.readStudy(); err != nil || now.digest != r.study.digest {
 		return errors.New("the study changed while the task ran")
 	}
 	out, err := cli.CreateOutput(r.path(t.file(resultFile)))
@@ -188,7 +190,7 @@ func (r *Run) publish(t Task, result, identity string) error {
 	if err := qfile.WriteCorrelators(out.Path, samples...); err != nil {
 		return err
 	}
-	made := receipt{Study: r.study, Fingerprint: samples[0].Gauge.Fingerprint, GaugeFile: identity}
+	made := receipt{Study: r.study.digest, Fingerprint: samples[0].Gauge.Fingerprint, GaugeFile: identity}
 	made.Result, err = fileDigest(out.Path)
 	if err != nil {
 		return err
