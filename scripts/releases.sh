@@ -27,6 +27,7 @@ record() {
 	(cd "$work/source" && GOFLAGS=-trimpath "$apidiff" -m -w "$to/api.zip" quarkpipe)
 	export PATH="$work/source/bin:$PATH" ROOT="$root"
 	cd "$work/runs"
+	qconv --version | awk '{ print $3 }' >"$to/version.txt"
 	sh "$releases/runs.sh"
 	sh "$releases/contract.sh" >"$to/contract.txt"
 	tar -czf "$to/runs.tar.gz" --owner=0 --group=0 --numeric-owner .

@@ -41,6 +41,18 @@ func TestFlagsColumnsAndFingerprintsOfReleases(t *testing.T) {
 	})
 }
 
+func TestVersionIsThatOfNoRelease(t *testing.T) {
+	t.Parallel()
+	p := newPlace(t)
+	now := strings.Fields(p.sh(`qconv --version`))[2]
+	for _, archive := range must(filepath.Glob(filepath.Join(testenv.Root(t), "tests/testdata/releases/*/runs.tar.gz"))) {
+		release := filepath.Dir(archive)
+		if strings.TrimSpace(string(must(os.ReadFile(filepath.Join(release, "version.txt"))))) == now {
+			t.Errorf("release %s calls itself %s too; raise cli.Version", filepath.Base(release), now)
+		}
+	}
+}
+
 // refuseSolves makes any solve fail the script. Tasks look beside their own command first.
 const refuseSolves = `mkdir -p idle; cp "$(command -v qcontract)" idle; PATH=$PWD/idle:$PATH
 	printf '#!/bin/sh\necho solving >&2; exit 1\n' > idle/qinvert; chmod +x idle/qinvert
@@ -65,6 +77,39 @@ func TestFinishedRunsOfReleasesStayFinished(t *testing.T) {
 		p.want(`qstat dump streams/corr.h5 | cut -f 1 | uniq | xargs`, labels)
 		p.want(`qstat dump streams/configs/*/corr.h5 | cut -f 1 | uniq | xargs`, labels)
 		p.want(`qcontract ensemble study.toml ens/* --dir finished; `+states("finished"), "done done done missing missing missing")
+	})
+}
+
+func TestRunsOfReleasesTakeAnotherAnisotropy(t *testing.T) {
+	eachRelease(t, func(p *place, _ string) {
+		runs := map[string]string{"finished": "study.toml"}
+		if p.exists("distilled") {
+			runs["distilled"] = "distilled.toml"
+		}
+		for run, study := range runs {
+			want := p.numbers(run + "/corr.h5")
+			gauges := p.sh(`qcontract status ` + run + ` | tail -n +2 | cut -f 3 | xargs`)
+			for _, edit := range []string{"cp " + study + " edited.toml\n", withAnisotropy(study, "3.44")} {
+				p.want(refuseSolves+edit+`qcontract plan edited.toml --gauge ens/A1r000n2 --dir plan-`+run+` | sh
+					qcontract ensemble edited.toml `+gauges+` --dir `+run+`
+					qcontract status `+run+` 2>&1 >/dev/null | cut -d ' ' -f 3-`, "done, 0 running, 0 queued, 0 failed, 0 missing; merged")
+			}
+			for _, pattern := range []string{"plan-" + run, run, run + "/configs/*"} {
+				p.wantAnisotropy(pattern+"/corr.h5", "3.44")
+			}
+			p.wantNumbers(run+"/corr.h5", want)
+		}
+	})
+}
+
+func TestResultThatAReleaseMadeOfPeriodicQuarksIsComputedAgain(t *testing.T) {
+	eachRelease(t, func(p *place, _ string) {
+		if !p.exists("plan-periodic") {
+			p.Skip("this release has no record of one")
+		}
+		p.want(`qconv info plan-periodic/periodic.h5 | awk '$1 == "time_boundary" { print $2 }'`, "periodic")
+		p.sh(`for dir in plan-periodic empty; do qcontract plan point.toml --gauge ens/A1r000n2 --dir $dir | sh; done`)
+		p.wantNumbers("plan-periodic/corr.h5", p.numbers("empty/corr.h5"))
 	})
 }
 

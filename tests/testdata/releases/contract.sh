@@ -19,7 +19,16 @@ for command in dump mean 'mean --by-diagram' effmass 'quality --cost solves' 'ge
 done
 
 # The last fingerprint of a plan covers the study, and the others the files of each step.
-for study in study.toml "$ROOT/testdata/exact/tiny.toml" "$ROOT/testdata/exact/tiny-smeared.toml" "$ROOT/tests/testdata/releases/every-key.toml"; do
-	qcontract plan "$study" --gauge "$ROOT/testdata/exact/tiny.ildg" --dir nowhere | grep -Eo ' [0-9a-f]{20} |[a-z-]+-[0-9a-f]{10}\.h5' | sort -u |
-		awk -v study="${study##*/}" '{ print "fingerprint", study, $1 }'
-done
+fingerprints() {
+	for study; do
+		qcontract plan "$study" --gauge "$ROOT/testdata/exact/tiny.ildg" --dir nowhere | grep -Eo ' [0-9a-f]{20} |[a-z-]+-[0-9a-f]{10}\.h5' | sort -u |
+			awk -v study="${study##*/}" '{ print "fingerprint", study, $1 }'
+	done
+}
+fingerprints study.toml "$ROOT/testdata/exact/tiny.toml" "$ROOT/testdata/exact/tiny-smeared.toml" "$ROOT/tests/testdata/releases/every-key.toml"
+
+# The rest came with version 0.2.0.
+[ -d distilled ] || exit 0
+fingerprints distilled.toml "$ROOT/testdata/exact/tiny-modes.toml"
+columns qstat levels two.tsv
+columns qstat scatter two.tsv --mesons one.tsv --extent 12

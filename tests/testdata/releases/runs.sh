@@ -38,3 +38,37 @@ qinvert noise.h5 --kappa 0.135 --csw 1.57 --tol 1e-13 --solver cg --kernels go -
 until ls solved.h5.resume/*.h5 >/dev/null 2>&1; do sleep 0.01; done
 kill -s KILL $!
 wait $! || rm -f ./*/configs/*/log # they name the host
+
+# The rest came with version 0.2.0, as distillation did.
+qsource --help | grep -q distil || exit 0
+
+# An ensemble and a plan with an anisotropy.
+cp "$ROOT/tests/testdata/releases/distilled.toml" .
+qcontract ensemble distilled.toml ens/A1r000n[12] --dir distilled
+make -s -C distilled
+qcontract plan distilled.toml --gauge ens/A1r000n2 --dir plan-distilled --drop | sh
+rm -f distilled/configs/*/log
+
+# A periodic propagator in the folder of a plan.
+cat >point.toml <<'END'
+csw = 1.715
+tolerance = 1e-7
+max_separation = 1
+kappa = { u = 0.11, d = 0.11 }
+methods = { "C(pi,pi).2x" = "point" }
+sampling = { points = [[0, 0, 0]] }
+operators = { pi = "(dbar g5 u)" }
+END
+mkdir plan-periodic
+qsource point --gauge ens/A1r000n2 --at 0,0,0,0 |
+	qinvert --kappa 0.11 --csw 1.715 --tol 1e-7 --precision 32 --keep 0,1 --time-boundary none -o plan-periodic/periodic.h5
+qcontract plan point.toml --gauge ens/A1r000n2 --dir plan-periodic --drop | sh
+
+# Tables of one meson and of two, with a level each and a little noise.
+for meson in one:0.5 two:1.02; do
+	awk -v name="${meson%:*}" -v energy="${meson#*:}" 'BEGIN {
+		print "config\tsink\tsource\tdiagram\tmethod\tt\tre\tim"
+		for (c = 1; c <= 20; c++) for (t = 0; t <= 8; t++)
+			printf "%d\t%s\t%s\t2x\tpoint\t%d\t%.6g\t0\n", c, name, name, t, exp(-energy * t) * (1 + (rand() - 0.5) / 100)
+	}' >"${meson%:*}.tsv"
+done
