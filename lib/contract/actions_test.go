@@ -3,6 +3,7 @@
 package contract_test
 
 import (
+	"fmt"
 	"math"
 	"math/cmplx"
 	"strconv"
@@ -68,6 +69,19 @@ func TestASmearingTakesTheFirstOfMoreModes(t *testing.T) {
 	text += "\n[smearing.more]\nape_steps = 2\nape_alpha = 0.45\nmodes = 30\n" + testenv.Shell(t, t.TempDir(), "qcontract operators a0") + "\nmore = '(dbar u):more'"
 	isMore := func(row map[string]string) bool { return row["sink"] == "more" || row["source"] == "more" }
 	matchEveryMethod(t, runStudy(t, t.TempDir(), text, testenv.Exact(t, "tiny.ildg")), "tiny-modes.tsv", isMore)
+}
+
+// Chroma's regression test prec_clover-stout3d has Kappa = 0.115, which docs/actions.md turns into a mass. It is in single precision.
+func TestChromasKappaStandsForAMassOnAnAnisotropicLattice(t *testing.T) {
+	const mass, spaceHopping, want = 1/(2*0.115) - 4, 0.95 / 2.464, 0.0075973
+	rows := testenv.Rows(testenv.Shell(t, t.TempDir(), `qsource point --gauge "$1" --at 0,0,0,0 --gauss-steps 5 --gauss-kappa -1 |
+		qinvert --mass "$2" --space-hopping "$3" --csw-space "$4" --csw-time 1.07 --stout-steps 2 --stout-rho 0.22 --stout-links space \
+			--no-sink-smearing | qcontract meson | qstat dump`,
+		testenv.Data(t, "gauge", "chroma_weakfield_4x4x4x8_f64.ildg"), fmt.Sprint(mass), fmt.Sprint(spaceHopping), fmt.Sprint(0.91/2.464)))
+	const twoKappa = 1 / (mass + 1 + 3*spaceHopping)
+	if got := testenv.Number(t, rows[4]["re"]) * twoKappa * twoKappa; !(math.Abs(got-want) < 5e-8) {
+		t.Errorf("at t = 4 the pion is %v; want %v", got, want)
+	}
 }
 
 // The values are those of Chroma's regression test prec_clover, which is in single precision.
