@@ -53,7 +53,7 @@ func (c *convertCommand) importPropagator(in *input, path, compression string) (
 		Normalisation: propfile.Normalisation(c.Normalisation), Precision: c.Precision, Command: cli.History(), Progress: bar.set,
 	}
 	if c.Gauge != "" {
-		options.Gauge, err = c.gaugeFlags().Identify(in.foreign.Header.Gauge.Extents)
+		options.Links, options.Gauge, err = c.gaugeFlags().LoadOn(in.foreign.Header.Gauge.Extents)
 		if err != nil {
 			return err
 		}

@@ -71,6 +71,7 @@ func tmlqcd(ts *testscript.TestScript, _ bool, args []string) {
 	}
 	for i := range 12 { // as in twelve files, one after the other
 		put("propagator-type", []byte("DiracFermion_Sink"), &sinks, &pairs)
+		put("xlf-info", fmt.Appendf(nil, "plaquette = %14.12f\n", field.Plaquette()), &sinks)
 		put("inverter-info", fmt.Appendf(nil, "kappa = %.12f, mu = 0.000000000000\n", tmKappa), &sinks, &pairs)
 		source := make([]lattice.Spinor, e.Volume())
 		source[e.Site(lattice.Coord{1, 0, 1, 1})][i/3][i%3] = 1

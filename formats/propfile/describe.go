@@ -113,6 +113,7 @@ func isSequential(x scidac.XML) bool { return x.Has("SequentialProp") || x.Has("
 
 // describeChroma takes the action of a sequential propagator from its own solve, and its place from its first forward propagator.
 func (r *Reader) describeChroma(x scidac.XML) error {
+	r.namedGauge.takeChroma(x)
 	if !isSequential(x) {
 		solve, _ := x.Find("ForwardProp")
 		return cmp.Or(r.describeAction(solve), r.describeSource(x))

@@ -62,6 +62,9 @@ func (r *Reader) readETMC(file *scidac.File, given lattice.Extents) error {
 		last := i == len(file.Fields)-1
 		for ; len(others) > 0 && (last || others[0].Offset < field.Data.Offset); others = others[1:] {
 			text, err := etmcText(file, others[0])
+			if err == nil {
+				err = r.namedGauge.takeETMC(others[0].Type, text)
+			}
 			switch other := others[0]; {
 			case err != nil:
 				return err
@@ -92,7 +95,8 @@ func (r *Reader) readETMC(file *scidac.File, given lattice.Extents) error {
 
 // etmcText reads a record that describes the vectors, and refuses the types of file that are not read.
 func etmcText(file io.ReaderAt, record lime.Record) (string, error) {
-	if !slices.Contains([]string{scidac.ETMCPropagatorType, scidac.ETMCPropagatorFormat, scidac.ETMCSourceFormat, inverterInfo}, record.Type) {
+	read := []string{scidac.ETMCPropagatorType, scidac.ETMCPropagatorFormat, scidac.ETMCSourceFormat, inverterInfo, gaugeInfo, gaugeChecksumCopy}
+	if !slices.Contains(read, record.Type) {
 		return "", nil
 	}
 	if record.Size > maxETMCText {

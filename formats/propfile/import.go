@@ -38,6 +38,8 @@ type Import struct {
 	Progress func(done, total int)
 	// Theta is the ThetaT with which tmLQCD solved an ETMC propagator: the time boundary has the phase pi Theta.
 	Theta *float64
+	// Links, if set, are those of Gauge. They are held against a checksum or plaquette by which the file names its field.
+	Links gauge.Timeslices
 }
 
 // Convert writes the toolkit's propagator file, in the kappa normalisation.
@@ -50,6 +52,10 @@ func (r *Reader) Convert(path string, options Import) (Report, error) {
 	factor, err := r.Normalisation.factor(r.Header.Action.Kappa)
 	if err != nil {
 		return report, r.wrap(err)
+	}
+	wrongGauge := r.checkGauge(options.Links)
+	if wrongGauge != nil && (!r.ignore || !errors.Is(wrongGauge, gaugefile.ErrMismatch)) {
+		return report, r.wrap(wrongGauge)
 	}
 	supports, err := r.inspectSources(&report)
 	if err != nil {
@@ -68,6 +74,9 @@ func (r *Reader) Convert(path string, options Import) (Report, error) {
 		if err != nil {
 			return report, err
 		}
+	}
+	if wrongGauge != nil {
+		report.Overridden = append(report.Overridden, wrongGauge.Error())
 	}
 	h, inFile := &r.Header, r.Header
 	h.Precision, h.History = cmp.Or(options.Precision, h.Precision), append(h.History, options.Command)

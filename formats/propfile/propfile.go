@@ -87,7 +87,8 @@ type Reader struct {
 	// differences are the Notes for which the vectors may not pass as the toolkit's own.
 	differences []string
 	// stated lists the values that the file allows each flag, even if the Header does not take them.
-	stated struct{ kappas, csws []float64 }
+	stated     struct{ kappas, csws []float64 }
+	namedGauge namedGauge
 	// theta is tmLQCD's ThetaT.
 	theta   float64
 	ignore  bool

@@ -41,7 +41,12 @@ func (f *Flags) Class() gauge.Class { return f.report.Class }
 // Load checks the file that --gauge names, which then stays open, and is read again for each timeslice that is asked for.
 func (f *Flags) Load() (gauge.Timeslices, gauge.Ref, error) { return f.load(lattice.Extents{}) }
 
-// Identify is Load for a caller that needs no links. A file that states no extents has the fallback.
+// LoadOn is Load where a file that states no extents has the fallback.
+func (f *Flags) LoadOn(fallback lattice.Extents) (gauge.Timeslices, gauge.Ref, error) {
+	return f.load(fallback)
+}
+
+// Identify is LoadOn for a caller that needs no links.
 func (f *Flags) Identify(fallback lattice.Extents) (gauge.Ref, error) {
 	file, ref, err := f.load(fallback)
 	if err != nil {
@@ -72,6 +77,11 @@ func (f *Flags) load(fallback lattice.Extents) (file *gaugefile.Reader, _ gauge.
 	for _, mismatch := range report.Overridden {
 		cli.Warnf("%s: ignoring a %s", f.Gauge, mismatch)
 	}
+	if file != nil {
+		for _, mismatch := range file.Header.Overrides {
+			cli.Warnf("%s may be a wrong field: it was converted in spite of a %s", f.Gauge, mismatch)
+		}
+	}
 	cli.WarnEach(f.Gauge, report.Warnings)
 	return file, ref, WithHint(err)
 }
@@ -79,7 +89,7 @@ func (f *Flags) load(fallback lattice.Extents) (file *gaugefile.Reader, _ gauge.
 // WithHint names the flag that overrides an error, if there is one. It does so once.
 func WithHint(err error) error {
 	if errors.Is(err, gaugefile.ErrMismatch) {
-		return errors.New(err.Error() + " (--ignore-checksum overrides this check)")
+		return errors.New(err.Error() + " (--ignore-checksum overrides this check, but mends nothing: the numbers stay as they were read)")
 	}
 	return err
 }

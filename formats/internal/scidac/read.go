@@ -217,15 +217,22 @@ func (f Field) Sum() (*payload.Sum, error) {
 	if !found {
 		return nil, nil
 	}
-	var sum payload.Sum
-	for i, name := range []string{"suma", "sumb"} {
-		var err error
-		sum[i], err = ParseHex(x.Text(name))
-		if err != nil {
-			return nil, fmt.Errorf("record %s: <%s>: %w", Checksum, name, err)
-		}
+	sum, err := x.Sum()
+	if err != nil {
+		return nil, fmt.Errorf("record %s: %w", Checksum, err)
 	}
 	return &sum, nil
+}
+
+// Sum reads the text of a checksum's record.
+func (x XML) Sum() (sum payload.Sum, err error) {
+	for i, name := range []string{"suma", "sumb"} {
+		sum[i], err = ParseHex(x.Text(name))
+		if err != nil {
+			return sum, fmt.Errorf("<%s>: %w", name, err)
+		}
+	}
+	return sum, nil
 }
 
 // ParseHex reads a checksum's word, with or without 0x and leading zeros.
