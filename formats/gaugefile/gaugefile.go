@@ -94,6 +94,8 @@ type Reader struct {
 	release func() error
 	// rival is the other reading of a file that only its plaquette identifies.
 	rival *Reader
+	// rejected is the other reading of such a file, if Options.Layout has chosen.
+	rejected *Reader
 	// misfit says that the plaquette refutes extents which the file does not state.
 	misfit   error
 	warnings []string

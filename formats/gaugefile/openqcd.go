@@ -83,25 +83,70 @@ func openOpenQCD(file io.ReaderAt, size int64, options Options) (*Reader, error)
 		if !fits(r.rival) {
 			r.rival = r
 		}
+	} else if len(readings) > 1 {
+		r.rejected = readings[1-first]
 	}
 	return r, nil
+}
+
+var errSchroedinger = errors.New("the field has Schroedinger-functional boundaries (openQCD's type 1 or 2), which are not supported")
+
+// explainPlaquette gives the cause of a wrong plaquette in this header, where overriding it would give a wrong field:
+// boundaries of the Schroedinger functional, or a layout that was chosen wrongly.
+func (r *Reader) explainPlaquette(plaquettes []float64, report Report) error {
+	if r.Header.Format == OpenQCD && report.Class.Kind == gauge.InSU3 && endsInFixedLinks(plaquettes, *r.stated.plaquette) {
+		return r.wrap(fmt.Errorf("%w: the header's plaquette %.6g exceeds the links' %.6g by that of fixed links on timeslice %d, "+
+			"which the file does not hold", errSchroedinger, *r.stated.plaquette, report.Plaquette, len(plaquettes)))
+	}
+	if r.rejected == nil || !r.ignore {
+		return nil
+	}
+	r.rejected.path = r.path
+	switch _, err := r.rejected.Scan(Pass{}); {
+	case err == nil:
+		return r.wrap(fmt.Errorf("the header's plaquette shows that the layout is %s, not %s: leave out --layout",
+			r.rejected.Header.Format, r.Header.Format))
+	case errors.Is(err, errSchroedinger):
+		return err
+	}
+	return nil
+}
+
+// endsInFixedLinks recognises the Schroedinger functional by the mean plaquettes P(t) of the timeslices and the header's.
+// openQCD counts the spatial plaquettes of an extra timeslice T, which are 1, and joins the last timeslice to that one and
+// not to the first. So its own last timeslice has the plaquette
+//
+//	P(T-1) + T (header - mean P) - 1/2,
+//
+// which must then be near that of the timeslice before. The boundary moves it by less than the leeway, even on a rough field.
+func endsInFixedLinks(plaquettes []float64, header float64) bool {
+	const leeway = 0.15
+	times := len(plaquettes)
+	last := plaquettes[times-1] + float64(times)*(header-mean(plaquettes)) - 0.5
+	return times >= 4 && math.Abs(last-plaquettes[times-2]) < leeway
 }
 
 // identify runs check, and if the plaquette is wrong turns the reader into its rival and runs it again.
 func (r *Reader) identify(check func() error) error {
 	err := check()
-	if r.rival == nil || !errors.Is(err, ErrMismatch) {
+	schroedinger := errors.Is(err, errSchroedinger)
+	if r.rival == nil || !errors.Is(err, ErrMismatch) && !schroedinger {
 		return err
 	}
-	format := r.Header.Format
+	found := fmt.Sprintf("%v, read as %s", err, r.Header.Format)
 	if rival := r.rival; rival != r {
 		r.Header, r.read = rival.Header, rival.read
-		if again := check(); !errors.Is(again, ErrMismatch) {
+		again := check()
+		if !errors.Is(again, ErrMismatch) {
 			return again
 		}
+		found += fmt.Sprintf("; %v, read as %s", again, r.Header.Format)
 	}
-	return fmt.Errorf("%s, read as %s; only the plaquette tells openQCD from DDalphaAMG, and it fits neither "+
-		"(qconv --layout openqcd|ddalphaamg --ignore-checksum reads the file regardless)", err.Error(), format)
+	if schroedinger {
+		return err
+	}
+	return fmt.Errorf("%s. Only the plaquette tells openQCD from DDalphaAMG, and it fits neither, so the links or the header are damaged. "+
+		"If it is the header, qconv --ignore-checksum reads the file with the --layout whose plaquette suits the ensemble", found)
 }
 
 func ddalphaAMGReader(file io.ReaderAt, h Header, stated statements) *Reader {

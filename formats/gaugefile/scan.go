@@ -185,8 +185,13 @@ func (r *Reader) judge(found *findings) (Report, error) {
 	if report.Class.Kind == gauge.NotFinite && (r.ignore || mismatches == nil) {
 		return report, r.wrap(fmt.Errorf("%v (checksum: %s)", report.Class, report.Checksum))
 	}
-	mismatches = append(mismatches, r.misfit,
-		s.compare("plaquette", s.plaquette, report.Plaquette), s.compare("link trace", s.linkTrace, report.LinkTrace))
+	wrongPlaquette := s.compare("plaquette", s.plaquette, report.Plaquette)
+	if wrongPlaquette != nil {
+		if err := r.explainPlaquette(found.plaquettes, report); err != nil {
+			return report, err
+		}
+	}
+	mismatches = append(mismatches, r.misfit, wrongPlaquette, s.compare("link trace", s.linkTrace, report.LinkTrace))
 	for _, err := range mismatches {
 		if err != nil && (!r.ignore || r.rival != nil) {
 			return report, r.wrap(err)
