@@ -71,14 +71,36 @@ func checkModes(t *testing.T, f *gauge.Field, m *Modes) {
 	}
 }
 
+// freeEigenvalues are those of H on the unit field, descending: 2 sum_j cos p_j, for each momentum and colour.
+func freeEigenvalues(e lattice.Extents) []float64 {
+	values := make([]float64, 3*e.SliceVolume())
+	for i := range values {
+		p := e.Coord(i / 3)
+		for j := range 3 {
+			values[i] += 2 * math.Cos(2*math.Pi*float64(p[j])/float64(e[j]))
+		}
+	}
+	slices.Sort(values)
+	slices.Reverse(values)
+	return values
+}
+
+func TestTheUnitFieldGivesAnyNumberOfModes(t *testing.T) {
+	for e, counts := range map[lattice.Extents][]int{{4, 4, 4, 2}: {70, 80, 192}, {2, 2, 2, 2}: {3, 12, 24}, {6, 2, 4, 2}: {40, 61, 144}} {
+		f, exact := gauge.Unit(e), freeEigenvalues(e)
+		for _, count := range counts {
+			m, _ := modesOf(t, f, Params{Modes: count})
+			checkModes(t, f, m)
+			if !slices.EqualFunc(m.Values[1], exact[:count], func(a, b float64) bool { return math.Abs(a-b) < 1e-12 }) {
+				t.Errorf("%d modes on %v have the eigenvalues %v; want the first of %v", count, e, m.Values[1], exact)
+			}
+		}
+	}
+}
+
 func TestModesOfTheUnitFieldAreItsMultipletsOfPlaneWaves(t *testing.T) {
 	e := lattice.Extents{6, 6, 6, 2}
-	var exact []float64
-	for i := range 3 * e.SliceVolume() {
-		p := e.Coord(i / 3)
-		exact = append(exact, -2*(math.Cos(math.Pi*float64(p[0])/3)+math.Cos(math.Pi*float64(p[1])/3)+math.Cos(math.Pi*float64(p[2])/3)))
-	}
-	slices.Sort(exact)
+	exact := freeEigenvalues(e)
 	// A multiplet that is split a little is the harder case.
 	for _, width := range []float64{0, 1e-9, 1e-4} {
 		for count, whole := range map[int]bool{1: false, 3: true, 4: false, 21: true, 22: false} {
@@ -86,8 +108,8 @@ func TestModesOfTheUnitFieldAreItsMultipletsOfPlaneWaves(t *testing.T) {
 			m, found := modesOf(t, f, Params{Modes: count})
 			checkModes(t, f, m)
 			for n, h := range m.Values[0] {
-				if !(math.Abs(h+exact[n]) < 1e-11+10*width) {
-					t.Errorf("with links %g from 1, eigenvalue %d of %d is %v; want %v", width, n, count, h, -exact[n])
+				if !(math.Abs(h-exact[n]) < 1e-11+10*width) {
+					t.Errorf("with links %g from 1, eigenvalue %d of %d is %v; want %v", width, n, count, h, exact[n])
 				}
 			}
 			if width == 0 && (found[0].Gap > 1e-9) != whole {

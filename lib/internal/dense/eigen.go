@@ -15,7 +15,9 @@ func Eigen(hermitian Matrix) (values []float64, vectors Matrix) {
 	size, adjoint := 0.0, New(n, n)
 	for i := range n {
 		adjoint.RowOf(i)[i] = 1
-		size = max(size, math.Abs(real(a.At(i, i))))
+	}
+	for _, z := range a.Data { // the diagonal alone may be zero
+		size = max(size, cmplx.Abs(z))
 	}
 	for sweep, turned := 0, true; turned && sweep < mostSweeps; sweep++ {
 		turned = false
