@@ -27,7 +27,7 @@ type Coord [4]int
 // Parse reads extents written XxYxZxT.
 func Parse(text string) (Extents, error) {
 	var e Extents
-	parts := strings.Split(strings.ToLower(strings.TrimSpace(text)), "x")
+	parts := strings.Split(strings.NewReplacer("X", "x", "×", "x").Replace(strings.TrimSpace(text)), "x")
 	if len(parts) != len(e) {
 		return e, fmt.Errorf("lattice %q: want four extents XxYxZxT, such as 16x16x16x32", text)
 	}

@@ -2,7 +2,6 @@ package study
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"maps"
 	"math"
@@ -16,7 +15,7 @@ import (
 
 // document is a TOML text that is being read. It keeps the first error.
 type document struct {
-	name string
+	name, text string
 	// lines has the line of each key, by its path joined with pathSeparator.
 	lines map[string]int
 	err   error
@@ -31,17 +30,11 @@ type table struct {
 	values map[string]any
 }
 
-func readDocument(name, text string) (table, error) {
-	root := table{doc: &document{name: name}}
+func readDocument(name, typedText string) (table, error) {
+	text := respell(typedText)
+	root := table{doc: &document{name: name, text: text}}
 	if err := toml.Unmarshal([]byte(text), &root.values); err != nil {
-		reason := strings.TrimPrefix(err.Error(), "toml: ")
-		if failure, ok := errors.AsType[*toml.DecodeError](err); ok {
-			row, _ := failure.Position()
-			if lines := strings.Split(text, "\n"); row >= 1 && row <= len(lines) {
-				return root, fmt.Errorf("%s:%d: %s\n    %.200s", name, row, reason, lines[row-1])
-			}
-		}
-		return root, fmt.Errorf("%s: %s", name, reason)
+		return root, syntaxError(name, typedText, text, err)
 	}
 	root.doc.lines = keyLines(text)
 	return root, nil
@@ -102,6 +95,9 @@ func (t table) failed() bool { return t.doc.err != nil }
 func (t table) want(key, what string) {
 	switch value := t.values[key].(type) {
 	case string:
+		if _, err := strconv.ParseFloat(value, 64); err == nil {
+			what += ", without the quotes"
+		}
 		t.fail(key, "%s is %.60q; want %s", t.name(key), value, what)
 	case map[string]any:
 		t.fail(key, "%s is a table; want %s", t.name(key), what)

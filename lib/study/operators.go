@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"quarkpipe/internal/typed"
 	"quarkpipe/lib/internal/basis"
 	"quarkpipe/lib/wick"
 )
@@ -93,7 +94,7 @@ var operatorName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_-]{0,31}$`)
 
 // addOperators appends one definition, or all that a line stands for.
 func addOperators(operators []Operator, key, text string, flavours []string) (_ []Operator, err error) {
-	added := []Operator{{Name: key, Text: text}}
+	added := []Operator{{Name: key, Text: typed.Plain(text)}}
 	if basis.IsLine(text) {
 		added, err = project(key, text, flavours, operators)
 		if err != nil {

@@ -17,7 +17,7 @@ const MaxBytes = 1 << 20
 
 // Study says what to compute on every configuration of an ensemble.
 type Study struct {
-	// Text is the file as UTF-8.
+	// Text is the file as UTF-8, and as valid TOML.
 	Text           string
 	Csw, Tolerance float64
 	// Precision is the number of bits in which propagators are stored.
@@ -61,7 +61,7 @@ func Parse(name string, data []byte) (*Study, error) {
 		return nil, fmt.Errorf("%s is empty; want a study file", name)
 	}
 	checkKeys(root)
-	s := &Study{Text: text}
+	s := &Study{Text: root.doc.text}
 	s.readSolver(root)
 	s.readQuarks(root)
 	s.sampling = readSampling(root)

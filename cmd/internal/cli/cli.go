@@ -78,7 +78,7 @@ func Main(name, description string, grammar any, options ...kong.Option) {
 		options = append(options, kong.Writers(io.Discard, io.Discard))
 	}
 	var common commonFlags
-	parser := kong.Must(grammar, slices.Concat(decimalIntegers(), []kong.Option{
+	parser := kong.Must(grammar, slices.Concat(typedNumbers(), []kong.Option{
 		kong.Name(name),
 		kong.Description(description),
 		kong.Vars{"version": fmt.Sprintf("%s (quarkpipe) %s", name, Version)},

@@ -24,6 +24,7 @@ type toy struct {
 	Output string   `short:"o"`
 	Count  int
 	Seed   uint64
+	Mass   *float64
 	Time   Times
 	At     Point
 	Show   bool
@@ -32,6 +33,10 @@ type toy struct {
 }
 
 func (c *toy) Run() error {
+	if c.Mass != nil {
+		fmt.Println(*c.Mass)
+		return nil
+	}
 	if c.Show {
 		fmt.Println(c.Count, c.Seed, c.Time, c.At, runtime.GOMAXPROCS(0))
 		return nil

@@ -1,21 +1,40 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"reflect"
 	"strconv"
 
 	"github.com/alecthomas/kong"
+
+	"quarkpipe/internal/typed"
 )
 
-// decimalIntegers reads whole numbers in base 10. Kong would take a zero-padded 0100 for octal 64.
-func decimalIntegers() []kong.Option {
-	var options []kong.Option
+// typedNumbers reads numbers as people type them, and whole ones in base 10. Kong would take a zero-padded 0100 for octal 64.
+func typedNumbers() []kong.Option {
+	options := []kong.Option{kong.KindMapper(reflect.Float64, kong.MapperFunc(decodeFloat))}
 	for _, kind := range []reflect.Kind{reflect.Int, reflect.Int64, reflect.Uint64} {
 		options = append(options, kong.KindMapper(kind, kong.MapperFunc(decodeDecimal)))
 	}
 	return options
+}
+
+func decodeFloat(ctx *kong.DecodeContext, target reflect.Value) error {
+	token, err := ctx.Scan.PopValue("number")
+	if err != nil {
+		return err
+	}
+	text := fmt.Sprint(token.Value)
+	value, err := strconv.ParseFloat(typed.Number(text), 64)
+	if errors.Is(err, strconv.ErrRange) {
+		return fmt.Errorf("%q is too large", text)
+	} else if err != nil {
+		return typed.NotANumber(text)
+	}
+	target.SetFloat(value)
+	return nil
 }
 
 func decodeDecimal(ctx *kong.DecodeContext, target reflect.Value) error {
@@ -23,7 +42,7 @@ func decodeDecimal(ctx *kong.DecodeContext, target reflect.Value) error {
 	if err != nil {
 		return err
 	}
-	text := fmt.Sprint(token.Value)
+	text := typed.Number(fmt.Sprint(token.Value))
 	if target.CanUint() {
 		n, err := strconv.ParseUint(text, 10, 64)
 		if err != nil {

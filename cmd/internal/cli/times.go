@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"quarkpipe/internal/typed"
 	"quarkpipe/lib/lattice"
 )
 
@@ -23,8 +24,8 @@ func ParseTimes(text string) (Times, error) {
 		if !isRange {
 			to = from
 		}
-		first, firstErr := strconv.Atoi(strings.TrimSpace(from))
-		last, lastErr := strconv.Atoi(strings.TrimSpace(to))
+		first, firstErr := strconv.Atoi(typed.Number(from))
+		last, lastErr := strconv.Atoi(typed.Number(to))
 		switch {
 		case firstErr != nil || lastErr != nil:
 			return nil, fmt.Errorf("timeslices %q: want whole numbers and ranges, such as 3 or 0,4,8 or 6..9", text)

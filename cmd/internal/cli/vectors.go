@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"quarkpipe/internal/typed"
 	"quarkpipe/lib/lattice"
 )
 
@@ -25,7 +26,7 @@ func parseVector(dst []int, text []byte, form string) error {
 	valid := len(items) == len(dst)
 	for i := 0; valid && i < len(dst); i++ {
 		var err error
-		dst[i], err = strconv.Atoi(strings.TrimSpace(items[i]))
+		dst[i], err = strconv.Atoi(typed.Number(items[i]))
 		valid = err == nil
 	}
 	if !valid {
