@@ -66,12 +66,12 @@ func TestEditsForTheAnalysisLeaveAllWorkDone(t *testing.T) {
 func TestFewerSeparationsCostNoSolves(t *testing.T) {
 	t.Parallel()
 	p := newPlace(t)
-	p.sh(`qgauge --lattice 4x4x4x4 --beta 6 --thermalise 2 --count 2 --to hdf5 -o conf.%d
-		for most in 1 3; do
-			printf '%s\n' 'operators = "sigma"' 'csw = 0' 'tolerance = 1e-3' "max_separation = $most" \
-				'kappa = { u = 0.02, d = 0.02, s = 0.02 }' 'sampling = { stochastic = 2, one_end = 1 }' > $most.toml
+	p.sh(`qgauge --lattice 2x2x2x6 --beta 6 --thermalise 2 --count 2 --to hdf5 -o conf.%d
+		for most in 1 5; do
+			printf '%s\n' 'operators = "pi pi, I = 0, A1+, p^2 up to 1"' 'csw = 0' 'tolerance = 1e-3' "max_separation = $most" \
+				'kappa = { u = 0.02, d = 0.02 }' 'sampling = { stochastic = 1, one_end = 2 }' > $most.toml
 		done
-		qcontract ensemble 3.toml conf.1 --dir run --keep; make -s -C run; cp -R run/configs/conf.1/work plan`)
+		qcontract ensemble 5.toml conf.1 --dir run --keep; make -s -C run; cp -R run/configs/conf.1/work plan`)
 	chosen := func(dir string) string {
 		return p.sh(`qcontract plan 1.toml --gauge conf.1 --explain --dir ` + dir + ` | grep '^C.* [*] '`)
 	}
