@@ -100,3 +100,21 @@ func TestRefusals(t *testing.T) {
 		}
 	}
 }
+
+func TestPeriodicQuarksAreRecordedAsSuch(t *testing.T) {
+	plain, channels := must(Read(testenv.Exact(t, "tiny.ildg"))), []contract.Channel{{Sink: "g5", Source: "g5"}}
+	signed := must(Read(negated(t, plain.Ref.Extents.SliceVolume())))
+	point, periodic := must(source.Points(plain.Ref.Extents, lattice.Coord{})), light
+	periodic.Periodic = true
+	byOption := must(plain.Solve(point, smear.Params{}, solver.Options{Action: light, Tolerance: 1e-10, Periodic: true}))
+	if _, err := contract.Meson(byOption, must(plain.PointPropagator(light, lattice.Coord{})), channels, nil); err == nil {
+		t.Error("a periodic propagator pairs with an antiperiodic one")
+	}
+	want := must(contract.Meson(byOption, byOption, channels, nil)).Series[0].Values[1]
+	for _, conf := range []*Configuration{plain, signed} {
+		p := must(conf.PointPropagator(periodic, lattice.Coord{}))
+		if got := must(contract.Meson(p, p, channels, nil)).Series[0].Values[1]; !(cmplx.Abs(got/want-1) < 1e-8) {
+			t.Errorf("on %s the periodic pion is %v; want %v", conf.Ref.Config, got, want)
+		}
+	}
+}

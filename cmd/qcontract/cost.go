@@ -54,7 +54,9 @@ func (f costFlag) apply(s *study.Study) *study.Study {
 
 // planFor takes other methods where only their plan is finished: those that ignore the cost, as the first release did,
 // or those of an earlier weighing.
-func (f costFlag) planFor(s *study.Study, ref gauge.Ref, finished func(*study.Plan) bool, earlier ...study.Weighing) (*study.Plan, error) {
+func (f costFlag) planFor(
+	s *study.Study, ref gauge.Ref, finished func(*study.Plan) bool, earlier ...study.Weighing,
+) (*study.Plan, error) {
 	p, err := study.NewPlan(f.apply(s), ref)
 	if err != nil || f.IgnoreCost || finished(p) {
 		return p, err

@@ -170,7 +170,8 @@ func (c *planCommand) planOf(s *study.Study, ref gauge.Ref) (*study.Plan, error)
 		p = c.reweighed(p, inputs, func(p *study.Plan) bool { return len(p.Schedule(inputs).Inversions) == 0 })
 	}
 	if c.WeighBy == (study.Weighing{}) && p.Study.Weighing() != s.Weighing() {
-		cli.Logf("the folder's work is by the methods of a larger study, which are kept; --weigh-by %v takes this one's own", s.Weighing())
+		cli.Logf("the folder's work is by the methods of a larger study, which are kept; "+
+			"--weigh-by %v takes this one's own", s.Weighing())
 	}
 	c.finished, c.costFlag = results.of(p), costFlagFor(s, p.Study)
 	return p, nil

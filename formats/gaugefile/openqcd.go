@@ -145,8 +145,9 @@ func (r *Reader) identify(check func() error) error {
 	if schroedinger {
 		return err
 	}
-	return fmt.Errorf("%s. Only the plaquette tells openQCD from DDalphaAMG, and it fits neither, so the links or the header are damaged. "+
-		"If it is the header, qconv --ignore-checksum reads the file with the --layout whose plaquette suits the ensemble", found)
+	return fmt.Errorf("%s. Only the plaquette tells openQCD from DDalphaAMG, and it fits neither, "+
+		"so the links or the header are damaged. If it is the header, "+
+		"qconv --ignore-checksum reads the file with the --layout whose plaquette suits the ensemble", found)
 }
 
 func ddalphaAMGReader(file io.ReaderAt, h Header, stated statements) *Reader {

@@ -95,7 +95,10 @@ func (r *Reader) readETMC(file *scidac.File, given lattice.Extents) error {
 
 // etmcText reads a record that describes the vectors, and refuses the types of file that are not read.
 func etmcText(file io.ReaderAt, record lime.Record) (string, error) {
-	read := []string{scidac.ETMCPropagatorType, scidac.ETMCPropagatorFormat, scidac.ETMCSourceFormat, inverterInfo, gaugeInfo, gaugeChecksumCopy}
+	read := []string{
+		scidac.ETMCPropagatorType, scidac.ETMCPropagatorFormat, scidac.ETMCSourceFormat,
+		inverterInfo, gaugeInfo, gaugeChecksumCopy,
+	}
 	if !slices.Contains(read, record.Type) {
 		return "", nil
 	}

@@ -130,9 +130,11 @@ func (r *Reader) checkGauge(field gauge.Timeslices) error {
 			gaugefile.ErrMismatch, named.plaquette, m.plaquette)
 	case !hasSum:
 	case named.plaquette != 0:
-		r.notef("%s. The plaquettes agree, so the field is taken for a conversion of the right one; a gauge transformation would be wrong", sums)
+		r.notef("%s. The plaquettes agree, so the field is taken for a conversion of the right one; "+
+			"a gauge transformation would be wrong", sums)
 	case m.mayBeConverted:
-		r.notef("%s. They may have been rounded or have lost a row, so nothing shows whether the field is the right one", sums)
+		r.notef("%s. They may have been rounded or have lost a row, "+
+			"so nothing shows whether the field is the right one", sums)
 	default:
 		return fmt.Errorf("gauge field %w: %s", gaugefile.ErrMismatch, sums)
 	}

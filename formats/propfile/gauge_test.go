@@ -77,7 +77,8 @@ func verdictOn(tb testing.TB, data []byte, field *gauge.Field, options Options) 
 		return "refused: " + err.Error()
 	}
 	defer func() { must(tb, r.Close()) }()
-	how := Import{Gauge: gauge.Ref{Extents: field.Extents, Fingerprint: field.Fingerprint()}, Links: field, At: &lattice.Coord{}, Theta: new(1.0)}
+	ref := gauge.Ref{Extents: field.Extents, Fingerprint: field.Fingerprint()}
+	how := Import{Gauge: ref, Links: field, At: &lattice.Coord{}, Theta: new(1.0)}
 	how.Action.Csw = 1
 	if _, err := r.Convert(in+".h5", how); err != nil {
 		return "refused: " + err.Error()

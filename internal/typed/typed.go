@@ -50,7 +50,8 @@ var withComma = regexp.MustCompile(`^[-+]?\d+,\d+([eEdD][-+]?\d+)?$`)
 // NotANumber says why a text is none. A comma is not read, since 1,000 may be one or a thousand.
 func NotANumber(text string) error {
 	if withComma.MatchString(Plain(text)) {
-		return fmt.Errorf("%.40q has a comma: write a decimal point, as in %.40s, and no thousands separator", text, strings.Replace(text, ",", ".", 1))
+		return fmt.Errorf("%.40q has a comma: write a decimal point, as in %.40s, and no thousands separator",
+			text, strings.Replace(text, ",", ".", 1))
 	}
 	return fmt.Errorf("%.40q is not a number: write it as in 12, -0.125 or 1.5e-8", text)
 }

@@ -6,6 +6,9 @@ import (
 )
 
 func TestParse(t *testing.T) {
+	if e, err := Parse("4×6×8×10"); err != nil || e != (Extents{4, 6, 8, 10}) {
+		t.Errorf("with a multiplication sign: %v (%v)", e, err)
+	}
 	if e, err := Parse(" 4X6x8x010 "); err != nil || e != (Extents{4, 6, 8, 10}) {
 		t.Errorf("got %v, %v", e, err)
 	}

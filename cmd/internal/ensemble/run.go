@@ -100,7 +100,8 @@ func Create(dir string, s *study.Study, settings Settings) (*Run, error) {
 	return r, r.writeScripts()
 }
 
-// claimFolder takes up the study. It makes sure that no file of the user's is overwritten, and that no outdated result keeps its name.
+// claimFolder takes up the study. It makes sure that no file of the user's is overwritten,
+// and that no outdated result keeps its name.
 func (r *Run) claimFolder(s *study.Study) error {
 	if _, err := os.Stat(r.path(settingsFile)); err == nil {
 		old := &Run{Dir: r.Dir}

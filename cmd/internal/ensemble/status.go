@@ -131,7 +131,8 @@ func (r *Run) setAside(t Task) error {
 	return unlessAbsent(os.Rename(r.path(t.file(resultFile)), r.path(t.file(outdatedFile))))
 }
 
-// sortOutResults sets aside the results whose inputs have changed, puts back those that serve again, and restates those that are done.
+// sortOutResults sets aside the results whose inputs have changed, puts back those that serve again,
+// and restates those that are done.
 func (r *Run) sortOutResults() error {
 	for _, t := range r.Tasks {
 		// A task that runs is about to have a new result and a new receipt, one after the other.

@@ -89,7 +89,8 @@ func (f *Flags) load(fallback lattice.Extents) (file *gaugefile.Reader, _ gauge.
 // WithHint names the flag that overrides an error, if there is one. It does so once.
 func WithHint(err error) error {
 	if errors.Is(err, gaugefile.ErrMismatch) {
-		return errors.New(err.Error() + " (--ignore-checksum overrides this check, but mends nothing: the numbers stay as they were read)")
+		const hint = " (--ignore-checksum overrides this check, but mends nothing: the numbers stay as they were read)"
+		return errors.New(err.Error() + hint)
 	}
 	return err
 }
