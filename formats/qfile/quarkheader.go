@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"slices"
 
-	"quarkpipe/formats/internal/hdf5"
 	"quarkpipe/internal/action"
+	"quarkpipe/internal/hdf5"
 	"quarkpipe/lib/lattice"
 	"quarkpipe/lib/quark"
 )

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"fmt"
 
-	"quarkpipe/formats/internal/hdf5"
 	"quarkpipe/internal/accuracy"
+	"quarkpipe/internal/hdf5"
 	"quarkpipe/lib/lattice"
 )
 

@@ -110,7 +110,7 @@ func (a *Array) readChunk(at []int, values []complex128) (stored bool, err error
 			c.fail(fmt.Errorf("the file is damaged: a chunk of %d bytes is stored in %d", plainSize, size))
 		} else if size > 0 {
 			chunk = raw.sized(size)
-			c.check(C.qp_read_chunk(a.id, a.origin(at), &skippedFilters, pointerTo(chunk)))
+			c.check(C.qp_read_chunk(a.id, a.origin(at), &skippedFilters, pointerTo(chunk), C.size_t(size)))
 		}
 	})
 	switch {
@@ -153,11 +153,8 @@ func (a *Array) storedSize(c *call, at []int) int {
 
 func (a *Array) readThroughLibrary(at []int, values []complex128) error {
 	return a.file.read(func(c *call) {
-		memoryType, rank := c.complexType(64), len(a.Dims)
-		for _, dims := range slices.Backward(a.elementDims) {
-			memoryType = c.own(C.H5Tarray_create2(memoryType, C.uint(len(dims)), sizes(dims)))
-			rank -= len(dims)
-		}
+		memoryType := c.nestedType(c.complexType(64), a.elementDims)
+		rank := len(a.Dims) - len(slices.Concat(a.elementDims...))
 		if len(at) > rank {
 			c.fail(fmt.Errorf("only %d indices can be chosen", rank))
 			return
