@@ -9,6 +9,7 @@ import (
 
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/cmd/internal/gaugeflag"
+	"quarkpipe/cmd/internal/result"
 	"quarkpipe/formats/qfile"
 	"quarkpipe/internal/parallel"
 	"quarkpipe/lib/gauge"
@@ -50,7 +51,8 @@ func (c *checkCommand) Run(ctx *kong.Context) error {
 // contents says whether the files are whole and have the fingerprint, and names their gauge field.
 func (c *checkCommand) contents() (_ gauge.Ref, finished bool) {
 	if kind, _ := qfile.KindOf(c.Files[0]); kind == qfile.KindCorrelator && len(c.Files) == 1 {
-		return resultOf(c.Files[0], c.Fingerprint)
+		sample, found := readResult(&c.Flags, c.Files[0])
+		return sample.Gauge, found && slices.Contains(sample.History, result.Mark(c.Fingerprint))
 	}
 	if r, err := modesOf(c.Files[0]); err == nil && len(c.Files) == 1 {
 		return r.Gauge, modesFingerprint(r.Gauge, r.Basis, r.Tolerance) == c.Fingerprint && !damagedModes(c.Files[0])
@@ -58,7 +60,7 @@ func (c *checkCommand) contents() (_ gauge.Ref, finished bool) {
 	modes, _ := modesOf(c.Modes) // no propagator is made with modes that cannot be read
 	var headers []*quark.Header
 	for _, path := range c.Files {
-		h, err := headerOf(path)
+		h, err := headerOf(&c.Flags, path)
 		if err != nil || c.Modes != "" && h.Smearing.Modes > 0 && (modes == nil || modes.Fingerprint != h.Modes.Fingerprint) {
 			return gauge.Ref{}, false
 		}
@@ -67,20 +69,11 @@ func (c *checkCommand) contents() (_ gauge.Ref, finished bool) {
 	return headers[0].Gauge, study.Fingerprint(headers...) == c.Fingerprint && !slices.ContainsFunc(c.Files, damaged)
 }
 
-// resultOf says whether a correlator file is whole and is the result of the plan with that fingerprint.
-func resultOf(path, fingerprint string) (_ gauge.Ref, finished bool) {
-	samples, err := qfile.ReadCorrelators(path)
-	if err != nil || len(samples) != 1 {
-		return gauge.Ref{}, false
-	}
-	return samples[0].Gauge, slices.Contains(samples[0].History, resultMark+fingerprint)
-}
-
-func headerOf(path string) (*quark.Header, error) {
+func headerOf(field *gaugeflag.Flags, path string) (*quark.Header, error) {
 	if !cli.IsFile(path) {
 		return nil, os.ErrNotExist
 	}
-	r, err := qfile.OpenQuark(path, solvedKinds...)
+	r, err := field.OpenQuark(path, solvedKinds...)
 	if err != nil {
 		return nil, err
 	}

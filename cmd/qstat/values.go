@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"quarkpipe/internal/analysis/notes"
+	"quarkpipe/internal/typed"
 )
 
 // span is a flag like "2:10", with both ends included. Either end may be left open.
@@ -17,7 +18,7 @@ type span struct {
 }
 
 func (s *span) UnmarshalText(text []byte) error {
-	from, to, both := strings.Cut(strings.Replace(string(text), "..", ":", 1), ":")
+	from, to, both := strings.Cut(strings.Replace(typed.Plain(string(text)), "..", ":", 1), ":")
 	if !both {
 		to = from
 	}
@@ -77,7 +78,7 @@ var measuredForm = regexp.MustCompile(`^([-+]?\d*\.?(\d*))([eE][-+]?\d+)?(?:\(([
 
 func (m *measured) UnmarshalText(text []byte) (err error) {
 	malformed := fmt.Errorf("%q is not a number like 0.45, 0.45(3) or 0.45+-0.03", text)
-	parts := measuredForm.FindStringSubmatch(strings.ReplaceAll(string(text), " ", ""))
+	parts := measuredForm.FindStringSubmatch(strings.NewReplacer(" ", "", "D", "e", "d", "e").Replace(typed.Plain(string(text))))
 	if parts == nil {
 		return malformed
 	}

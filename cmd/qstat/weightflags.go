@@ -12,7 +12,7 @@ import (
 // weightFlags name reweighting factors that lie beside the correlators.
 type weightFlags struct {
 	Weights      []string          `sep:"none" placeholder:"FILE" group:"Input" help:"Reweighting factors: a text list of [stream] config weight, or an rwms file of openQCD. Repeat it for several streams or factors."`
-	WeightsOrder weights.Order     `placeholder:"input|dump" group:"Input" help:"The order of a list of weights that names no configurations: that of the input's files and rows, or the ascending one of dump. It is needed where the two differ."`
+	WeightsOrder weights.Order     `placeholder:"input|dump" group:"Input" help:"The order of a list of weights that names no configurations: that of the input's files and rows, or the ascending one of dump (the default)."`
 	RwmsNumber   weights.Numbering `placeholder:"4n" group:"Input" help:"The number that rwms files give configuration n, such as 4n, n/4 or 4n+100 (default: n)."`
 }
 

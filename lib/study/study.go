@@ -17,7 +17,7 @@ const MaxBytes = 1 << 20
 
 // Study says what to compute on every configuration of an ensemble.
 type Study struct {
-	// Text is the file as UTF-8.
+	// Text is the file as UTF-8, and as valid TOML.
 	Text           string
 	Csw, Tolerance float64
 	// Precision is the number of bits in which propagators are stored.
@@ -32,6 +32,8 @@ type Study struct {
 	quarks       estimator.Quarks
 	sampling     sampling
 	distillation distillation
+	// weighing is zero for that of the sampling.
+	weighing Weighing
 	// statedCsw is Csw as the file has it, and anisotropy is 0 if it has none.
 	statedCsw, anisotropy float64
 	// written has the smearings by the labels of the file, and labelled by those of the terms if there are several.
@@ -59,7 +61,7 @@ func Parse(name string, data []byte) (*Study, error) {
 		return nil, fmt.Errorf("%s is empty; want a study file", name)
 	}
 	checkKeys(root)
-	s := &Study{Text: text}
+	s := &Study{Text: root.doc.text}
 	s.readSolver(root)
 	s.readQuarks(root)
 	s.sampling = readSampling(root)

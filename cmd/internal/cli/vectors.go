@@ -3,7 +3,7 @@ package cli
 import (
 	"fmt"
 
-	"quarkpipe/internal/tuple"
+	"quarkpipe/internal/typed"
 	"quarkpipe/lib/lattice"
 )
 
@@ -20,7 +20,7 @@ type Point lattice.Coord
 func (x *Point) UnmarshalText(text []byte) error { return parseVector(x[:], text, "x,y,z,t") }
 
 func parseVector(dst []int, text []byte, form string) error {
-	if !tuple.Parse(dst, string(text)) {
+	if !typed.Tuple(dst, string(text)) {
 		return fmt.Errorf("%q: want %d whole numbers %s", text, len(dst), form)
 	}
 	return nil

@@ -46,11 +46,12 @@ func Apply(samples []corr.Sample, used []bool, lists []*List, numbering Numberin
 	if err := checkEvenlyServed(where(d.configs, isUsed), matches); err != nil {
 		return nil, err
 	}
-	if err := checkFlagsAreUsed(matches, numbering); err != nil {
+	idle, err := checkFlagsAreUsed(matches, numbering)
+	if err != nil {
 		return nil, err
 	}
 	said, err := d.multiply(samples, used)
-	return slices.Concat(notes, doubts, said), err
+	return slices.Concat(notes, doubts, idle, said), err
 }
 
 func checkGivenOnce(lists []*List) error {
@@ -62,21 +63,24 @@ func checkGivenOnce(lists []*List) error {
 	return nil
 }
 
-func checkFlagsAreUsed(matches []*match, numbering Numbering) error {
-	var rwmsApplied, bareApplied, orderStated bool
+func checkFlagsAreUsed(matches []*match, numbering Numbering) (notes []string, err error) {
+	var rwmsGiven, rwmsApplied, bareApplied, orderStated bool
 	for _, m := range matches {
 		applied := len(m.served()) > 0
+		rwmsGiven = rwmsGiven || m.rwms != ""
 		rwmsApplied = rwmsApplied || applied && m.rwms != ""
 		bareApplied = bareApplied || applied && m.bare
 		orderStated = orderStated || m.Order != ""
 	}
 	switch {
-	case numbering.Stated() && !rwmsApplied:
-		return errors.New("--rwms-number is given, but no --weights is an rwms file that is applied")
+	case numbering.Stated() && !rwmsGiven:
+		return nil, errors.New("--rwms-number is given, but no --weights is an rwms file")
 	case orderStated && !bareApplied:
-		return errors.New("--weights-order is given, but every --weights that is applied names its configurations")
+		return nil, errors.New("--weights-order is given, but every --weights that is applied names its configurations")
+	case numbering.Stated() && !rwmsApplied:
+		return []string{message.Warning + "--rwms-number is given, but no rwms file is applied"}, nil
 	}
-	return nil
+	return nil, nil
 }
 
 // give hands out the factors, and says what it did.

@@ -3,6 +3,8 @@ package weights
 import (
 	"fmt"
 	"slices"
+
+	"quarkpipe/internal/message"
 )
 
 // Order is that in which a list without configurations has its weights. It is "" unless it is stated.
@@ -25,7 +27,7 @@ func (o *Order) UnmarshalText(text []byte) error {
 	return nil
 }
 
-// byOrder refuses to choose between the two orders, if that would change a weight.
+// byOrder takes the ascending order unless the other is stated, and warns if that choice changes a weight.
 func (m *match) byOrder() error {
 	configs, used := m.candidates, where(m.candidates, isUsed)
 	switch {
@@ -47,9 +49,10 @@ func (m *match) byOrder() error {
 	}
 	for i, c := range asGiven {
 		if m.Order == "" && c.used && m.taken[c] != m.entries[i] {
-			return fmt.Errorf("it names no configurations, and the input does not have them in ascending order; "+
+			m.notes = append(m.notes, fmt.Sprintf("%s%s names no configurations, and is applied in ascending order, which is not that of the input; "+
 				"say --weights-order %s if its weights are for %s, or --weights-order %s if they are for %s",
-				OfInput, listed(asGiven), OfDump, listed(configs))
+				message.Warning, m.Name, OfInput, listed(asGiven), OfDump, listed(configs)))
+			break
 		}
 	}
 	return nil

@@ -52,12 +52,9 @@ func TestListsAsPeopleWriteThem(t *testing.T) {
 	for _, list := range []string{
 		"9 0.5\n10 -2\n", "0009,0.5\n10.0,-2\n", "9, 0.5\n10, -2\n", "9;0,5\n10;-2\n", "9 0,5\n10 -2\n", "conf.10\t-2\nconf.9\t5D-1\nconf.11\t3\n",
 		"Run 7\nWeight,Config,note\n0.5,9,x\n-2,10,\n", "# weight config\n0.5 9\n-2 10\n", "# weight\n9 0.5\n10 -2\n", "n value\n9 0.5\n10 -2\n",
-		"r0 9 0.5\nr0 10 -2\n", "cfg w\n9 0.5\ncfg w\n9 0.5\n10 -2\n",
+		"r0 9 0.5\nr0 10 -2\n", "cfg w\n9 0.5\ncfg w\n9 0.5\n10 -2\n", "0.5\n\n-2 # sic\n", "weight\n0,5\n-2\n",
 	} {
 		expect(t, applied("conf.10 conf.9", "", "w", list), "[-2 0.5]")
-	}
-	for _, list := range []string{"0.5\n\n-2 # sic\n", "weight\n0,5\n-2\n"} {
-		expect(t, applied("conf.9 conf.10", "", "w", list), "[0.5 -2]")
 	}
 }
 

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"quarkpipe/internal/tuple"
+	"quarkpipe/internal/typed"
 	"quarkpipe/lib/internal/cubic"
 )
 
@@ -114,7 +114,7 @@ func (l *Line) readMomentum(stated options) error {
 	switch {
 	case stated["P"] != "" && stated["p"] != "":
 		return errors.New("both P and p are given, but a line has only the total momentum P")
-	case text != "" && (!tuple.Parse(l.momentum[:], text) || slices.ContainsFunc(l.momentum[:], isTooLarge)):
+	case text != "" && (!typed.Tuple(l.momentum[:], text) || slices.ContainsFunc(l.momentum[:], isTooLarge)):
 		return fmt.Errorf("the momentum %.40q is not three whole numbers up to %d, as in P = [0,0,1]", text, largest)
 	case stated["P2"] == "":
 		return nil

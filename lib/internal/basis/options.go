@@ -5,7 +5,7 @@ import (
 	"regexp"
 	"strings"
 
-	"quarkpipe/internal/tuple"
+	"quarkpipe/internal/typed"
 )
 
 // options are what a line states after its particles, each in one spelling, under the names of the groups of forms.
@@ -126,7 +126,7 @@ func usualSpelling(name, value string) string {
 		return usual
 	}
 	var momentum [3]int
-	if name == "P" && tuple.Parse(momentum[:], value) {
+	if name == "P" && typed.Tuple(momentum[:], value) {
 		return fmt.Sprint(momentum)
 	}
 	return value

@@ -1,5 +1,4 @@
-// Package tuple reads a few whole numbers, such as a momentum or a site, as people type them.
-package tuple
+package typed
 
 import (
 	"regexp"
@@ -9,10 +8,10 @@ import (
 
 var signedDigit = regexp.MustCompile(`[-+]?[0-9]`)
 
-// Parse fills dst from a text like 0,0,1, [0,0,1], (0, 0, 1), [0 0 1] or [001], and says whether it held just so many
+// Tuple fills dst from a text like 0,0,1, [0,0,1], (0, 0, 1), [0 0 1] or [001], and says whether it held just so many
 // numbers. Where nothing parts them, each digit is one.
-func Parse(dst []int, text string) bool {
-	text = strings.TrimSpace(strings.ReplaceAll(text, "−", "-"))
+func Tuple(dst []int, text string) bool {
+	text = strings.TrimSpace(Plain(text))
 	for _, pair := range []string{"[]", "()", "{}"} {
 		if strings.HasPrefix(text, pair[:1]) && strings.HasSuffix(text, pair[1:]) {
 			text = strings.TrimSpace(text[1 : len(text)-1])
