@@ -83,7 +83,7 @@ func TestTheSourceAndTheImageAreFoundOrAskedFor(t *testing.T) {
 	for data, note := range map[string]string{
 		"from1": "their source lies at t = 1", "from1 --time-extent 48": "their source lies at t = 1", "from1 --source-at 1": "!warning: the data",
 		"folded-from1 --time-extent 48": "their source lies at t = 1", "folded": "taken to be folded, with the time extent 48",
-		"no-zero": "!source", "to-T": "taken to be 48", "early --time-extent 48": "--source-at 0 confirms", "halfway --source-at 24 --time-extent 48": "!warning: the data",
+		"no-zero": "!source lies", "to-T": "taken to be 48", "early --time-extent 48": "--source-at 0 confirms", "halfway --source-at 24 --time-extent 48": "!warning: the data",
 	} {
 		for command, row := range massCommands {
 			if command != "levels" && strings.Contains(data, " ") {

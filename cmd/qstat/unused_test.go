@@ -21,7 +21,7 @@ var unusual = map[string]string{
 	"thermal": "0.3", "mesons": "meson.tsv", "extent": "6", "anisotropy": "3", "momentum": "0,0,1",
 	"t0": "3", "prune": "1", "range": "2:6", "exponentials": "1", "reference": "5", "sort": "value",
 	"kind": "cosh", "plateau": "2:5", "elements": "C12", "exclude": "C11", "prior": "'E0=0.1(1)'", "states": "2", "scan-start": "1", "scan-end": "1",
-	"steps": "101", "rounds": "3", "temperatures": "3", "max-energy": "0.7", "cost": "equal", "quality-range": "2:3", "title": "Other",
+	"steps": "101", "rounds": "3", "temperatures": "3", "max-energy": "0.6", "cost": "equal", "quality-range": "2:3", "title": "Other",
 	"wave": "p", "irrep": "E", "form": "none", "up-to": "0.01", "frames": "'meson.tsv[0,0,1]'",
 	"spacing": "0.1", "output": "made.tsv", "plot": "made.svg", "resamples": "made.tsv", "table": "nowhere", "to": "gvar", "ensemble": "A1",
 }

@@ -24,7 +24,7 @@ func FuzzTuple(f *testing.F) {
 	f.Add("(1, 20, -3)")
 	f.Fuzz(func(t *testing.T, text string) {
 		var first, again [3]int
-		if Tuple(first[:], text) && (!Parse(again[:], fmt.Sprint(first)) || again != first) {
+		if Tuple(first[:], text) && (!Tuple(again[:], fmt.Sprint(first)) || again != first) {
 			t.Errorf("%q gives %v, and that gives %v", text, first, again)
 		}
 	})

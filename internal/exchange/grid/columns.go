@@ -1,6 +1,7 @@
 package grid
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -24,20 +25,24 @@ const (
 	words
 )
 
-// kindOf takes whole numbers for a counter if they ascend, or fill a good part of their range at some spacing.
+// kindOf takes a column with one fraction for values, so that a word among them is an error.
+// It takes whole numbers for a counter if they ascend, or fill a good part of their range at some spacing.
 func kindOf(rows []row, column int) kind {
 	const largest, sparsest = 1e9, 4
-	if !isNumber(rows[0].fields[column]) {
-		return words
-	}
 	var numbers textio.Numbers
-	values := make([]int, len(rows))
-	for i, r := range rows {
+	var values []int
+	for _, r := range rows {
 		value, err := numbers.Float(r.fields[column])
-		if err != nil || value != math.Trunc(value) || math.Abs(value) > largest {
+		switch {
+		case err != nil && !isNumber(r.fields[column]):
+		case err != nil || value != math.Trunc(value) || math.Abs(value) > largest:
 			return fractions
+		default:
+			values = append(values, int(value))
 		}
-		values[i] = int(value)
+	}
+	if len(values) < len(rows) {
+		return words
 	}
 	ascend := slices.IsSorted(values)
 	slices.Sort(values)
@@ -85,8 +90,9 @@ func (s *Sheet) HasLabels() bool {
 	}
 	kinds := leadingKinds(rows)
 	hasValues := kindOf(rows, len(kinds)) == fractions
-	return s.Header != nil && len(s.titles) == 0 && !s.headerIsComment || hasValues && slices.Contains(kinds, counter) ||
-		len(kinds) > 0 && kinds[0] == words && numberConfigs(labelsOf(rows, 0))
+	hasHeader := s.Header != nil && !s.headerIsComment && !slices.ContainsFunc(s.Header, isNumber)
+	numbersConfigs := len(kinds) > 0 && kinds[0] == words && numberConfigs(labelsOf(rows, 0))
+	return hasHeader || numbersConfigs || hasValues && slices.Contains(kinds, counter)
 }
 
 // columns are those that label the rows, and those that hold values.
@@ -103,8 +109,8 @@ func (s *Sheet) columnsOf(rows []row, stated *int) (c columns, err error) {
 		return c, fmt.Errorf("--label-columns %d: it has %d columns, and the last must hold values", *stated, s.width)
 	case stated != nil:
 		count = *stated
-	case s.column(realPart) >= 0:
-		return s.namedColumns(rows), nil
+	case slices.ContainsFunc(s.Header, func(name string) bool { return roleOf(name) != "" }):
+		return s.namedColumns(rows)
 	default:
 		count, c.notes, err = s.countLabels(rows)
 	}
@@ -112,30 +118,45 @@ func (s *Sheet) columnsOf(rows []row, stated *int) (c columns, err error) {
 	return c, err
 }
 
-// namedColumns takes a column of unknown name for labels if it looks so.
-func (s *Sheet) namedColumns(rows []row) (c columns) {
-	c.values = []int{s.column(realPart)}
-	if im := s.column(imaginaryPart); im >= 0 {
-		c.values = append(c.values, im)
+// namedColumns takes a column of unknown name for labels if it looks so, and stands before the last of the others.
+// Unless one is named as the real part, all with numbers hold values.
+func (s *Sheet) namedColumns(rows []row) (c columns, err error) {
+	if re := s.column(realPart); re >= 0 {
+		c.values = slices.DeleteFunc([]int{re, s.column(imaginaryPart)}, func(column int) bool { return column < 0 })
+	}
+	named, last := c.values != nil, 0
+	kinds := make([]kind, s.width)
+	for column, name := range s.Header {
+		kinds[column] = kindOf(rows, column)
+		if roleOf(name) != "" || kinds[column] == fractions {
+			last = column
+		}
 	}
 	for column, name := range s.Header {
-		role := roleOf(name)
+		role, k := roleOf(name), kinds[column]
 		switch {
 		case slices.Contains(c.values, column):
-		case role != "" && role != realPart && role != imaginaryPart || kindOf(rows, column) >= counter:
+		case role != "" && role != realPart && role != imaginaryPart:
 			c.keys = append(c.keys, column)
+		case role == "" && column < last && k >= counter && !isNumbered(name):
+			c.keys = append(c.keys, column)
+		case !named && (k != words || isNumbered(name)):
+			c.values = append(c.values, column)
 		default:
 			c.notes = append(c.notes, fmt.Sprintf("%sthe column %q is ignored", message.Warning, name))
 		}
 	}
-	return c
+	if c.values == nil {
+		return c, errors.New("the header has no column of values")
+	}
+	return c, nil
 }
 
 // countLabels asks about a column of one whole number before the values, unless that is the 0 or 1 of a correlator at t = 0.
 func (s *Sheet) countLabels(rows []row) (count int, notes []string, err error) {
 	kinds := leadingKinds(rows)
 	count = len(kinds)
-	for count > 0 && kinds[count-1] == constant && (s.Header == nil || roleOf(s.Header[count-1]) == "") {
+	for count > 0 && kinds[count-1] == constant {
 		count--
 	}
 	switch first := textio.Label(rows[0].fields[count]); {

@@ -289,16 +289,19 @@ func (s *Sheet) valueAxis(a *exchange.Array, keys []key, values []int) (axis exc
 	for k, column := range values {
 		names[k] = s.Header[column]
 	}
+	prefix, numbers := numbersIn(names)
+	prefix = strings.ToLower(strings.Trim(prefix, "_=([ "))
+	mixes := func(p exchange.Pair) bool { return p.Sink != p.Source }
 	switch {
 	case len(names) == 2 && roleOf(names[1]) == imaginaryPart:
 		return exchange.PartAxis, nil
-	case !countOn(names) || len(names) < 3:
+	case numbers == nil || len(names) < 3 || prefix != "t" && slices.ContainsFunc(exchange.PairsOf(names), mixes):
 		return exchange.OperatorAxis, names
+	case !slices.Contains([]string{"", "t", "c", "c(t"}, prefix): // the V1 of a data frame is the first column, whatever that holds
+		return "", nil
 	}
-	// Only t0, C(0) and bare numbers say what they count. The V1 of a data frame is the first column, whatever that holds.
-	prefix := strings.ToLower(strings.Trim(numberedName.FindStringSubmatch(names[0])[1], "_=([ "))
-	for k := 0; k < len(names) && slices.Contains([]string{"", "t", "c", "c(t"}, prefix); k++ {
-		labels = append(labels, strconv.Itoa(whole(numberedName.FindStringSubmatch(names[k])[2])))
+	for _, number := range numbers {
+		labels = append(labels, strconv.Itoa(number))
 	}
 	if prefix == "t" {
 		return exchange.TimeAxis, labels

@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"quarkpipe/internal/exchange"
 	"quarkpipe/internal/textio"
@@ -95,16 +97,16 @@ func Look(text string) *Sheet {
 	return s
 }
 
-// HasRows says that the text has lines that end in a number.
+// HasRows says that the text has lines with numbers.
 func (s *Sheet) HasRows() bool { return s.first > 0 }
 
-// usualForm is the pattern that most lines have that end in a number, and the count of all numbers in those.
+// usualForm is the pattern that most lines with a number have, and the count of all numbers in those.
 func usualForm(lines []row, separator byte) (usual string, numbers int) {
 	counts := map[string]int{}
 	for _, line := range lines {
 		fields, _ := textio.Split(nil, line.fields[0], separator) // a line that does not split is no row
 		form := pattern(fields)
-		if !strings.HasSuffix(form, "n") {
+		if !strings.Contains(form, "n") {
 			continue
 		}
 		counts[form]++
@@ -143,7 +145,7 @@ func (s *Sheet) findStart(usual string) {
 		case header != nil:
 			s.Header, s.headerIsComment = header, comment
 		case comment || fields == nil:
-		case pattern(fields) == usual || len(fields) == s.width && strings.HasSuffix(pattern(fields), "nn"):
+		case pattern(fields) == usual || len(fields) == s.width && mostlyDigits(fields):
 			s.first = number
 			return
 		default:
@@ -152,17 +154,32 @@ func (s *Sheet) findStart(usual string) {
 	}
 }
 
+// mostlyDigits says that a line is more likely a damaged row than a title.
+func mostlyDigits(fields []string) bool {
+	count := 0
+	for _, field := range fields {
+		if first, _ := utf8.DecodeRuneInString(strings.TrimLeft(field, "+-.")); unicode.IsDigit(first) || isNumber(field) {
+			count++
+		}
+	}
+	return 2*count > len(fields)
+}
+
 // asHeader takes a name for every column, of which R leaves out the first. The names must be words of which one is
 // known, or else count the columns, as t0 t1 t2 and 0 1 2 do.
 func (s *Sheet) asHeader(fields []string, comment bool) []string {
 	if len(fields) == s.width-1 && !comment {
 		fields = append([]string{""}, fields...)
 	}
+	isKnown := func(name string) bool { return roleOf(name) != "" }
+	if len(fields) > s.width && !comment && !slices.ContainsFunc(fields[:s.width], func(name string) bool { return !isKnown(name) }) {
+		fields = fields[:s.width] // its last columns are empty
+	}
 	if len(fields) != s.width {
 		return nil
 	}
 	const fewestCounted = 4
-	known := slices.ContainsFunc(fields, func(name string) bool { return roleOf(name) != "" })
+	known := slices.ContainsFunc(fields, isKnown)
 	counted := len(fields) >= fewestCounted && countOn(fields[len(fields)-fewestCounted:])
 	if counted && (s.Header == nil || !isNumber(fields[0])) || known && !strings.Contains(pattern(fields), "n") {
 		return fields
@@ -172,21 +189,25 @@ func (s *Sheet) asHeader(fields []string, comment bool) []string {
 
 var numberedName = regexp.MustCompile(`^(\D*?)(\d{1,9})(\)|\]|)$`)
 
-// countOn says whether names are alike but for a number that rises by one from each to the next.
-func countOn(names []string) bool {
-	first := numberedName.FindStringSubmatch(names[0])
+func isNumbered(name string) bool { return numberedName.MatchString(name) }
+
+// numbersIn returns the numbers of names that are alike but for those, and what stands before them. Else it returns nil.
+func numbersIn(names []string) (prefix string, numbers []int) {
 	for i, name := range names {
 		parts := numberedName.FindStringSubmatch(name)
-		if parts == nil || parts[1] != first[1] || whole(parts[2]) != whole(first[2])+i {
-			return false
+		if parts == nil || i > 0 && parts[1] != prefix {
+			return "", nil
 		}
+		number, _ := strconv.Atoi(parts[2]) // the pattern admits only short numbers
+		prefix, numbers = parts[1], append(numbers, number)
 	}
-	return true
+	return prefix, numbers
 }
 
-func whole(digits string) int {
-	n, _ := strconv.Atoi(digits) // the callers have checked them
-	return n
+// countOn says whether names are alike but for a number that rises by one from each to the next.
+func countOn(names []string) bool {
+	_, numbers := numbersIn(names)
+	return numbers != nil && slices.Equal(numbers, exchange.Consecutive(numbers[0], len(names)))
 }
 
 // The columns of a header that hold values.
@@ -270,8 +291,7 @@ func (s *Sheet) skipTitles(rows []row) (_ []row, notes []string, err error) {
 		titles, rows = append(slices.Clip(titles), rows[0]), rows[1:]
 	}
 	for _, title := range titles {
-		form := pattern(title.fields)
-		if 2*strings.Count(form, "n") > len(form) && !counts(title.fields, len(rows)) {
+		if mostlyDigits(title.fields) && !counts(title.fields, len(rows)) {
 			return nil, nil, fmt.Errorf("line %d is not like the %d rows of %d fields below it, and does not count them; a # before it makes it a comment",
 				title.line, len(rows), s.width)
 		}
