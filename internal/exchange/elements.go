@@ -84,6 +84,9 @@ func samplesOf(readings []reading, matrix *bool) (samples []corr.Sample, notes [
 	var series, first int
 	origins := map[Pair]reading{}
 	for i, r := range readings {
+		if r.isWholeFile() != readings[0].isWholeFile() {
+			return nil, nil, fmt.Errorf("only one of %q and %q has an axis of configurations; --dataset takes those that belong together", readings[0].Name, r.Name)
+		}
 		for _, pair := range pairs[i] {
 			if other, seen := origins[pair]; seen && r.Element == nil && slices.Equal(other.configs(), r.configs()) {
 				return nil, nil, fmt.Errorf("%q and %q would both be %s; give them different tags", other.Name, r.Name, corr.ElementName(pair.Sink, pair.Source))
@@ -112,6 +115,9 @@ func samplesOf(readings []reading, matrix *bool) (samples []corr.Sample, notes [
 	}
 	return samples, append(notes, "taken as elements: "+message.Listed(slices.Compact(taken))), nil
 }
+
+// isWholeFile says that the array is of one configuration, which only the name of its file labels.
+func (r reading) isWholeFile() bool { return r.Configs == nil && !r.has(ConfigAxis) }
 
 func (r reading) sharesConfigs(other reading) bool {
 	return r.Provenance == other.Provenance && r.Space == other.Space && slices.Equal(r.configs(), other.configs())

@@ -69,6 +69,7 @@ func TestRefusals(t *testing.T) {
 		"the array is empty":                      array("'<f8'", "0, 3", binary.LittleEndian, []byte{}),
 		"is (NaN+0i) at t = 0":                    array("'<f8'", "2,", binary.LittleEndian, []int64{-1, 0}),
 		"damaged or cut short":                    whole[:len(whole)-9],
+		"only one of":                             archive(map[string][]byte{"cfg1": plain, "cfg2": plain, "other": plain}),
 		"without arrays":                          append([]byte(zipMagic), archive(nil)...),
 		"--dataset 'a b'    of shape 2":           archive(map[string][]byte{"a b": plain, "c": array("'<f8'", "3,", binary.LittleEndian, make([]float64, 3))}),
 	} {
