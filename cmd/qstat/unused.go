@@ -23,7 +23,7 @@ var given = map[string]bool{}
 func isGiven(flag string) bool { return given[flag] }
 
 // AfterApply is called by kong once it has read the command line.
-func (*commands) AfterApply(ctx *kong.Context) error {
+func (*commands) AfterApply(ctx *kong.Context) error { //nolint:unparam // kong demands the error
 	for _, step := range ctx.Path {
 		switch {
 		case step.Flag == nil:

@@ -104,7 +104,7 @@ func TestNoFlagGoesUnusedInSilence(t *testing.T) {
 func TestFlagsThatOthersLeaveIdleAreNamed(t *testing.T) {
 	t.Parallel()
 	dir := folderWith(t, threeLevels(0.2).Samples(1)[:40])
-	writeSamples(t, dir, "sigma.h5", sigmaSamples(4, 0.5, 0.1))
+	writeSamples(t, dir, "sigma.h5", sigmaSamples(4, 0.7, 0.1))
 	testenv.Shell(t, dir, "qstat dump all.h5 --mesons -o meson.tsv")
 	for command, flag := range map[string]string{
 		"gevp all.h5 --thermal none --mesons meson.tsv":             "--mesons",

@@ -49,6 +49,23 @@ func TestTablesAsPeopleSaveThem(t *testing.T) {
 	}
 }
 
+func TestOnlyThreeColumnsAreNeeded(t *testing.T) {
+	for text, operator := range map[string]string{
+		"config t re\n10 2 1.5\n": "1",
+		"The value at each time on each cfg of run 7\nCorr,Traj,x0\n1.5,10,2\n":             "1",
+		"# channel cfg time C(t)\npion 10 2 1.5\n":                                          "pion",
+		"\"config\" \"t\" \"re\"\n\"1\" 10 2 1.5\n":                                         "1",
+		"cfg time value\nconfig sink source diagram method t re im\n10 a a all x 2 1.5 0\n": "a",
+	} {
+		want := []corr.Sample{{Gauge: gauge.Ref{Config: "10"}, Series: []corr.Series{
+			{Sink: operator, Source: operator, Diagram: "all", Method: "x", Times: []int{2}, Values: []complex128{1.5}},
+		}}}
+		if got, err := ReadSamples([]byte(text)); err != nil || !reflect.DeepEqual(got, want) {
+			t.Errorf("%q: got %+v, %v", text, got, err)
+		}
+	}
+}
+
 func TestBadTablesGetLineAndCause(t *testing.T) {
 	for text, want := range map[string]string{
 		plain + "10\t1\t2\t2x\ta\t2\tNaN\t0\n":     `line 4: column re: "NaN" is not a finite`,
@@ -64,8 +81,12 @@ func TestBadTablesGetLineAndCause(t *testing.T) {
 		first + plain:                              "line 2: the header comes after the row in line 1",
 		strings.Replace(plain, "\tre", "", 1):      "line 1: the header has no column re",
 		strings.Replace(plain, "im", "im\tre", 1):  `"re" twice`,
-		head:  "no rows",
-		first: "no line is a header",
+		"cfg traj t re\n1 8 0 1.5\n":               `both "cfg" and "traj" may be the column "config"`,
+		"cfg src t re\n1 8 0 1.5\n":                "name it source_time",
+		"cfg gamma t re\n1 5 0 1.5\n1 1 0 1.5\n":   "must be named sink",
+		"cfg t re\n1 0 1 0\n1 1 2 0\n":             "line 3: 4 fields",
+		head:                                       "no rows",
+		first:                                      "no line is a header",
 	} {
 		if _, err := ReadSamples([]byte(text)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
@@ -113,6 +134,7 @@ func FuzzSamples(f *testing.F) {
 	f.Add([]byte(weightedHead + "1 a a d m 0 1 0 -2\n2 a a d m 0 1 0 -\n"))
 	f.Add([]byte("config sink source diagram method t re im stream open_after\n'=1 π -a d m -1 2 0 r0 7\n''@ a a d m 0 1 0 - -\n"))
 	f.Add([]byte("config operator t re im source_re source_im\n1 sigma 0 -18 0 - -\n1 sigma 1 -17 0 -17.5 0\n"))
+	f.Add([]byte("\"cfg\" \"tau\" \"value\"\n\"1\" 10 2 1.5\n"))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		_ = CheckHead(data)
 		samples, err := ReadSamples(data)

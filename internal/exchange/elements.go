@@ -30,7 +30,10 @@ func (r reading) tags(alone bool, axis Axis) []string {
 	for index := len(tags); index < r.length(axis); index++ {
 		tags = append(tags, strconv.Itoa(index+1))
 	}
-	for i := 0; i < len(tags) && !(r.Unnamed && alone); i++ {
+	if r.Unnamed && alone {
+		return tags
+	}
+	for i := range tags {
 		tags[i] = r.Name + "." + tags[i]
 	}
 	return tags

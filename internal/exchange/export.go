@@ -48,7 +48,7 @@ func SetOf(e *corr.Ensemble, selection corr.Selection) (*Set, []string, error) {
 			imaginary = append(imaginary, el.Name())
 		}
 	}
-	notes := append(matrix.Notes, phases.DescribeAsymmetries(phases.Asymmetries(e, selection))...)
+	notes := slices.Concat(matrix.Notes, phases.DescribeAsymmetries(phases.Asymmetries(e, selection)))
 	if averaged != nil {
 		notes = append(notes, "averaged with their transposes, which --no-symmetrise keeps apart: "+message.Listed(averaged))
 	}

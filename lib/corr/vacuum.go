@@ -192,7 +192,8 @@ func (e *Ensemble) isOverSubtracted(d Diagram) bool {
 		}
 	}
 	last := d.Re[len(d.Times)-1][:len(e.Configs)]
-	return stat.Mean(last, nil) < -math.Pow(sum/count, 2)/2 && stats.ClearlyNonzero(last)
+	expectation := sum / count
+	return stat.Mean(last, nil) < -expectation*expectation/2 && stats.ClearlyNonzero(last)
 }
 
 // remarkOnUnusedVacuum names the operators whose one-point values serve no diagram of the data.

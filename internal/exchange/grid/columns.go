@@ -103,7 +103,7 @@ type columns struct {
 
 // columnsOf goes by the number that the user states, by the header, or by the looks of the columns.
 func (s *Sheet) columnsOf(rows []row, stated *int) (c columns, err error) {
-	count := 0
+	var count int
 	switch {
 	case stated != nil && (*stated < 0 || *stated >= s.width):
 		return c, fmt.Errorf("--label-columns %d: it has %d columns, and the last must hold values", *stated, s.width)
