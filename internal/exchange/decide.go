@@ -6,6 +6,7 @@ package exchange
 // very noisy correlator, and a wrong reading has to look like a correlator while the right one does not.
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"math/cmplx"
@@ -201,7 +202,7 @@ func ask(a *Array, problem string, readings []reading) error {
 	if len(readings) > mostShown {
 		lines = append(lines, "  or these names in another order")
 	}
-	return fmt.Errorf("%s", strings.Join(lines, "\n"))
+	return errors.New(strings.Join(lines, "\n"))
 }
 
 // describe is like "200 configurations, 48 separations".

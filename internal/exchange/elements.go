@@ -3,6 +3,7 @@ package exchange
 import (
 	"errors"
 	"fmt"
+	"iter"
 	"math/cmplx"
 	"slices"
 	"strconv"
@@ -225,7 +226,7 @@ func picked[T any](values []T, indices []int) []T {
 
 // bySourceTime puts the sources of an open lattice where no separation crosses its boundary.
 // It splits the indices of ascending separations accordingly.
-func (r reading) bySourceTime(sourceTime int, times, indices []int) func(yield func(int, []int) bool) {
+func (r reading) bySourceTime(sourceTime int, times, indices []int) iter.Seq2[int, []int] {
 	return func(yield func(int, []int) bool) {
 		backward, forward := indices[:0], indices
 		if r.OpenAfter != nil && r.TimeExtent > 0 {

@@ -2,6 +2,7 @@ package exchange
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -168,7 +169,7 @@ func askForRelation(one, other *member) error {
 	} else if len(one.Samples) > 1 && !one.OfConfigs {
 		lines = append(lines, "If each file is one configuration, give --axes with average or operator in place of config.")
 	}
-	return fmt.Errorf("%s", strings.Join(lines, "\n"))
+	return errors.New(strings.Join(lines, "\n"))
 }
 
 // nameOperators names a lone unnamed correlator after its file, as if that were a tag, and puts the name before all others.

@@ -5,6 +5,7 @@ package dataset
 // A source further from t = 0 cannot be mended so, since the separations before it are no decay.
 
 import (
+	"cmp"
 	"fmt"
 	"math/cmplx"
 	"slices"
@@ -18,37 +19,39 @@ import (
 
 // findExtent returns twice the t about which the data mirror, or 0 if that is unknown.
 // Unless the source is known to be at t = 0, it holds the data against that.
-func (v mirrorView) findExtent(sourceKnown bool) (extent int, said notes.List, err error) {
+func (v mirrorView) findExtent(sourceKnown bool) (_ int, said notes.List, err error) {
 	el := Diagonal(v.matrix)[0]
 	first, last := el.Times[0], el.Times[len(el.Times)-1]
-	stated, usual := v.extent, v.extent
-	if stated == 0 {
-		usual = last + 1
-	}
-	fromOne := first == 1 && len(el.Times) == last && !sourceKnown
+	// Without a stated extent, data that rise again are taken for one whole period.
+	stated, fromOne := v.extent, first == 1 && len(el.Times) == last && !sourceKnown
+	period, extent := cmp.Or(stated, last), cmp.Or(stated, last+1)
+	fits := func(extent int) bool { return v.mirrorsExactly(extent) && (stated > 0 || v.risesTo(extent)) }
 	switch {
-	case v.mirrorsExactly(usual):
-	case fromOne && v.mirrorsExactly(stated+2) && stated > 0, fromOne && stated == 0 && v.mirrorsExactly(last+2) && v.risesTo(last+2):
-		period := max(stated, last)
+	case v.mirrorsExactly(extent):
+	case fromOne && fits(period+2):
 		said.Warnf("the data mirror about t = %g, so their source lies at t = 1, and the time extent is %d. The periodic image allows for that, "+
 			"but every t is one more than its separation: --source-at 1 counts from the source", float64(period+2)/2, period)
 		return period + 2, said, nil
-	case stated == 0 && v.mirrorsExactly(last) && v.risesTo(last):
-		usual = last
+	case stated == 0 && fits(period): // they end with t = T, which is t = 0 again
+		extent = period
 	}
-	if source := v.sourceWithin(el); source != 0 && !sourceKnown && usual != last {
-		return 0, nil, fmt.Errorf("%w: they are largest about t = %d and mirror there, so that t is the timeslice and not the separation. Say where the source is:\n"+
-			"  --source-at %[2]d --time-extent %[3]d", ErrNoEnergies, source, len(el.Times))
+	if source := v.sourceWithin(el); source != 0 && !sourceKnown && extent == cmp.Or(stated, last+1) {
+		return 0, nil, fmt.Errorf("%w: they are largest about t = %d and mirror there, so that t is the timeslice and not the separation. "+
+			"Say where the source is:\n  --source-at %[2]d --time-extent %[3]d", ErrNoEnergies, source, len(el.Times))
 	}
-	v.extent = usual
-	if _, mirrored := v.oddOperators(); stated == 0 && mirrored && v.risesTo(usual) {
-		said.Notef("the data mirror about t = %g, so the time extent is taken to be %d; --time-extent states it", float64(usual)/2, usual)
-		return usual, said, nil
+	if stated == 0 {
+		v.extent = extent
+		if _, mirrored := v.oddOperators(); !mirrored || !v.risesTo(extent) {
+			return 0, nil, nil
+		}
+		said.Notef("the data mirror about t = %g, so the time extent is taken to be %d; --time-extent states it", float64(extent)/2, extent)
 	}
-	if fromOne && stated > 0 && last <= stated/2+1 {
+	// Separations from 1 to an even T less 1 can be nothing else, and others only if the data clearly do not mirror one step later.
+	lacksOnlyZero := last == extent-1 && extent%2 == 0
+	if fromOne && !lacksOnlyZero && v.mirrorsExactly(period+2) {
 		said.Warnf("the first t is 1, and is taken for the separation 1, which --source-at 0 confirms; if the data count from 1, give --source-at 1")
 	}
-	return stated, said, nil
+	return extent, said, nil
 }
 
 // CheckFolding refuses data that are folded about T/2 although their source is not at t = 0.

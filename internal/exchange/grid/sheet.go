@@ -6,6 +6,7 @@ package grid
 import (
 	"errors"
 	"fmt"
+	"iter"
 	"regexp"
 	"slices"
 	"strconv"
@@ -118,7 +119,7 @@ func usualForm(lines []row, separator byte) (usual string, numbers int) {
 }
 
 // numberedLines yields the lines that are not blank, with their numbers.
-func numberedLines(text string) func(yield func(int, string) bool) {
+func numberedLines(text string) iter.Seq2[int, string] {
 	return func(yield func(int, string) bool) {
 		number := 0
 		for line := range strings.Lines(text) {

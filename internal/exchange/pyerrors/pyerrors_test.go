@@ -46,6 +46,26 @@ func TestStructures(t *testing.T) {
 	}
 }
 
+func TestSingleNumbersThatFallAreACorrelator(t *testing.T) {
+	list := func(tag string, values ...int) string {
+		var structures []string
+		for i, value := range values {
+			structures = append(structures, fmt.Sprintf(`{"type": "Obs", "tag": [%s], "value": [%d], "data": [{"id": "A", "replica": [{"name": "A", "deltas": [[1, 0]]}]}]}`,
+				strings.ReplaceAll(tag, "#", fmt.Sprint(i+3)), value))
+		}
+		return `{"obsdata": [` + strings.Join(structures, ",") + "]}"
+	}
+	for text, want := range map[string]string{
+		list("null", 8, 4, 2, 1):   "/1 1 1 x [0 1 2 3] 8;",
+		list(`"pi_#"`, 8, 4, 2, 1): "/1 pi pi x [3 4 5 6] 8;",
+		list("null", 8, 1, 4, 2):   "/1 1 1 x [0] 8;/1 2 2 x [0] 1;/1 3 3 x [0] 4;/1 4 4 x [0] 2;",
+	} {
+		if got := summary(t, text); got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}
+
 func TestRefusals(t *testing.T) {
 	for _, c := range [][3]string{
 		{`"data": [`, `"cdata": [{}], "data": [`, "covobs"},

@@ -174,11 +174,18 @@ func (r *reader) asTimeslices() *exchange.Array {
 	if !exchange.Falls(sizes) {
 		return nil
 	}
+	var labels []string
 	joined := *first
 	joined.Name, joined.Unnamed = cmp.Or(stem(first), "1"), stem(first) == ""
 	joined.Shape, joined.Values, joined.FirstFastest = []int{len(first.Configs), len(r.arrays)}, nil, true
 	for _, a := range r.arrays {
 		joined.Values = append(joined.Values, a.Values...)
+		if numbers := digits.FindAllString(a.Name, -1); !a.Unnamed && numbers != nil {
+			labels = append(labels, numbers[len(numbers)-1])
+		}
+	}
+	if len(slices.Compact(slices.Clone(labels))) == len(r.arrays) {
+		joined.Labels = [][]string{nil, labels}
 	}
 	return &joined
 }
