@@ -87,7 +87,7 @@ func readTable(data []byte, header []string) (*exchange.File, error) {
 		warnings[i] = message.Warning + warnings[i]
 	}
 	isDump := slices.ContainsFunc(header, func(name string) bool { return textio.Column(name) == "diagram" })
-	return &exchange.File{Samples: samples, Notes: warnings, Columns: header, OfConfigs: isDump || header == nil}, err
+	return &exchange.File{Samples: samples, Notes: warnings, Remarks: header, OfConfigs: isDump || header == nil}, err
 }
 
 // screen is the cli.Screen of qstat.

@@ -52,15 +52,16 @@ func TestEveryLayoutGivesTheSameMeans(t *testing.T) {
 			"array.h5", "groups.h5 --dataset pion", "each/meson.*.h5", "each/hadrons.*.h5 --operators Gamma5 --source-at 10",
 			"each/random.*.h5 --source-at peak", "each/two.*.dat --files-are sources", "sources.npy --axes config,average,t", "sources.npy --axes config,2,t",
 			"half-*.txt --files-are streams", "pion_r?.npy", "jack.npy --samples jackknife", "from1.txt --source-at 1",
+			"counted.npy", "timed.npy", "parts.h5", "jack_pion_r?.npy --samples jackknife", "timeslices.csv --source-at peak --time-extent 48",
 		},
-		"matrix.tsv": {"matrix.npy", "matrix-last.h5", "elements.h5", "indexed.txt", "C??.txt --files-are operators", "each/matrix.*.npy"},
+		"matrix.tsv": {"matrix.npy", "matrix-last.h5", "elements.h5", "indexed.txt", "C??.txt --files-are operators", "each/matrix.*.npy", "flat-matrix.npy --axes config,t,sink,source"},
 	} {
 		want := testenv.Shell(t, dir, "qstat mean "+reference)
 		for _, layout := range layouts {
 			sameMeans(t, layout, said(t, dir, "mean "+layout), want)
 		}
 	}
-	for _, layout := range []string{"each/pion.*.dat", "obs.json", "tagged-long.txt", "each/hadrons.*.h5 --operators Gamma5 --source-at 10"} {
+	for _, layout := range []string{"each/pion.*.dat", "obs.json", "tagged-long.txt", "no-zero.npy --time-extent 48", "each/hadrons.*.h5 --operators Gamma5 --source-at 10"} {
 		expect(t, said(t, dir, "levels "+layout), "0", 0.14)
 	}
 	mentions(t, said(t, dir, "dump groups.h5 --dataset pion --times 0"), "\n1000\tpion\t", "\n1190\tpion\t")
@@ -100,6 +101,8 @@ func TestQuestionsShowFlagsThatWork(t *testing.T) {
 	}
 	mentions(t, said(t, dir, "levels each/hadrons.*.h5 --operators Gamma5"), "failed", "--source-at 10 --time-extent 48")
 	mentions(t, said(t, dir, "mean each/random.*.h5"), "warning: ", "--source-at peak")
+	mentions(t, said(t, dir, "mean timeslices.csv"), "warning: ", "--source-at peak")
+	mentions(t, said(t, dir, "mean each/m?.*.txt"), "warning: ", "are taken for one ensemble")
 	for flags, want := range map[string]string{
 		"c.npy --axes config,part":                  "part needs real numbers, and an axis of length 2",
 		"c.npy --axes config,48":                    "axis 2 has no index 48",

@@ -44,7 +44,7 @@ func Assign(configs []Config) (guessed bool) {
 			named, names = append(named, m), append(names, &m.name)
 		}
 	}
-	findCounters(names)
+	findCounters(names, gaugeMerit)
 	marksOf := map[string]string{} // an ensemble has few series, and finding marks is slow
 	classes := groupBy(named, func(m *member) string {
 		series := m.series()

@@ -87,7 +87,7 @@ func (n *name) endsInNumber() bool {
 }
 
 // findCounters settles which run of digits numbers the configurations, among names that have equally many.
-func findCounters(names []*name) {
+func findCounters(names []*name, merit func(group []*name, run int) []int) {
 	alike := map[int][]*name{}
 	for _, n := range names {
 		alike[len(n.runs)] = append(alike[len(n.runs)], n)
@@ -108,8 +108,8 @@ func findCounters(names []*name) {
 	}
 }
 
-// merit lists the signs that a run of digits is the counter, the strongest first.
-func merit(group []*name, run int) []int {
+// gaugeMerit lists the signs that a run of digits is the counter in the name of a gauge file, the strongest first.
+func gaugeMerit(group []*name, run int) []int {
 	values, large := map[string]bool{}, false
 	for _, n := range group {
 		values[n.run(run)], large = true, large || len(n.run(run)) > 1
@@ -137,7 +137,7 @@ func Numbers(labels []string) []int {
 		n := parseName(label)
 		names[i] = &n
 	}
-	findCounters(names)
+	findCounters(names, gaugeMerit)
 	numbers := make([]int, len(names))
 	for i, n := range names {
 		numbers[i] = n.number

@@ -40,7 +40,7 @@ func Split(paths []string) []Parts {
 			names[i].runs = others
 		}
 	}
-	findCounters(names)
+	findCounters(names, variety)
 	for _, n := range names {
 		numbered = numbered || n.number != names[0].number || len(names) == 1
 	}
@@ -53,6 +53,19 @@ func Split(paths []string) []Parts {
 		parts[i].Rest = strings.Trim(separators.ReplaceAllString(counterWord.ReplaceAllString(n.pattern, ""), "$1"), "._/-")
 	}
 	return parts
+}
+
+// variety lists the signs that a run of digits is the counter in the name of a correlator's file, the strongest first.
+// Such a name often ends in the source time, so its end says nothing.
+func variety(group []*name, run int) []int {
+	values, longest := map[string]bool{}, 0
+	for _, n := range group {
+		values[n.run(run)], longest = true, max(longest, len(n.run(run)))
+	}
+	if len(values) > 1 && countsConfigs.MatchString(group[0].before(run)) {
+		return []int{1, len(values), longest}
+	}
+	return []int{0, len(values), longest}
 }
 
 // stemsOf drops the folders and the extensions that all paths have.

@@ -15,6 +15,7 @@ func TestSplit(t *testing.T) {
 		"A1r000n4.dat A1r001n4.dat A1r000n8.dat":               "A1_n/r000/4 A1_n/r001/4 A1_n/r000/8",
 		"h.100.t0.xml h.100.t16.xml h.110.t0.xml h.120.t0.xml": "h.t0//100 h.t16//100 h.t0//110 h.t0//120",
 		"cfg_10/pion cfg_20/pion cfg_10/kaon":                  "pion//10 pion//20 kaon//10",
+		"p.100.0.dat p.100.16.dat p.110.0.dat p.120.16.dat":    "p.0//100 p.16//100 p.0//110 p.16//120",
 		"pion.txt kaon.txt":                                    "pion//-1 kaon//-1",
 	} {
 		var got []string

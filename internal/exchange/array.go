@@ -20,9 +20,11 @@ type File struct {
 	Ensemble string
 	// Quarks is the same in files whose sources may be averaged, as far as the format tells.
 	Quarks string
-	// Columns are the names in the header of a text, and Layout says where in it the axes lie.
-	Columns []string
+	// Remarks are the lines above the rows of a text, and Layout says where in it the axes lie.
+	Remarks []string
 	Layout  string
+	// Chosen says that the front end has kept only the arrays that the user wants.
+	Chosen bool
 	// OfConfigs says that the format is meant for values on configurations, and not for resamples.
 	OfConfigs bool
 }
@@ -94,7 +96,7 @@ func (a *Array) squeeze() {
 // It is nil if the length does not divide that axis.
 func (a *Array) withLastAxisCut(length int) *Array {
 	last := len(a.Shape) - 1
-	if last < 0 || a.FirstFastest && last > 0 || a.Shape[last] <= length || a.Shape[last]%length != 0 {
+	if last < 0 || length < 2 || a.FirstFastest && last > 0 || a.Shape[last] <= length || a.Shape[last]%length != 0 {
 		return nil
 	}
 	cut := *a
@@ -213,4 +215,38 @@ func (r reading) times() ([]int, error) {
 		return nil, fmt.Errorf("%d separations are past the limit of %d", r.length(TimeAxis), corr.MaxSeparation)
 	}
 	return times, nil
+}
+
+// withoutCounters takes a first row or column of ascending whole numbers off a plain matrix of other numbers, and
+// makes it the labels of the other axis. People store their configurations or separations so.
+func (a *Array) withoutCounters() *Array {
+	const fewest = 4
+	if len(a.Shape) != 2 || a.Complex || a.Configs != nil || min(a.Shape[0], a.Shape[1]) < 2 {
+		return a
+	}
+	r := reading{Array: a}
+	for along := range 2 {
+		across, count := 1-along, a.Shape[along]
+		line := func(index int) (values []float64) {
+			for i := range count {
+				values = append(values, a.Values[index*r.strideAt(across)+i*r.strideAt(along)])
+			}
+			return values
+		}
+		first := line(0)
+		labels := wholeNumbers(first)
+		if count < fewest || a.Labels[along] != nil || a.Labels[across] != nil || a.Axes[across] != "" || labels == nil ||
+			!slices.IsSorted(first) || len(slices.Compact(first)) < count || wholeNumbers(line(1)) != nil {
+			continue
+		}
+		rest := *a
+		rest.Shape, rest.Labels, rest.Values, rest.FirstFastest = slices.Clone(a.Shape), make([][]string, 2), nil, along == 0
+		rest.Shape[across], rest.Labels[along] = a.Shape[across]-1, labels
+		for index := 1; index < a.Shape[across]; index++ {
+			rest.Values = append(rest.Values, line(index)...)
+		}
+		rest.squeeze()
+		return &rest
+	}
+	return a
 }

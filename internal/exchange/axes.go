@@ -3,6 +3,7 @@ package exchange
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -103,7 +104,7 @@ func (r reading) check() error {
 }
 
 // statedReading is that of the one among the user's axes that has the array's rank. They may leave out its axes of
-// length 1, and a last axis part may stand for pairs of neighbours along the array's last axis.
+// length 1, and may cut its last axis in two: into pairs for a last axis part, or into the rows of a matrix.
 func statedReading(a *Array, stated []Axes) (r reading, which int) {
 	squeezed := *a
 	squeezed.squeeze()
@@ -117,8 +118,12 @@ func statedReading(a *Array, stated []Axes) (r reading, which int) {
 		}
 	}
 	for i, axes := range stated {
-		if paired := squeezed.withLastAxisCut(2); paired != nil && len(axes) == len(paired.Shape) && axes[len(axes)-1] == PartAxis {
-			return reading{paired, axes}, i
+		if len(axes) != len(squeezed.Shape)+1 || len(axes) < 2 {
+			continue
+		}
+		side := int(math.Sqrt(float64(squeezed.Shape[len(axes)-2])))
+		if cut := squeezed.withLastAxisCut(map[Axis]int{PartAxis: 2, SinkAxis: side, SourceAxis: side}[axes[len(axes)-1]]); cut != nil {
+			return reading{cut, axes}, i
 		}
 	}
 	return reading{}, -1

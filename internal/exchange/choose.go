@@ -1,6 +1,7 @@
 package exchange
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -97,6 +98,8 @@ func Container(arrays []*Array, patterns []string, load func(*Array) error) (*Fi
 			return nil, err
 		}
 	}
+	file.joinParts()
+	file.Chosen = true
 	file.label(coordinates)
 	return file, nil
 }
@@ -123,12 +126,40 @@ func quoted(name string) string {
 	return "'" + strings.ReplaceAll(name, "'", `'\''`) + "'"
 }
 
+var realPartName = regexp.MustCompile(`(?i)^(.*[._/]|)(re|real)$`)
+
+// joinParts makes one complex array of two such as pion/re and pion/im.
+func (f *File) joinParts() {
+	byName := map[string]*Array{}
+	for _, a := range f.Arrays {
+		byName[strings.ToLower(a.Name)] = a
+	}
+	joined := map[*Array]bool{}
+	for _, re := range f.Arrays {
+		parts := realPartName.FindStringSubmatch(re.Name)
+		if parts == nil {
+			continue
+		}
+		im := cmp.Or(byName[strings.ToLower(parts[1])+"im"], byName[strings.ToLower(parts[1])+"imag"])
+		if im == nil || kindOf(im) != kindOf(re) || re.Complex {
+			continue
+		}
+		values := make([]float64, 0, 2*len(re.Values))
+		for i, value := range re.Values {
+			values = append(values, value, im.Values[i])
+		}
+		stem := strings.TrimRight(parts[1], "._/")
+		re.Name, re.Unnamed, re.Values, re.Complex, joined[im] = cmp.Or(stem, "1"), stem == "", values, true, true
+	}
+	f.Arrays = slices.DeleteFunc(f.Arrays, func(a *Array) bool { return joined[a] })
+}
+
 // label gives each array the coordinates that lie in its own group or above it, and are as long as one of its axes.
 func (f *File) label(coordinates []*Array) {
 	for _, c := range coordinates {
-		labels, group, used := wholeNumbers(c), path.Dir(c.Name)+"/", false
+		labels, group, used := wholeNumbers(c.Values), path.Dir(c.Name)+"/", false
 		for _, a := range f.Arrays {
-			if labels == nil || !slices.Contains(a.Shape, len(labels)) || group != "./" && !strings.HasPrefix(a.Name, group) {
+			if labels == nil || c.Complex || !slices.Contains(a.Shape, len(labels)) || group != "./" && !strings.HasPrefix(a.Name, group) {
 				continue
 			}
 			if a.Coordinates == nil {
@@ -144,10 +175,10 @@ func (f *File) label(coordinates []*Array) {
 	}
 }
 
-// wholeNumbers is nil if the array has others.
-func wholeNumbers(a *Array) (labels []string) {
-	for _, value := range a.Values {
-		if a.Complex || value != math.Trunc(value) || math.Abs(value) > 1<<53 {
+// wholeNumbers is nil if there are others.
+func wholeNumbers(values []float64) (labels []string) {
+	for _, value := range values {
+		if value != math.Trunc(value) || math.Abs(value) > 1<<53 {
 			return nil
 		}
 		labels = append(labels, strconv.Itoa(int(value)))

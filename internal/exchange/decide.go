@@ -12,6 +12,8 @@ import (
 	"math/cmplx"
 	"slices"
 	"strings"
+
+	"quarkpipe/internal/message"
 )
 
 // fewestToJudge is the least number of configurations whose scatter says anything.
@@ -155,12 +157,12 @@ func decide(a *Array, alike []*Array, timeExtent int) (reading, error) {
 	if len(possible) == 1 {
 		return possible[0], nil
 	}
+	var ofPairs, ofEnsemble, ofOneConfig []reading
 	if paired := a.withLastAxisCut(2); paired != nil && !a.Complex && a.Axes[len(a.Axes)-1] == "" && len(a.Shape) < MaxRank {
 		paired.Axes[len(a.Axes)] = PartAxis
-		possible = append(possible, possibleReadings(paired, timeExtent)...)
+		ofPairs = possibleReadings(paired, timeExtent)
 	}
-	var ofEnsemble, ofOneConfig []reading
-	for _, r := range possible {
+	for _, r := range slices.Concat(possible, ofPairs) {
 		switch {
 		case !(trial{r, alike}).looksRight():
 		case r.has(ConfigAxis):
@@ -219,9 +221,36 @@ func (r reading) describe() string {
 		if index, fixed := axis.index(); fixed {
 			text = fmt.Sprint("index ", index, " of %[1]d")
 		}
-		if text != "" {
-			parts = append(parts, fmt.Sprintf(text, r.Shape[position]))
+		if text == "" {
+			continue
 		}
+		text = fmt.Sprintf(text, r.Shape[position])
+		if labels := r.labels(axis); axis == ConfigAxis && labels != nil {
+			text += fmt.Sprintf(" (%.40s to %.40s)", labels[0], labels[len(labels)-1])
+		}
+		parts = append(parts, text)
 	}
 	return strings.Join(parts, ", ")
+}
+
+// doubtFirstValue warns of a first separation that has one value on all configurations, and so is more likely a
+// parameter. A normalised or an odd correlator has 1 or 0 there.
+func (r reading) doubtFirstValue() (notes []string) {
+	if r.length(ConfigAxis) < fewestToJudge || r.length(TimeAxis) < 2 || r.labels(TimeAxis) != nil {
+		return nil
+	}
+	on := r.correlator(entry{})
+	first, varies := on(0), false
+	for config := range r.length(ConfigAxis) {
+		values := on(config)
+		if values[0] != first[0] {
+			return nil
+		}
+		varies = varies || !slices.Equal(values, first)
+	}
+	if !varies || first[0] == 0 || first[0] == 1 {
+		return nil
+	}
+	return []string{fmt.Sprintf("%sthe value at t = 0 is %v on every configuration; if it is a parameter, every t is one too high: "+
+		"give --source-at 1, or --label-columns for text", message.Warning, real(first[0]))}
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"quarkpipe/internal/chain"
+	"quarkpipe/internal/message"
 	"quarkpipe/lib/corr"
 	"quarkpipe/lib/lattice"
 )
@@ -57,7 +58,7 @@ func relate(files []*File, stated Relation) (notes []string, used bool, err erro
 	}
 	if stated == "" || !slices.ContainsFunc(members, func(m member) bool { return m.group() != members[0].group() }) {
 		numberSources(members, false)
-		return notes, false, nil
+		return append(notes, doubtPooling(members)...), false, nil
 	}
 	switch stated {
 	case Operators:
@@ -157,9 +158,31 @@ func firstClash(members []member) (one, other *member) {
 	return nil, nil
 }
 
+// doubtPooling warns where two series of files are joined into one ensemble because their numbers happen to differ.
+func doubtPooling(members []member) (notes []string) {
+	var series []member
+	counts, labels := map[string]int{}, map[string]bool{}
+	for _, m := range members {
+		if !m.single {
+			return nil
+		}
+		labels[m.Stream+"/"+m.Samples[0].Gauge.Config] = true
+		counts[m.Rest]++
+		if counts[m.Rest] == 2 {
+			series = append(series, m)
+		}
+	}
+	if len(series) < 2 || len(labels) < len(members) {
+		return nil
+	}
+	return []string{fmt.Sprintf("%s%s and %s differ in more than the number of their configuration, and are taken for one ensemble; "+
+		"--files-are streams confirms that", message.Warning, series[0].Name, series[1].Name)}
+}
+
 func askForRelation(one, other *member) error {
 	lines := []string{
-		fmt.Sprintf("%s and %s hold the same element on configurations of the same labels. Say what the files are:", one.Name, other.Name),
+		fmt.Sprintf("%s and %s hold the same element on configurations of the same labels, such as %s. Say what the files are:",
+			one.Name, other.Name, other.Samples[0].Gauge.Config),
 		"  --files-are operators    different correlators, named after the files",
 		"  --files-are streams    different Markov chains, or parts of one",
 		"  --files-are sources    measurements on the same configurations, to average",

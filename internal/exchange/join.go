@@ -72,7 +72,7 @@ func Join(files []*File, o Options) (*Joined, error) {
 	if !o.SourceAt.Stated {
 		j.Notes = append(j.Notes, checkSources(j.Samples)...)
 	}
-	j.Notes = append(j.Notes, o.Samples.toConfigs(j.Samples)...)
+	j.Notes = append(j.Notes, o.Samples.toConfigs(files)...)
 	known := func(s corr.Sample) bool { return s.Gauge.Extents[lattice.T] > 0 || s.Gauge.Boundary.Open }
 	if j.HasArrays && !slices.ContainsFunc(j.Samples, known) {
 		j.Notes = append(j.Notes, "the files do not give the time extent; --time-extent does")
@@ -96,7 +96,7 @@ func checkOneEnsemble(files []*File) error {
 
 // prepare keeps the arrays that the user wants, and joins those that belong together.
 func (f *File) prepare(o Options, alone bool) (err error) {
-	if f.Arrays != nil {
+	if f.Arrays != nil && !f.Chosen {
 		f.Arrays, err = chosen(f.Arrays, o.Datasets)
 		if err != nil {
 			return err

@@ -68,14 +68,15 @@ func (o Origin) shift(s *corr.Sample) error {
 	period, origins := s.Gauge.Extents[lattice.T], map[int]int{}
 	for k := range s.Series {
 		series := &s.Series[k]
+		*series = ascending(*series)
 		whole := len(series.Times) == period
 		origin, known := origins[series.SourceTime]
 		switch {
 		case !o.AtPeak:
 			origin = o.T
 			series.SourceTime += origin
-		case !whole || !slices.IsSorted(series.Times):
-			return errors.New("--source-at peak needs all timeslices in their order, and the time extent (--time-extent)")
+		case !whole:
+			return errors.New("--source-at peak needs all timeslices, and the time extent (--time-extent)")
 		case !known:
 			origin = series.Times[effective.Peak(series.Values)]
 			origins[series.SourceTime] = origin
@@ -87,11 +88,20 @@ func (o Origin) shift(s *corr.Sample) error {
 				times[i] += period
 			}
 		}
-		order := Consecutive(0, len(times))
-		slices.SortFunc(order, func(i, j int) int { return times[i] - times[j] })
-		series.Times, series.Values = picked(times, order), picked(series.Values, order)
+		series.Times = times
+		*series = ascending(*series)
 	}
 	return nil
+}
+
+func ascending(s corr.Series) corr.Series {
+	if slices.IsSorted(s.Times) {
+		return s
+	}
+	order := Consecutive(0, len(s.Times))
+	slices.SortFunc(order, func(i, j int) int { return s.Times[i] - s.Times[j] })
+	s.Times, s.Values = picked(s.Times, order), picked(s.Values, order)
+	return s
 }
 
 // checkSources warns if the first correlator of many sources is largest far from t = 0, and not all at one t.
@@ -104,12 +114,15 @@ func checkSources(samples []corr.Sample) (notes []string) {
 	for _, s := range samples {
 		for _, series := range s.Series {
 			n := len(series.Values)
-			if s.Study != "" || n < shortest || series.Times[0] != 0 || series.Times[n-1] != n-1 || count > 0 && series.Key() != key {
+			if s.Study != "" || n < shortest || count > 0 && series.Key() != key {
 				continue
 			}
+			series = ascending(series)
 			peak := effective.Peak(series.Values)
-			key, count, peaks[peak] = series.Key(), count+1, true
-			if cmplx.Abs(series.Values[peak]) > contrast*max(cmplx.Abs(series.Values[0]), cmplx.Abs(series.Values[1]), cmplx.Abs(series.Values[n-1])) {
+			key, count, peaks[series.Times[peak]] = series.Key(), count+1, true
+			startsAtSource := series.SourceTime > 1 && series.Times[0] == series.SourceTime
+			atEnds := max(cmplx.Abs(series.Values[0]), cmplx.Abs(series.Values[1]), cmplx.Abs(series.Values[n-1]))
+			if startsAtSource || series.Times[0] >= 0 && cmplx.Abs(series.Values[peak]) > contrast*atEnds {
 				far++
 			}
 		}

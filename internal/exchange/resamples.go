@@ -48,7 +48,7 @@ func (r *Resamples) UnmarshalText(text []byte) (err error) {
 	return fmt.Errorf("%q is none of configurations, jackknife, bootstrap and bootstrap:N, with N the configurations behind the samples", text)
 }
 
-var suggestsResamples = regexp.MustCompile(`(?i)jack|boot|resampl|(^|[^a-z])(jk|jkn|bts)([^a-z]|$)`)
+var suggestsResamples = regexp.MustCompile(`(?i)jack|boot|resampl|(^|[^a-z])(jk|jkn|bs|bts)([^a-z]|$)`)
 
 // checkForResamples goes by names alone, since resamples look like configurations of little noise.
 func (f *File) checkForResamples(stated Resamples) error {
@@ -56,40 +56,60 @@ func (f *File) checkForResamples(stated Resamples) error {
 	if stated.Method != "" && (ours || slices.ContainsFunc(f.Samples, func(s corr.Sample) bool { return s.Weighted })) {
 		return fmt.Errorf("--samples says %s, but it holds configurations, with their study or their weights", stated.Method)
 	}
-	names := slices.Concat([]string{path.Base(f.Name)}, f.Columns, namesOf(f.Arrays))
+	names := slices.Concat([]string{path.Base(f.Name), path.Base(path.Dir(f.Name))}, f.Remarks, namesOf(f.Arrays))
 	at := slices.IndexFunc(names, suggestsResamples.MatchString)
 	switch {
 	case stated.Stated || ours || at < 0:
 	case f.OfConfigs:
-		f.Notes = append(f.Notes, fmt.Sprintf("%sthe name %q suggests resamples, whose errors would come out far too small; "+
+		f.Notes = append(f.Notes, fmt.Sprintf("%sthe name %.80q suggests resamples, whose errors would come out far too small; "+
 			"--samples says whether these are jackknife or bootstrap samples, or configurations", message.Warning, names[at]))
 	default:
-		return fmt.Errorf("the name %q suggests resamples, whose errors would come out far too small. Say what they are:\n"+
+		return fmt.Errorf("the name %.80q suggests resamples, whose errors would come out far too small. Say what they are:\n"+
 			"  --samples jackknife\n  --samples bootstrap\n  --samples configurations", names[at])
 	}
 	return nil
 }
 
-func (r Resamples) toConfigs(samples []corr.Sample) (notes []string) {
+// stretched turns all resamples of one value into configurations.
+func (r Resamples) stretched(values []float64) []float64 {
+	n, mean := float64(len(values)), stat.Mean(values, nil)
+	factor := math.Sqrt(n)
+	if r.Method == stats.Jackknife {
+		factor = 1 - n
+	}
+	configs := make([]float64, len(values))
+	for i, x := range values {
+		configs[i] = mean + factor*(x-mean)
+	}
+	return configs
+}
+
+// toConfigs takes a stream that has files of its own to have been resampled by itself.
+func (r Resamples) toConfigs(files []*File) (notes []string) {
 	if r.Method == "" {
 		return nil
 	}
-	acrossConfigs(samples, func(values []float64) []float64 {
-		n, mean := float64(len(values)), stat.Mean(values, nil)
-		stretch := math.Sqrt(n)
-		if r.Method == stats.Jackknife {
-			stretch = 1 - n
+	byStream := map[string][]corr.Sample{}
+	for _, file := range files {
+		if len(file.Samples) == 0 {
+			continue
 		}
-		stretched := make([]float64, len(values))
-		for i, x := range values {
-			stretched[i] = mean + stretch*(x-mean)
+		stream := file.Samples[0].Stream
+		if slices.ContainsFunc(file.Samples, func(s corr.Sample) bool { return s.Stream != stream }) {
+			stream = ""
 		}
-		return stretched
-	})
-	if r.Method == stats.Jackknife {
-		return []string{"each jackknife sample is turned back into the configuration or bin that it leaves out (--samples)"}
+		byStream[stream] = append(byStream[stream], file.Samples...)
 	}
-	notes = []string{"the bootstrap samples are spread into configurations whose mean has their covariance (--samples)"}
+	for _, samples := range byStream {
+		acrossConfigs(samples, r.stretched)
+	}
+	if len(byStream) > 1 {
+		notes = append(notes, "each stream is taken to have been resampled by itself")
+	}
+	if r.Method == stats.Jackknife {
+		return append(notes, "each jackknife sample is turned back into the configuration or bin that it leaves out (--samples)")
+	}
+	notes = append(notes, "the bootstrap samples are spread into configurations whose mean has their covariance (--samples)")
 	if r.Behind == 0 {
 		notes = append(notes, message.Warning+"fits take that covariance to be as good as that of so many configurations; "+
 			"if there were fewer, their errors are too small: give the number, as in --samples bootstrap:200")

@@ -30,7 +30,7 @@ func newSettler(files []*File, o Options, used []bool) *settler {
 	return s
 }
 
-// formOf is without axes of length 1. A bare list of several times the time extent is cut into configurations.
+// formOf is without axes of length 1, and without a row or column of labels. A bare list of several times the time extent is cut into configurations.
 func (s *settler) formOf(a *Array) *Array {
 	form := *a
 	form.squeeze()
@@ -39,15 +39,15 @@ func (s *settler) formOf(a *Array) *Array {
 			return cut
 		}
 	}
-	return &form
+	return form.withoutCounters()
 }
 
 // read returns a note unless the format itself gives the axes.
 func (s *settler) read(a *Array) (r reading, note string, err error) {
 	form := s.formOf(a)
-	r, which := statedReading(a, s.Axes)
+	r, which := statedReading(form, s.Axes)
 	if which < 0 {
-		r, which = statedReading(form, s.Axes)
+		r, which = statedReading(a, s.Axes)
 	}
 	switch {
 	case which >= 0:
@@ -66,7 +66,9 @@ func (s *settler) read(a *Array) (r reading, note string, err error) {
 		return r, note, nil
 	default:
 		r, err = s.decide(form)
-		if err != nil {
+		if err != nil && s.Axes != nil {
+			return r, "", fmt.Errorf("no --axes names %d axes, and %w", len(form.Shape), err)
+		} else if err != nil {
 			return r, "", err
 		}
 	}
@@ -123,6 +125,7 @@ func (s *settler) cut(file *File) error {
 		if file.Layout != "" {
 			note = fmt.Sprintf("%s; read as --axes %s: %s", file.Layout, readings[i].axes, readings[i].describe())
 		}
+		file.Notes = append(file.Notes, readings[i].doubtFirstValue()...)
 		if note != "" && !slices.Contains(file.Notes, note) {
 			file.Notes = append(file.Notes, note)
 		}

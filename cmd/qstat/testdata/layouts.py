@@ -62,6 +62,7 @@ long("tagged-long.txt", [], "pion {1} {v} 0", C)
 long("blocks.txt", [f"{N} {T} 0 24 1"], "{1} {v}", C)
 long("list.txt", [], "{v}", C)
 long("indexed.txt", [], "{n} {2} {3} {1} {v} 0", M)
+write("timeslices.csv", ["cfg,source_time,t,corr"] + [f"{n},{at},{(s + at) % T},{v}" for (n, s), v in np.ndenumerate(C) for at in (0, 24)])
 write("from1.txt", [f"{s + 1} {v}" for (_, s), v in np.ndenumerate(C)])
 write("tagged-numbered.txt", [f"pion {n} " + " ".join(map(str, c)) for n, c in zip(labels, C)])
 write("flavours.txt", [f"pseudo_{q} " + " ".join(map(str, c)) for q, m in (("ll", 0.14), ("ls", 0.25), ("ss", 0.32)) for c in meson(m, 60)])
@@ -74,6 +75,7 @@ np.savetxt("pairs.txt", parts.reshape(N, 2 * T))
 for half, (name, stream) in enumerate((("half-a.txt", "pion_r0.npy"), ("half-b.txt", "pion_r1.npy"))):
     np.savetxt(name, np.split(C, 2)[half])
     np.save(stream, np.split(C, 2)[half])
+    np.save("jack_" + stream, (np.split(C, 2)[half].sum(axis=0) - np.split(C, 2)[half]) / (N // 2 - 1))
 for j, k in np.ndindex(2, 2):
     np.savetxt(f"C{j + 1}{k + 1}.txt", M[:, :, j, k])
 
@@ -84,7 +86,8 @@ with open("boot-error", "w") as f:
     f.write(str(bootstrap[:, 5].std(ddof=1)))
 for name, values in {
     "c": C, "transposed": C.T.copy(), "fortran": np.asfortranarray(C), "parts": parts, "complex": (C + 0j)[:, None, :].astype(">c16"),
-    "sources": np.stack([C + noise, C - noise, C], axis=1), "flat": 1 + noise, "matrix": M, "jack": jackknife, "boot": bootstrap,
+    "sources": np.stack([C + noise, C - noise, C], axis=1), "flat": 1 + noise, "matrix": M, "jack": jackknife,
+    "counted": np.c_[labels, C], "timed": np.c_[t, C.T], "flat-matrix": M.reshape(N, T, 4), "no-zero": C[:, 1:], "boot": bootstrap,
 }.items():
     np.save(name, values)
 with gzip.open("c.npy.gz", "wb") as f:
@@ -95,6 +98,7 @@ np.savez("several.npz", pion=C, plaquette=rng.normal(size=N))
 with h5py.File("array.h5", "w") as f:
     f.create_dataset("pion", data=C, compression="gzip")
     f["lost"], f["loop"], f["note"] = h5py.SoftLink("/nowhere"), f["/"], "text"
+h5("parts.h5", re=C, im=0 * C)
 h5("text.h5", note="text")
 h5("groups.h5", **{f"cfg_{n}/{name}": c * size for n, c in zip(labels, C) for name, size in (("pion", 1), ("kaon", 2))})
 h5("matrix-last.h5", matrix=M.transpose(2, 3, 1, 0) + 0j)
@@ -104,7 +108,8 @@ for n, c in enumerate(C, 1):
     write(f"each/pion.{n}.dat", [f"{s} {v} 0" for s, v in enumerate(c)])
     write(f"bare/{n}/c.txt", map(str, c))
     for source, sign in ((0, 1), (24, -1)):
-        write(f"each/two.{n}.t{source}.dat", [f"{s} {v}" for s, v in enumerate(c + sign * noise[n - 1])])
+        write(f"each/two.{n}.{source}.dat", [f"{s} {v}" for s, v in enumerate(c + sign * noise[n - 1])])
+    write(f"each/m{n // 11}.{n}.txt", map(str, c))
     h5(f"each/meson.{n}.h5", **{"meson/meson_0/corr": np.array([(v, 0) for v in c], pair)})
     results = [("Gamma5", np.roll(c, 10)), ("GammaX", np.roll(c * c, 10))]
     hadrons(f"each/hadrons.{n}.h5", *results[::(-1) ** n])

@@ -32,6 +32,10 @@ func (v mirrorView) findExtent(sourceKnown bool) (_ int, said notes.List, err er
 		said.Warnf("the data mirror about t = %g, so their source lies at t = 1, and the time extent is %d. The periodic image allows for that, "+
 			"but every t is one more than its separation: --source-at 1 counts from the source", float64(period+2)/2, period)
 		return period + 2, said, nil
+	case !sourceKnown && first == 0 && last == stated-2 && fits(last):
+		said.Warnf("the data mirror about t = %g, so they lack the separation 0. The periodic image allows for that, "+
+			"but every t is one less than its separation: --source-at -1 counts from the source", float64(last)/2)
+		return last, said, nil
 	case stated == 0 && fits(period): // they end with t = T, which is t = 0 again
 		extent = period
 	}
@@ -61,7 +65,8 @@ func (d *Data) CheckFolding() error {
 	}
 	extent, _, err := d.viewOfAllTimes().findExtent(false)
 	if err == nil && extent != d.TimeExtent {
-		err = fmt.Errorf("the data mirror about t = %g, so their source lies at t = 1; to fold them, give --source-at 1", float64(extent)/2)
+		err = fmt.Errorf("the data mirror about t = %g, so their source lies at t = %d; to fold them, give --source-at %[2]d",
+			float64(extent)/2, (extent-d.TimeExtent)/2)
 	}
 	return err
 }

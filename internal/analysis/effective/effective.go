@@ -76,18 +76,20 @@ func Changed(m *corr.Matrix, change func(corr.Curve) corr.Curve) *corr.Matrix {
 	return &changed
 }
 
-// Peak is the index about which three neighbours of a periodic correlator are largest together.
-// That is its source also if it is odd in time, and so vanishes there.
+// Peak is the index of the source of a periodic correlator: that about which three neighbours are largest together,
+// or a dip beside it. A correlator that is odd in time has such a dip.
 func Peak(values []complex128) (at int) {
-	around := func(i int) (sum float64) {
-		for _, step := range []int{-1, 0, 1} {
-			sum += cmplx.Abs(values[(i+step+len(values))%len(values)])
-		}
-		return sum
-	}
+	n := len(values)
+	size := func(i int) float64 { return cmplx.Abs(values[(i+2*n)%n]) }
+	around := func(i int) float64 { return size(i-1) + size(i) + size(i+1) }
 	for i := range values {
 		if around(i) > around(at) {
 			at = i
+		}
+	}
+	for _, i := range []int{at - 1, at + 1, at - 2, at + 2} {
+		if 2*size(i) < min(size(i-1), size(i+1)) && 2*min(size(i-1), size(i+1)) > size(at) {
+			return (i + 2*n) % n
 		}
 	}
 	return at

@@ -62,3 +62,13 @@ func TestPlateaus(t *testing.T) {
 		t.Errorf("an undefined point: %v", err)
 	}
 }
+
+func TestThePeakOfAnOddCorrelatorIsItsZero(t *testing.T) {
+	for want, values := range map[int][]complex128{
+		2: {0.6, 0.8, 1, 0.8, 0.6, 0.5}, 0: {0.01, 1, 0.98, 0.5, 0, -0.5, -0.9, -0.92}, 7: {1, 0.99, 0.5, 0, -0.5, -0.8, -0.85, 0},
+	} {
+		if got := Peak(values); got != want {
+			t.Errorf("%v: got %d, want %d", values, got, want)
+		}
+	}
+}

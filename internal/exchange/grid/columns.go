@@ -146,10 +146,41 @@ func (s *Sheet) namedColumns(rows []row) (c columns, err error) {
 			c.notes = append(c.notes, fmt.Sprintf("%sthe column %q is ignored", message.Warning, name))
 		}
 	}
+	if s.column(exchange.TimeAxis) < 0 && !named {
+		s.keepNumbered(&c)
+	}
 	if c.values == nil {
 		return c, errors.New("the header has no column of values")
 	}
 	return c, nil
+}
+
+// keepNumbered takes of the values the longest run of names like t0 t1 t2 t3, if there is one. The others are not separations.
+func (s *Sheet) keepNumbered(c *columns) {
+	const fewest = 4
+	var longest []int
+	alike := map[string][]int{}
+	for _, column := range c.values {
+		if prefix, numbers := numbersIn(s.Header[column : column+1]); numbers != nil {
+			alike[prefix] = append(alike[prefix], column)
+			if len(alike[prefix]) > len(longest) {
+				longest = alike[prefix]
+			}
+		}
+	}
+	if len(longest) < fewest {
+		return
+	}
+	var ignored []string
+	for _, column := range c.values {
+		if !slices.Contains(longest, column) {
+			ignored = append(ignored, s.Header[column])
+		}
+	}
+	if ignored != nil {
+		c.notes = append(c.notes, message.Warning+"these columns are ignored: "+message.Listed(ignored))
+	}
+	c.values = longest
 }
 
 // countLabels asks about a column of one whole number before the values, unless that is the 0 or 1 of a correlator at t = 0.

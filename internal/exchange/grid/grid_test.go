@@ -49,31 +49,36 @@ func TestLayouts(t *testing.T) {
 		transposed(rows):                 {"1", "%d"},
 		transposed("0 1 2 3 4\n" + rows): {"1", "%d"},
 		"4 5\n" + rows:                   {"1", "%d"},
-		"Pion, beta 6\n\n# a comment\n" + rows + "\n":                                   {"1", "%d"},
-		"0,1,2,3,4\n" + rowsOf("{all}", ","):                                            {"1", "%d"},
-		",0,1,2,3,4\n" + rowsOf("{c},{all}", ","):                                       {"1", "%d0"},
-		`"V1" "V2" "V3" "V4" "V5"` + "\n" + rowsOf(`"{c}" {all}`, " "):                  {"1", "%d0"},
-		"cfg;t0;t1;t2;t3;t4\n" + strings.ReplaceAll(rowsOf("{c};{all}", ";"), ".", ","): {"1", "%d0"},
-		rowsOf("{c}.0e0 {all}", " "):                                                    {"1", "%d0"},
-		"t0,t1,t2,t3,t4,cfg,note\n" + rowsOf("{all},{c},fine", ","):                     {"1", "%d0"},
-		"t,re,note\n" + rowsOf("{t},{v},n{i}", ""):                                      {"1", "%d"},
-		rowsOf("conf.{c} {all}", " "):                                                   {"1", "conf.%d0"},
-		rowsOf("pion {c} {all}", " "):                                                   {"pion", "%d0"},
-		rowsOf("{c} pion {all}", " "):                                                   {"pion", "%d0"},
-		rowsOf("{t} {v}", ""):                                                           {"1", "%d"},
-		"4 5\n" + rowsOf("{t} {v}", ""):                                                 {"1", "%d"},
-		"4 5 1 24 1\n" + rowsOf("{t} {v} 0", ""):                                        {"1", "%d"},
-		"# t re im\n" + rowsOf("{t}\t{v}\t0", ""):                                       {"1", "%d"},
-		"im re time\n" + rowsOf("0 {v} {t}", ""):                                        {"1", "%d"},
-		"t pion\n" + rowsOf("{t} {v}", ""):                                              {"pion", "%d"},
-		"cfg t pion\n" + rowsOf("{c} {t} {v}", ""):                                      {"pion", "%d0"},
-		rowsOf("pion {t} {v} 0", ""):                                                    {"pion", "%d"},
-		rowsOf("{c} {t} {v} 0", ""):                                                     {"1", "%d0"},
-		rowsOf("{t} {c} {v}", ""):                                                       {"1", "%d0"},
-		rowsOf("{i},{c},{t},{v}", ""):                                                   {"1", "%d0"},
-		rowsOf("{c} {odd} 0 {t} {v} 0", ""):                                             {"1", "%d0"},
-		rowsOf("({all}+0.0e+00j)", "+0.0e+00j) ("):                                      {"1", "%d"},
-		strings.Repeat("t re\n", 2) + rowsOf("{t} {v}", ""):                             {"1", "%d"},
+		"Pion, beta 6\n\n# a comment\n" + rows + "\n":                                    {"1", "%d"},
+		"0,1,2,3,4\n" + rowsOf("{all}", ","):                                             {"1", "%d"},
+		",0,1,2,3,4\n" + rowsOf("{c},{all}", ","):                                        {"1", "%d0"},
+		`"V1" "V2" "V3" "V4" "V5"` + "\n" + rowsOf(`"{c}" {all}`, " "):                   {"1", "%d0"},
+		"cfg;t0;t1;t2;t3;t4\n" + strings.ReplaceAll(rowsOf("{c};{all}", ";"), ".", ","):  {"1", "%d0"},
+		rowsOf("{c}.0e0 {all}", " "):                                                     {"1", "%d0"},
+		"t0,t1,t2,t3,t4,cfg,note\n" + rowsOf("{all},{c},fine", ","):                      {"1", "%d0"},
+		"t,re,note\n" + rowsOf("{t},{v},n{i}", ""):                                       {"1", "%d"},
+		"cfg,plaq,c_t0,c_t1,c_t2,c_t3,c_t4\n" + rowsOf("{c},0.5{odd},{all}", ","):        {"1", "%d0"},
+		"t,10,20,30,40\n" + strings.ReplaceAll(transposed("0 1 2 3 4\n"+rows), " ", ","): {"1", "%d0"},
+		"10 20 30 40\n" + transposed(rows):                                               {"1", "%d0"},
+		rowsOf("{t} ({v},0)", ""):                                                        {"1", "%d"},
+		rowsOf("{all} + 0.0im", " - 0.0im\t"):                                            {"1", "%d"},
+		rowsOf("conf.{c} {all}", " "):                                                    {"1", "conf.%d0"},
+		rowsOf("pion {c} {all}", " "):                                                    {"pion", "%d0"},
+		rowsOf("{c} pion {all}", " "):                                                    {"pion", "%d0"},
+		rowsOf("{t} {v}", ""):                                                            {"1", "%d"},
+		"4 5\n" + rowsOf("{t} {v}", ""):                                                  {"1", "%d"},
+		"4 5 1 24 1\n" + rowsOf("{t} {v} 0", ""):                                         {"1", "%d"},
+		"# t re im\n" + rowsOf("{t}\t{v}\t0", ""):                                        {"1", "%d"},
+		"im re time\n" + rowsOf("0 {v} {t}", ""):                                         {"1", "%d"},
+		"t pion\n" + rowsOf("{t} {v}", ""):                                               {"pion", "%d"},
+		"cfg t pion\n" + rowsOf("{c} {t} {v}", ""):                                       {"pion", "%d0"},
+		rowsOf("pion {t} {v} 0", ""):                                                     {"pion", "%d"},
+		rowsOf("{c} {t} {v} 0", ""):                                                      {"1", "%d0"},
+		rowsOf("{t} {c} {v}", ""):                                                        {"1", "%d0"},
+		rowsOf("{i},{c},{t},{v}", ""):                                                    {"1", "%d0"},
+		rowsOf("{c} {odd} 0 {t} {v} 0", ""):                                              {"1", "%d0"},
+		rowsOf("({all}+0.0e+00j)", "+0.0e+00j) ("):                                       {"1", "%d"},
+		strings.Repeat("t re\n", 2) + rowsOf("{t} {v}", ""):                              {"1", "%d"},
 	} {
 		joined, err := exchangetest.Join(Read([]byte(text), nil))
 		if err != nil || len(joined.Samples) != configs {
@@ -120,6 +125,7 @@ func TestRefusalsAndQuestions(t *testing.T) {
 		"1.5 0.5 ***** 0.1 0.1\n" + rows:                            `line 1: column 3 "*****" is not a number`,
 		"1.5 n/a 0.2 0.1 0.1\n" + rows:                              `line 1: column 2 "n/a" is not a number`,
 		"cfg,t,re\n1,0,\n1,1,\n":                                    "no column of values",
+		rowsOf("{c} {all}", " ") + "mean 8.5 4.5 2.5 1.5 0.5\n":     `the word "mean" among its numbers`,
 		"cfg t\n1 0\n1 1\n":                                         "no column of values",
 		"1.5 0.5 0.2 0.1 0.1x\n" + rows:                             `line 1: column 5 "0.1x" is not a number`,
 		long[:strings.LastIndex(long, "40 4")]:                      "ragged data: 1 rows have 10 in column 1 and 0 in column 2, but 0 have 40 in column 1 and 4 in column 2",
@@ -132,6 +138,30 @@ func TestRefusalsAndQuestions(t *testing.T) {
 	} {
 		if _, err := exchangetest.Join(Read([]byte(text), nil)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q from\n%s", err, want, text)
+		}
+	}
+}
+
+func TestDoubtsAreSaid(t *testing.T) {
+	rows := rowsOf("{all}", " ")
+	for text, want := range map[string]string{
+		"# pion\n" + rows + "# kaon\n" + rows:          `warning: file: the rows under the comments "# pion" and "# kaon" are pooled`,
+		rowsOf("{c} 0.135 {all}", " "):                 "warning: file: the value at t = 0 is 0.135 on every configuration",
+		"# a pion\n" + rowsOf("# cfg {c}\n{all}", " "): "",
+		"X2 X3 X4 X5 X6\n" + rows:                      "",
+	} {
+		file, err := Read([]byte(text), nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		file.Name = "file"
+		joined, err := exchange.Join([]*exchange.File{file}, exchange.Options{Axes: []exchange.Axes{{exchange.ConfigAxis, exchange.TimeAxis}}})
+		if err != nil {
+			t.Fatal(err)
+		}
+		said := strings.Join(joined.Notes, "\n")
+		if !strings.Contains(said, want) || want == "" && strings.Contains(said, "warning") || strings.Contains(said, "t = 2..6") != (text[0] == 'X') {
+			t.Errorf("got %s from\n%s", said, text)
 		}
 	}
 }

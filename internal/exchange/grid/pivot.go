@@ -9,6 +9,7 @@ import (
 
 	"quarkpipe/internal/chain"
 	"quarkpipe/internal/exchange"
+	"quarkpipe/internal/message"
 	"quarkpipe/internal/textio"
 	"quarkpipe/lib/corr"
 )
@@ -49,6 +50,15 @@ func (k key) with(other key) key {
 
 func (k key) ofWords() bool { return !isNumber(k.labels[0]) }
 
+// stray is a word among labels of which the first is a number, such as the "mean" of a last row, or else "".
+func (k key) stray() string {
+	at := slices.IndexFunc(k.labels, func(label string) bool { return !isNumber(label) })
+	if at <= 0 {
+		return ""
+	}
+	return k.labels[at]
+}
+
 // numberConfigs says whether words differ in nothing but a number, as conf.100 and conf.110 do, and name no matrix.
 func numberConfigs(labels []string) bool {
 	distinct := slices.Compact(slices.Sorted(slices.Values(labels)))
@@ -82,7 +92,11 @@ func (s *Sheet) keysOf(rows []row, columns []int) (keys []key, notes []string) {
 		case k.axis != "" || len(both.labels) == len(earlier.labels)*len(k.labels):
 			continue
 		case len(both.labels) == len(earlier.labels) && !k.ofWords() && !earlier.joined:
-			notes = append(notes, fmt.Sprintf("%s follows from %s, and is left out", k.title, earlier.title))
+			note := fmt.Sprintf("%s follows from %s, and is left out", k.title, earlier.title)
+			if len(k.labels) > 1 {
+				note = message.Warning + note
+			}
+			notes = append(notes, note)
 			keys = slices.Delete(keys, i, i+1)
 		case i < len(keys)-1 && (earlier.axis == "" || earlier.joined):
 			first := i - 1
@@ -133,6 +147,8 @@ func nameWords(keys []key) error {
 			k.axis = exchange.OperatorAxis
 		case k.axis == exchange.SourceAxis && !slices.ContainsFunc(keys, func(k key) bool { return k.axis == exchange.SinkAxis }):
 			k.axis = exchange.AverageAxis
+		case k.axis != exchange.OperatorAxis && k.axis != exchange.SinkAxis && k.axis != exchange.SourceAxis && k.stray() != "":
+			return fmt.Errorf("%s has the word %.40q among its numbers; a # before a row that is no measurement makes it a comment", k.title, k.stray())
 		case k.axis != "" || !k.ofWords():
 		case numberConfigs(k.labels) && (len(k.labels) > 2 || chain.Split(k.labels)[0].OfConfig):
 			k.axis = exchange.ConfigAxis
@@ -218,7 +234,7 @@ func Read(data []byte, labelColumns *int) (*exchange.File, error) {
 		return nil, err
 	}
 	layout := s.shape(a, repeats, keys, c.values)
-	return &exchange.File{Arrays: []*exchange.Array{a}, Columns: s.Header, Notes: slices.Concat(titles, c.notes, merged), Layout: layout}, nil
+	return &exchange.File{Arrays: []*exchange.Array{a}, Remarks: s.above, Notes: slices.Concat(titles, c.notes, merged, s.doubtComments()), Layout: layout}, nil
 }
 
 func fill(a *exchange.Array, rows []row, at, columns []int) error {
@@ -297,7 +313,7 @@ func (s *Sheet) valueAxis(a *exchange.Array, keys []key, values []int) (axis exc
 		return exchange.PartAxis, nil
 	case numbers == nil || len(names) < 3 || prefix != "t" && slices.ContainsFunc(exchange.PairsOf(names), mixes):
 		return exchange.OperatorAxis, names
-	case !slices.Contains([]string{"", "t", "c", "c(t"}, prefix): // the V1 of a data frame is the first column, whatever that holds
+	case (numbers[0] == 1 || numbers[0] == values[0]+1) && !slices.Contains([]string{"", "t", "c", "c(t"}, prefix): // the V1 of a data frame is its first column
 		return "", nil
 	}
 	for _, number := range numbers {

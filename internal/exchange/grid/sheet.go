@@ -15,7 +15,9 @@ import (
 	"unicode/utf8"
 
 	"quarkpipe/internal/exchange"
+	"quarkpipe/internal/message"
 	"quarkpipe/internal/textio"
+	"quarkpipe/lib/corr"
 )
 
 // row is the fields of a line, and its number.
@@ -37,6 +39,8 @@ type Sheet struct {
 	// first is the number of the line at which the rows begin, and titles are the lines above it that are no comments.
 	first  int
 	titles []row
+	// above has all lines before the rows.
+	above []string
 }
 
 // linesLookedAt bounds the lines that are not comments and show the layout.
@@ -45,7 +49,7 @@ const linesLookedAt = 200
 // parseNumber takes a real number in any spelling of textio.Numbers, or a complex one as numpy writes it: (1+2j).
 func parseNumber(numbers *textio.Numbers, field string) (complex128, error) {
 	if strings.HasSuffix(field, "j)") || strings.HasSuffix(field, "j") && len(field) > 1 {
-		value, err := strconv.ParseComplex(strings.NewReplacer("j", "i", "+-", "-").Replace(field), 128)
+		value, err := strconv.ParseComplex(strings.NewReplacer("j", "i", "+-", "-", "++", "+").Replace(field), 128)
 		if err == nil {
 			return value, nil
 		}
@@ -74,8 +78,28 @@ func pattern(fields []string) string {
 	return string(kinds)
 }
 
+var (
+	// pairOfParts is a complex number as C++ prints it, and sumOfParts the imaginary part of one as Julia does.
+	pairOfParts = regexp.MustCompile(`(^|[\s,;])\(([-+]?[\d.]+(?:[eE][-+]?\d+)?), ?([-+]?[\d.]+(?:[eE][-+]?\d+)?)\)`)
+	sumOfParts  = regexp.MustCompile(` ([-+]) ([\d.]+(?:e[-+]?\d+)?)im\b`)
+)
+
+// withNumpysComplexNumbers respells the others, which hold separators, if the first lines have any.
+func withNumpysComplexNumbers(text string) string {
+	const headBytes = 1 << 16
+	head := text[:min(len(text), headBytes)]
+	switch {
+	case pairOfParts.MatchString(head):
+		return pairOfParts.ReplaceAllString(text, "${1}(${2}+${3}j)")
+	case sumOfParts.MatchString(head):
+		return sumOfParts.ReplaceAllString(text, "${1}${2}j")
+	}
+	return text
+}
+
 // Look finds the separator that gives the first lines most numbers, the most usual form of those lines, and the header above them.
 func Look(text string) *Sheet {
+	text = withNumpysComplexNumbers(text)
 	var lines []row
 	for number, line := range numberedLines(text) {
 		if len(lines) == linesLookedAt {
@@ -135,6 +159,7 @@ func numberedLines(text string) iter.Seq2[int, string] {
 func (s *Sheet) findStart(usual string) {
 	for number, line := range numberedLines(s.text) {
 		comment := textio.IsComment(line)
+		s.above = append(s.above, line)
 		if comment {
 			line = strings.TrimLeft(line, "#%!/ \t")
 		}
@@ -147,7 +172,7 @@ func (s *Sheet) findStart(usual string) {
 			s.Header, s.headerIsComment = header, comment
 		case comment || fields == nil:
 		case pattern(fields) == usual || len(fields) == s.width && mostlyDigits(fields):
-			s.first = number
+			s.first, s.above = number, s.above[:len(s.above)-1]
 			return
 		default:
 			s.titles = append(s.titles, row{number, fields})
@@ -181,7 +206,11 @@ func (s *Sheet) asHeader(fields []string, comment bool) []string {
 	}
 	const fewestCounted = 4
 	known := slices.ContainsFunc(fields, isKnown)
-	counted := len(fields) >= fewestCounted && countOn(fields[len(fields)-fewestCounted:])
+	tail := fields[max(0, len(fields)-fewestCounted):]
+	if isNumber(fields[len(fields)-1]) { // the end of a row of large values may rise too
+		tail = fields[1:]
+	}
+	counted := len(fields) >= fewestCounted && ascend(tail)
 	if counted && (s.Header == nil || !isNumber(fields[0])) || known && !strings.Contains(pattern(fields), "n") {
 		return fields
 	}
@@ -205,10 +234,10 @@ func numbersIn(names []string) (prefix string, numbers []int) {
 	return prefix, numbers
 }
 
-// countOn says whether names are alike but for a number that rises by one from each to the next.
-func countOn(names []string) bool {
+// ascend says whether names are alike but for a number that rises from each to the next.
+func ascend(names []string) bool {
 	_, numbers := numbersIn(names)
-	return numbers != nil && slices.Equal(numbers, exchange.Consecutive(numbers[0], len(names)))
+	return numbers != nil && slices.IsSorted(numbers) && len(slices.Compact(numbers)) == len(names)
 }
 
 // The columns of a header that hold values.
@@ -299,4 +328,27 @@ func (s *Sheet) skipTitles(rows []row) (_ []row, notes []string, err error) {
 		notes = append(notes, fmt.Sprintf("line %d is skipped as a title", title.line))
 	}
 	return rows, notes, nil
+}
+
+// doubtComments warns of comments between the rows that say more than the number of a configuration.
+// They part what is pooled here: several correlators, or the sources of one configuration.
+func (s *Sheet) doubtComments() (notes []string) {
+	var between []string
+	comment := ""
+	for _, line := range numberedLines(s.text) {
+		switch {
+		case textio.IsComment(line):
+			comment += strings.TrimSpace(line)
+		case comment != "":
+			between, comment = append(between, comment), ""
+		}
+	}
+	if len(between) > 2 { // the first also has whatever opens the file
+		between = between[1:]
+	}
+	if len(slices.Compact(slices.Clone(between))) < 2 || corr.ConfigNumbers(between) != nil {
+		return nil
+	}
+	return []string{fmt.Sprintf("%sthe rows under the comments %.40q and %.40q are pooled; if they are different correlators, "+
+		"or sources on one configuration, a column must say so", message.Warning, between[0], between[1])}
 }
