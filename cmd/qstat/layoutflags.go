@@ -18,7 +18,7 @@ type layoutFlags struct {
 	Matrix       *bool              `negatable:"" group:"Other programs' files" help:"Whether tags such as pi.ll, pi.ls and pi.ss are the elements of a matrix (default: if they can be)."`
 	FilesAre     exchange.Relation  `enum:",operators,streams,sources,configurations" default:"" placeholder:"WHAT" group:"Other programs' files" help:"What files are to each other that hold one element under the same labels: operators, streams, sources or configurations."`
 	Samples      exchange.Resamples `placeholder:"KIND" group:"Other programs' files" help:"What the data are given on: configurations (the default), jackknife or bootstrap samples. bootstrap:N says that N independent configurations are behind those."`
-	SourceAt     exchange.Origin    `placeholder:"T|peak" group:"Other programs' files" help:"The t at which the files have their source, such as 1 where they count from 1. peak takes each correlator's largest value."`
+	SourceAt     exchange.Origin    `placeholder:"T|peak" group:"Other programs' files" help:"The t at which the files have their source, such as 1 where they count from 1. peak finds each source from its correlators."`
 
 	// These say which flags have had a file to act on.
 	usedAxes                       []bool

@@ -52,7 +52,7 @@ func TestEveryLayoutGivesTheSameMeans(t *testing.T) {
 			"array.h5", "groups.h5 --dataset pion", "each/meson.*.h5", "each/hadrons.*.h5 --operators Gamma5 --source-at 10",
 			"each/random.*.h5 --source-at peak", "each/two.*.dat --files-are sources", "sources.npy --axes config,average,t", "sources.npy --axes config,2,t",
 			"half-*.txt --files-are streams", "pion_r?.npy", "jack.npy --samples jackknife", "from1.txt --source-at 1",
-			"counted.npy", "timed.npy", "parts.h5", "jack_pion_r?.npy --samples jackknife", "timeslices.csv --source-at peak --time-extent 48",
+			"each/beside-noise.*.h5 --source-at peak --operators Gamma5", "counted.npy", "timed.npy", "parts.h5", "jack_pion_r?.npy --samples jackknife", "timeslices.csv --source-at peak --time-extent 48",
 		},
 		"matrix.tsv": {"matrix.npy", "matrix-last.h5", "elements.h5", "indexed.txt", "C??.txt --files-are operators", "each/matrix.*.npy", "flat-matrix.npy --axes config,t,sink,source"},
 	} {

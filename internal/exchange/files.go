@@ -231,7 +231,7 @@ func numberSources(members []member, acrossFiles bool) {
 		if !acrossFiles {
 			clear(taken)
 		}
-		if m.Arrays == nil && !acrossFiles {
+		if (m.Arrays == nil || m.OfConfigs) && !acrossFiles { // in those formats a repeated value is a mistake
 			continue
 		}
 		m.each(func(s *corr.Sample) {

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 
+	"gonum.org/v1/gonum/cmplxs"
+
 	"quarkpipe/internal/analysis/effective"
 	"quarkpipe/internal/message"
 	"quarkpipe/lib/corr"
@@ -50,7 +52,7 @@ func (f *File) setTime(o Options) error {
 	}
 	switch {
 	case o.SourceAt.AtPeak:
-		f.Notes = append(f.Notes, "separations count from the peak of each source's first correlator (--source-at)")
+		f.Notes = append(f.Notes, "separations count from the peak of each source's largest correlator (--source-at)")
 	case o.SourceAt.Stated:
 		f.Notes = append(f.Notes, fmt.Sprintf("separations count from t = %d (--source-at)", o.SourceAt.T))
 	}
@@ -65,21 +67,17 @@ func (o Origin) shift(s *corr.Sample) error {
 	if s.Study != "" {
 		return errors.New("--source-at is for other programs' data, and these count from their source already")
 	}
-	period, origins := s.Gauge.Extents[lattice.T], map[int]int{}
+	period, peaks := s.Gauge.Extents[lattice.T], peaksOf(s)
 	for k := range s.Series {
 		series := &s.Series[k]
-		*series = ascending(*series)
-		whole := len(series.Times) == period
-		origin, known := origins[series.SourceTime]
+		whole, origin := len(series.Times) == period, o.T
 		switch {
 		case !o.AtPeak:
-			origin = o.T
 			series.SourceTime += origin
 		case !whole:
 			return errors.New("--source-at peak needs all timeslices, and the time extent (--time-extent)")
-		case !known:
-			origin = series.Times[effective.Peak(series.Values)]
-			origins[series.SourceTime] = origin
+		default:
+			origin = peaks[series.SourceTime]
 		}
 		times := make([]int, len(series.Times))
 		for i, t := range series.Times {
@@ -92,6 +90,18 @@ func (o Origin) shift(s *corr.Sample) error {
 		*series = ascending(*series)
 	}
 	return nil
+}
+
+// peaksOf gives for each source time the t at which its largest correlator has its peak. The others may be mere noise.
+func peaksOf(sample *corr.Sample) map[int]int {
+	peaks, sizes := map[int]int{}, map[int]float64{}
+	for _, series := range sample.Series {
+		series = ascending(series)
+		if size := cmplxs.Norm(series.Values, 2); size > sizes[series.SourceTime] {
+			peaks[series.SourceTime], sizes[series.SourceTime] = series.Times[effective.Peak(series.Values)], size
+		}
+	}
+	return peaks
 }
 
 func ascending(s corr.Series) corr.Series {

@@ -30,7 +30,8 @@ func newSettler(files []*File, o Options, used []bool) *settler {
 	return s
 }
 
-// formOf is without axes of length 1, and without a row or column of labels. A bare list of several times the time extent is cut into configurations.
+// formOf is without axes of length 1, and without a row or column of labels.
+// A bare list of several times the time extent is cut into configurations.
 func (s *settler) formOf(a *Array) *Array {
 	form := *a
 	form.squeeze()

@@ -114,6 +114,7 @@ for n, c in enumerate(C, 1):
     results = [("Gamma5", np.roll(c, 10)), ("GammaX", np.roll(c * c, 10))]
     hadrons(f"each/hadrons.{n}.h5", *results[::(-1) ** n])
     hadrons(f"each/random.{n}.h5", ("Gamma5", np.roll(c, rng.integers(T))))
+    hadrons(f"each/beside-noise.{n}.h5", ("GammaX", 1e-3 * rng.normal(size=T)), ("Gamma5", np.roll(c, rng.integers(T))))
     np.save(f"each/matrix.{n}.npy", M[n - 1])
 
 observables = [

@@ -59,6 +59,23 @@ func TestRefusals(t *testing.T) {
 	}
 }
 
+func TestDataSetsThatOverlapAreNotAveraged(t *testing.T) {
+	set := func(labels ...string) string {
+		text := fmt.Sprintf(`%s{"configurations":%d}`+"\n", setComment, len(labels))
+		for _, label := range labels {
+			text += configComment + `{"label":"` + label + `"}` + "\na 1 0.5\n"
+		}
+		return text
+	}
+	joined, err := exchangetest.Join(Read([]byte(set("1", "2") + set("2", "3"))))
+	if err == nil {
+		_, err = corr.Collect(joined.Samples, joined.Origins)
+	}
+	if err == nil || !strings.Contains(err.Error(), "duplicate sample") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestMalformedTablesAreNoDataSets(t *testing.T) {
 	for _, text := range []string{
 		"10 1 2 2x a 0 1.5 0\n",
