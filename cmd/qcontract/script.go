@@ -297,9 +297,14 @@ func (s *script) restates() bool {
 	return s.command.finished.name != "" && s.command.finished.fingerprint != s.plan.Fingerprint()
 }
 
+// checkFor is the command that tests a file for a fingerprint, without the name of that file.
+func (s *script) checkFor(fingerprint string) string {
+	return fmt.Sprintf("qcontract check %s%s %s", s.gaugeFlags(), s.threads, fingerprint)
+}
+
 // check is the command that tests a file of the result's folder.
 func (s *script) check(r finishedResult) string {
-	return fmt.Sprintf(`qcontract check %s%s %s "$dir"/%s`, s.gaugeFlags(), s.threads, r.fingerprint, r.name)
+	return s.checkFor(r.fingerprint) + ` "$dir"/` + r.name
 }
 
 func (s *script) callInversions(inversions int) {
@@ -331,7 +336,7 @@ func (s *script) main(inversions int, files []string) {
 	if s.restates() {
 		s.line("    if %s; then restate; fi", s.check(s.command.finished))
 	}
-	check := fmt.Sprintf("qcontract check %s%s %s", s.gaugeFlags(), s.threads, s.plan.Fingerprint())
+	check := s.checkFor(s.plan.Fingerprint())
 	s.line(`    result="$dir"/%s outdated="$dir"/%s`, resultName, outdatedName)
 	s.line(`    if [ -f "$outdated" ] && %s "$outdated"; then mv -f "$outdated" "$result"; fi`, check)
 	s.line(`    if ! %s "$result"; then`, check)

@@ -131,11 +131,13 @@ func (f *analysisFlags) warnOfIdleSelection(a *analysis, extent int, idle idleFl
 	}
 }
 
-const notDrawn = "nothing is drawn at random, as for --errors bootstrap"
+func warnOfIdleSeed(a *analysis, idle idleFlags) {
+	idle.when(a.Errors.Method != stats.Bootstrap, "seed", "nothing is drawn at random, as for --errors bootstrap")
+}
 
 func (f *analysisFlags) warnOfIdle(a *analysis, idle idleFlags) {
 	f.warnOfIdleSelection(a, a.TimeExtent, idle)
-	idle.when(a.Errors.Method != stats.Bootstrap, "seed", notDrawn)
+	warnOfIdleSeed(a, idle)
 	idle.when(!f.Fold, "odd", "only --fold needs it here")
 	idle.harmless(!f.Fold && !f.SourceAt.Stated && !a.Open, "time-extent", "changes no number here, since only --fold needs it")
 }
@@ -153,9 +155,10 @@ func (f *spectralFlags) warnOfIdleMesons(a *analysis, idle idleFlags) {
 	}
 	f.warnOfIdleSelection(a, extent, idle)
 	idle.when(!hasMesons, "extent anisotropy momentum", "it is for two mesons, and neither the files nor --mesons give those")
-	idle.when(extent == 0 && !hasBackward(a.Ensemble, 0), "odd", "without the time extent there is no periodic image")
+	forwardOnly := !hasBackward(a.Ensemble, extent)
+	idle.when(extent == 0 && forwardOnly, "odd", "without the time extent there is no periodic image")
 	idle.when(extent == 0, "periodic no-periodic", "without the time extent there is no periodic image")
-	idle.when(!hasBackward(a.Ensemble, extent), "no-fold", "the data have no backward separations")
+	idle.when(forwardOnly, "no-fold", "the data have no backward separations")
 }
 
 // warnOfIdle is for the commands that need of two mesons only their thermal terms.
@@ -171,7 +174,7 @@ func (f *levelFlags) warnOfIdle(a *analysis, idle idleFlags) {
 	f.warnOfIdleMesons(a, idle)
 	c, err := a.Channel()
 	idle.when(err == nil && len(c.Forward.Operators) == 1, "t0 prune", oneOperator)
-	idle.when(a.Errors.Method != stats.Bootstrap, "seed", notDrawn)
+	warnOfIdleSeed(a, idle)
 }
 
 func (c *levelsCommand) warnOfIdle(a *analysis, idle idleFlags) {
@@ -189,7 +192,7 @@ func (f *plateauFlags) warnOfIdlePlateau(a *analysis, idle idleFlags) {
 	idle.when(!fitted, "svd-cut", "nothing is fitted without --plateau")
 	idle.harmless(!fitted && f.Kind != channel.Cosh && !a.Selection.Fold && a.Given.Mesons == nil && a.Given.Gaps == nil, "time-extent",
 		"does not enter plain logarithms; --kind cosh and --plateau use it")
-	idle.when(a.Errors.Method != stats.Bootstrap, "seed", notDrawn)
+	warnOfIdleSeed(a, idle)
 }
 
 func (c *effmassCommand) warnOfIdle(a *analysis, idle idleFlags) {
@@ -210,7 +213,7 @@ func (c *gevpCommand) warnOfIdle(a *analysis, idle idleFlags) {
 
 func (c *fitCommand) warnOfIdle(a *analysis, idle idleFlags) {
 	c.spectralFlags.warnOfIdle(a, idle)
-	idle.when(a.Errors.Method != stats.Bootstrap, "seed", notDrawn)
+	warnOfIdleSeed(a, idle)
 }
 
 func (c *amiasCommand) warnOfIdle(a *analysis, idle idleFlags) {

@@ -190,7 +190,7 @@ func (r *reader) dropRowName() {
 
 func (r *reader) parse() (next row, err error) {
 	h := r.header
-	next.Key = corr.Key{Sink: "1", Diagram: wholeElement, Method: anyMethod}
+	next.Key = corr.Key{Sink: "1", Diagram: textio.WholeElement, Method: textio.AnyMethod}
 	if n := len(r.fields); n > h.width || n <= slices.Max(h.index[:]) || n < h.width && h.separator == textio.Blanks {
 		return next, fmt.Errorf("%d fields, but the header has %d", n, h.width)
 	}

@@ -42,9 +42,6 @@ const (
 // leadingColumns always have a value. In the others a dash stands for none.
 const leadingColumns = int(colSourceTime)
 
-// The diagram and the method of a table that has no column for them.
-const wholeElement, anyMethod = "all", "x"
-
 var columnNames = [columnCount]string{
 	"config", "sink", "source", "diagram", "method", "t", "re", "im",
 	"source_time", "best", "seconds", "solves", "time_extent", "gauge", "study", "stream", "open_after", "weight",

@@ -13,6 +13,8 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/cmplxs"
+
 	"quarkpipe/internal/message"
 )
 
@@ -40,14 +42,6 @@ func profileOf(rows [][]complex128) profile {
 	return p
 }
 
-func sizesOf(values []complex128) []float64 {
-	sizes := make([]float64, len(values))
-	for t, value := range values {
-		sizes[t] = cmplx.Abs(value)
-	}
-	return sizes
-}
-
 // peak is the index of the largest mean. A NaN counts for nothing.
 func (p profile) peak() (at int) {
 	for t, value := range p.mean {
@@ -64,8 +58,9 @@ func (p profile) nonzeroAt(t int) bool {
 }
 
 func (p profile) isCorrelator() bool {
-	peak := p.peak()
-	return p.deviation[peak] < cmplx.Abs(p.mean[peak])/2 && Falls(sizesOf(p.mean))
+	peak, sizes := p.peak(), make([]float64, len(p.mean))
+	cmplxs.Abs(sizes, p.mean)
+	return p.deviation[peak] < sizes[peak]/2 && Falls(sizes)
 }
 
 // Falls says that sizes shrink for three steps to one side of the largest, reach less than half of it, and rise hardly

@@ -51,8 +51,9 @@ func pairsOf(readings []reading, matrix *bool) (pairs [][]Pair, notes []string, 
 		}
 		switch alone := len(readings) == 1; {
 		case r.has(SinkAxis):
+			sources := r.tags(alone, SourceAxis)
 			for _, sink := range r.tags(alone, SinkAxis) {
-				for _, source := range r.tags(alone, SourceAxis) {
+				for _, source := range sources {
 					pairs[i] = append(pairs[i], Pair{sink, source})
 				}
 			}
@@ -154,6 +155,10 @@ func (r reading) samples(pairs []Pair) ([]corr.Sample, error) {
 	if err != nil {
 		return nil, err
 	}
+	times, err := r.times()
+	if err != nil {
+		return nil, err
+	}
 	method := Method
 	if r.Reweighted && weights == nil {
 		method = ReweightedMethod
@@ -172,7 +177,7 @@ func (r reading) samples(pairs []Pair) ([]corr.Sample, error) {
 	for k, pair := range pairs {
 		for average := 0; average < r.length(AverageAxis) && !slices.Contains(r.Repeats, pair.Tag()); average++ {
 			blank := corr.Series{Sink: pair.Sink, Source: pair.Source, Diagram: Diagram, Method: method, SourceTime: r.SourceTime + average}
-			if err := r.addSeries(samples, blank, entry{k / r.length(SourceAxis), k % r.length(SourceAxis), average}); err != nil {
+			if err := r.addSeries(samples, blank, times, entry{k / r.length(SourceAxis), k % r.length(SourceAxis), average}); err != nil {
 				return nil, err
 			}
 		}
@@ -187,11 +192,7 @@ func (r reading) samples(pairs []Pair) ([]corr.Sample, error) {
 }
 
 // addSeries gives every sample one entry of the array.
-func (r reading) addSeries(samples []corr.Sample, blank corr.Series, e entry) error {
-	times, err := r.times()
-	if err != nil {
-		return err
-	}
+func (r reading) addSeries(samples []corr.Sample, blank corr.Series, times []int, e entry) error {
 	on := r.correlator(e)
 	var present []int
 	for i, value := range on(0) {

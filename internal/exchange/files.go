@@ -146,8 +146,8 @@ func firstClash(members []member) (one, other *member) {
 				at := slotOf(&m.Samples[s], series)
 				for _, earlier := range holders[at] {
 					same := earlier.series.SourceTime == series.SourceTime || earlier.Quarks != m.Quarks
-					overlap := slices.ContainsFunc(series.Times, func(t int) bool { return slices.Contains(earlier.series.Times, t) })
-					if earlier.group() != m.group() && same && overlap {
+					inEarlier := func(t int) bool { return slices.Contains(earlier.series.Times, t) }
+					if earlier.group() != m.group() && same && slices.ContainsFunc(series.Times, inEarlier) {
 						return earlier.member, m
 					}
 				}

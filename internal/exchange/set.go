@@ -5,7 +5,11 @@
 // gives an error that shows the flag for each. docs/exchange.md describes the formats.
 package exchange
 
-import "fmt"
+import (
+	"fmt"
+
+	"quarkpipe/internal/textio"
+)
 
 // The limits of one file.
 const (
@@ -18,8 +22,8 @@ const (
 
 // The diagram and the methods of series that other programs give as whole elements.
 const (
-	Diagram = "all"
-	Method  = "x"
+	Diagram = textio.WholeElement
+	Method  = textio.AnyMethod
 	// ReweightedMethod marks values that already hold reweighting factors.
 	ReweightedMethod = "reweighted"
 )

@@ -24,7 +24,8 @@ func newSettler(files []*File, o Options, used []bool) *settler {
 	for _, file := range files {
 		for _, a := range file.Arrays {
 			form := s.formOf(a)
-			s.alike[kindOf(form)] = append(s.alike[kindOf(form)], form)
+			kind := kindOf(form)
+			s.alike[kind] = append(s.alike[kind], form)
 		}
 	}
 	return s

@@ -6,6 +6,12 @@ import (
 	"unicode"
 )
 
+// The diagram and the method of data that have no column for them.
+const (
+	WholeElement = "all"
+	AnyMethod    = "x"
+)
+
 // otherNames are what people call the columns of a table of correlators.
 var otherNames = map[string][]string{
 	"config": {

@@ -68,11 +68,8 @@ func (r *Run) collect(tasks []Task) (*corr.Ensemble, error) {
 	boundary, command := r.boundary(), cli.History()
 	samples, origins := make([]corr.Sample, len(tasks)), make([]string, len(tasks))
 	for i, t := range tasks {
-		if err := r.restate(t); err != nil {
-			return nil, err
-		}
-		origins[i] = r.path(t.file(resultFile))
-		read, err := qfile.ReadCorrelators(origins[i])
+		origins[i] = r.Result(t)
+		read, err := r.restate(t)
 		if err != nil {
 			return nil, err
 		}

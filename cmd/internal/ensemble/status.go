@@ -141,7 +141,7 @@ func (r *Run) sortOutResults() error {
 		switch done, change := r.done(t); {
 		case running:
 		case done:
-			err = r.restate(t)
+			_, err = r.restate(t)
 		case change != "":
 			err = r.setAside(t)
 		}

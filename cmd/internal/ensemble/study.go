@@ -8,6 +8,7 @@ import (
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/cmd/internal/result"
 	"quarkpipe/formats/qfile"
+	"quarkpipe/lib/corr"
 	"quarkpipe/lib/study"
 )
 
@@ -77,13 +78,18 @@ func (r *Run) madeFromStudy(made receipt, path string) bool {
 	return err == nil && len(samples) > 0 && made.Study == r.study.AnalysedAs(samples[0].Study).Fingerprint()
 }
 
-// restate gives the result of a task that is done the study's present keys for the analysis. The new result is first
-// written as one that is set aside, so that a receipt fits one of the two files whenever this is interrupted.
-func (r *Run) restate(t Task) error {
+// restate gives the result of a task that is done the study's present keys for the analysis, and returns it.
+func (r *Run) restate(t Task) ([]corr.Sample, error) {
 	samples, err := qfile.ReadCorrelators(r.Result(t))
 	if err != nil || !result.Restate(samples, r.study.Study) {
-		return err
+		return samples, err
 	}
+	return samples, r.replaceResult(t, samples)
+}
+
+// replaceResult first writes the new result as one that is set aside, so that a receipt fits one of the two files
+// whenever this is interrupted.
+func (r *Run) replaceResult(t Task, samples []corr.Sample) error {
 	lock, err := r.lock(t, syscall.LOCK_EX)
 	if err != nil {
 		return err

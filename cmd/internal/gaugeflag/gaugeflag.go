@@ -39,16 +39,11 @@ func (f *Flags) CheckInOnePiece() error {
 func (f *Flags) Class() gauge.Class { return f.report.Class }
 
 // Load checks the file that --gauge names, which then stays open, and is read again for each timeslice that is asked for.
-func (f *Flags) Load() (gauge.Timeslices, gauge.Ref, error) { return f.load(lattice.Extents{}) }
-
-// LoadOn is Load where a file that states no extents has the fallback.
-func (f *Flags) LoadOn(fallback lattice.Extents) (gauge.Timeslices, gauge.Ref, error) {
-	return f.load(fallback)
-}
+func (f *Flags) Load() (gauge.Timeslices, gauge.Ref, error) { return f.LoadOn(lattice.Extents{}) }
 
 // Identify is LoadOn for a caller that needs no links.
 func (f *Flags) Identify(fallback lattice.Extents) (gauge.Ref, error) {
-	file, ref, err := f.load(fallback)
+	file, ref, err := f.LoadOn(fallback)
 	if err != nil {
 		return ref, err
 	}
@@ -69,7 +64,8 @@ func checking(file **gaugefile.Reader) reader {
 	}
 }
 
-func (f *Flags) load(fallback lattice.Extents) (file *gaugefile.Reader, _ gauge.Ref, _ error) {
+// LoadOn is Load where a file that states no extents has the fallback.
+func (f *Flags) LoadOn(fallback lattice.Extents) (file *gaugefile.Reader, _ gauge.Ref, _ error) {
 	if f.Gauge == "" {
 		return nil, gauge.Ref{}, errors.New("no gauge field is given: use --gauge FILE")
 	}

@@ -68,8 +68,11 @@ func numberConfigs(labels []string) bool {
 	if chain.Split(distinct)[0].OfConfig {
 		return true
 	}
-	mixes := func(p exchange.Pair) bool { return p.Sink != p.Source }
-	return len(distinct) == len(labels) && !slices.ContainsFunc(exchange.PairsOf(distinct), mixes)
+	return len(distinct) == len(labels) && !nameAMatrix(distinct)
+}
+
+func nameAMatrix(tags []string) bool {
+	return slices.ContainsFunc(exchange.PairsOf(tags), func(p exchange.Pair) bool { return p.Sink != p.Source })
 }
 
 // keysOf makes the axes. A column that follows from the one before adds nothing to it, and columns whose combinations
@@ -307,11 +310,10 @@ func (s *Sheet) valueAxis(a *exchange.Array, keys []key, values []int) (axis exc
 	}
 	prefix, numbers := numbersIn(names)
 	prefix = strings.ToLower(strings.Trim(prefix, "_=([ "))
-	mixes := func(p exchange.Pair) bool { return p.Sink != p.Source }
 	switch {
 	case len(names) == 2 && roleOf(names[1]) == imaginaryPart:
 		return exchange.PartAxis, nil
-	case numbers == nil || len(names) < 3 || prefix != "t" && slices.ContainsFunc(exchange.PairsOf(names), mixes):
+	case numbers == nil || len(names) < 3 || prefix != "t" && nameAMatrix(names):
 		return exchange.OperatorAxis, names
 	case (numbers[0] == 1 || numbers[0] == values[0]+1) && !slices.Contains([]string{"", "t", "c", "c(t"}, prefix): // the V1 of a data frame is its first column
 		return "", nil

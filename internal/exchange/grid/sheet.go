@@ -46,10 +46,12 @@ type Sheet struct {
 // linesLookedAt bounds the lines that are not comments and show the layout.
 const linesLookedAt = 200
 
+var complexSpellings = strings.NewReplacer("j", "i", "+-", "-", "++", "+")
+
 // parseNumber takes a real number in any spelling of textio.Numbers, or a complex one as numpy writes it: (1+2j).
 func parseNumber(numbers *textio.Numbers, field string) (complex128, error) {
 	if strings.HasSuffix(field, "j)") || strings.HasSuffix(field, "j") && len(field) > 1 {
-		value, err := strconv.ParseComplex(strings.NewReplacer("j", "i", "+-", "-", "++", "+").Replace(field), 128)
+		value, err := strconv.ParseComplex(complexSpellings.Replace(field), 128)
 		if err == nil {
 			return value, nil
 		}

@@ -124,7 +124,7 @@ var (
 )
 
 func readHeader(stream io.Reader) (h header, err error) {
-	opening := make([]byte, len(magic)+2, len(magic)+6)
+	opening := make([]byte, len(magic)+2)
 	if _, err := io.ReadFull(stream, opening); err != nil || !bytes.HasPrefix(opening, []byte(magic)) {
 		return h, errors.New("it does not open as an array of numpy")
 	}

@@ -46,9 +46,10 @@ func readHadspec(root *node) (*exchange.File, error) {
 	masses = slices.Compact(slices.Sorted(slices.Values(masses)))
 	h := hadspec{file: &exchange.File{Quarks: strings.Join(masses, " ")}, manyMasses: len(masses) > 1, seen: map[string]int{}}
 	h.file.Notes = []string{"mesons of Chroma's hadspec, named source_sink.gamma, with Chroma's signs; baryons and currents are not read"}
+	manyConfigs := len(slices.Compact(slices.Clone(updates))) > 1 // as in the log of an HMC run
 	for i, run := range runs {
 		var configs []exchange.Config
-		if len(slices.Compact(slices.Clone(updates))) > 1 { // as in the log of an HMC run
+		if manyConfigs {
 			configs = []exchange.Config{{Label: updates[i]}}
 		}
 		for _, pair := range run.at(measurements).list() {

@@ -71,9 +71,10 @@ func parseOptions(items []string) (options, error) {
 		if item == "" {
 			continue
 		}
-		own := optionsIn(compacted(item))
+		compact := compacted(item)
+		own := optionsIn(compact)
 		switch {
-		case severalFrames.MatchString(compacted(item)):
+		case severalFrames.MatchString(compact):
 			return nil, fmt.Errorf("%.40q would be several total momenta, and a line has one, as in P^2 = 1; "+
 				"a small p, as in p^2 up to 3, bounds the momenta of the two mesons", item)
 		case own == nil:
