@@ -36,7 +36,6 @@ func Levels(samples []corr.Sample) (found []Level, notes []string, err error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	spectrum.AgainstT0() // which warns of a level that moves
 	for _, level := range spectrum.Levels {
 		found = append(found, Level{level.Value, level.Error})
 	}

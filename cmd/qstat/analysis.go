@@ -1,11 +1,14 @@
 package main
 
 import (
+	"fmt"
 	"slices"
+	"strings"
 
 	"quarkpipe/cmd/internal/cli"
 	"quarkpipe/internal/analysis/channel"
 	"quarkpipe/internal/analysis/dataset"
+	"quarkpipe/internal/analysis/notes"
 	"quarkpipe/internal/analysis/stats"
 	"quarkpipe/lib/corr"
 )
@@ -92,10 +95,41 @@ func analyse(in opener, out *outputFlags, compute func(*analysis) (*result, erro
 			cli.LogEach(a.Notes)
 			return nil, err
 		}
+		a.tellWithoutOutliers(r, compute)
 		a.Notes.Add(r.List...)
 		r.List = a.Notes
 		in.warnOfIdle(a, idleFlags{&r.List})
 		out.warnOfIdleSpacing(r, idleFlags{&r.List})
 		return r, nil
 	})
+}
+
+// tellWithoutOutliers repeats an analysis that gives energies without the configurations that dominate a variance.
+func (a *analysis) tellWithoutOutliers(r *result, compute func(*analysis) (*result, error)) {
+	if a.Outliers == nil || r.levels == nil {
+		return
+	}
+	without := "with --leave-out " + strings.Join(a.Outliers, ",")
+	data, err := a.WithoutOutliers()
+	var other *result
+	if err == nil {
+		other, err = compute(&analysis{Input: channel.Input{Data: data, Given: a.Given}})
+	}
+	if err != nil {
+		a.Notes.Notef("%s the analysis would fail: %v", without, err)
+		return
+	}
+	var changes []string
+	for _, level := range other.levels {
+		own := stats.Undefined()
+		if at := slices.IndexFunc(r.levels, func(l reported) bool { return l.state == level.state }); at >= 0 {
+			own = r.levels[at].Estimate
+		}
+		if own.Defined() || level.Defined() {
+			changes = append(changes, fmt.Sprintf("%v from %s to %s", level.state, notes.Label(own), notes.Label(level.Estimate)))
+		}
+	}
+	if changes != nil {
+		a.Notes.Notef("%s the levels would go: %s", without, strings.Join(changes, "; "))
+	}
 }

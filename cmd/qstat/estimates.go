@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"slices"
@@ -114,6 +115,15 @@ func (t *estimates) add(keys []table.Cell, e chisq.Result, further ...table.Cell
 	if !e.Defined() {
 		t.undefined++
 	}
+}
+
+// addDoubt ends the latest row with the column doubt. That follows all others, which keep their places.
+func (t *estimates) addDoubt(causes string) {
+	if len(t.Rows) == 1 {
+		t.Columns = append(t.Columns, "doubt")
+	}
+	last := len(t.Rows) - 1
+	t.Rows[last] = append(t.Rows[last], cmp.Or(causes, "-"))
 }
 
 func (t *estimates) keep(r resampled) {

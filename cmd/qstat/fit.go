@@ -79,7 +79,7 @@ func (c *fitCommand) energies(a *analysis, r *result, average *multiexp.Average)
 	t := a.newTable("energies", "state energy error chi2 dof p spread weight needed", c.Spacing)
 	for n, level := range average.Levels {
 		t.add(keys(n), level.Result, average.Best.Chi2, average.Best.Dof, average.Best.P, level.Spread, level.Weight, level.Needed)
-		r.levels = append(r.levels, reported{n, level.Result, average.Best.P})
+		r.levels = append(r.levels, reported{state: n, Result: level.Result, p: average.Best.P})
 	}
 	return t
 }

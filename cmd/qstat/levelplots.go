@@ -1,7 +1,6 @@
 package main
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -10,45 +9,55 @@ import (
 	"quarkpipe/internal/analysis/effective"
 	"quarkpipe/internal/analysis/levels"
 	"quarkpipe/internal/analysis/notes"
+	"quarkpipe/internal/analysis/stats"
 )
 
-// levelPlot is one state, with its trials.
+// levelPlot is one state, with its fits against the start.
 type levelPlot struct {
 	levels.Level
-	starts    []levels.Start
-	againstT0 []chart.Point
+	*analysis
+	name   string
+	shape  effective.Shape
+	starts []levels.Start
 }
 
-// levelFigure has a row for each state that was fitted, and then the spectrum.
-func levelFigure(a *analysis, spectrum *levels.Spectrum, plots []levelPlot, free []channel.Free, unit spacing) chart.Figure {
-	figure := chart.Figure{Title: "Energy levels", Columns: 3}
-	if spectrum.T0 > 0 {
-		figure.Title, figure.Columns = fmt.Sprintf("Energy levels, from the GEVP with t0 = %d", spectrum.T0), 4
+// levelFigure has a row for each state that has a correlator, and then the spectrum.
+func levelFigure(plots []levelPlot, spectrum chart.Panel) chart.Figure {
+	figure := chart.Figure{Title: "Energy levels", Columns: 4}
+	if plots[0].T0 > 0 {
+		figure.Columns = 5
 	}
-	for state, plot := range plots {
-		if plot.Best == nil || len(figure.Panels)+2*figure.Columns > chart.MaxPanels {
+	for _, p := range plots {
+		if p.Principal.Times == nil || len(figure.Panels)+2*figure.Columns > chart.MaxPanels {
 			continue
 		}
-		name := fmt.Sprint("state ", state)
-		row := []chart.Panel{plot.correlator(a, name), plot.energies(a, spectrum, name), plot.againstStart(name), {
-			Title: name + " against t0", X: "t0 / a", Y: "a E", Series: []chart.Series{{Name: "data", Points: plot.againstT0}, plot.average(plot.againstT0)},
-		}}
+		row := []chart.Panel{p.correlator(), p.energies(), {}, {}, {}}
+		if p.Best != nil {
+			row[2], row[3], row[4] = p.residuals(), p.againstStart(), p.againstT0()
+		}
 		figure.Panels = append(figure.Panels, row[:figure.Columns]...)
 	}
-	figure.Panels = append(figure.Panels, spectrumPanel(a, spectrum.Levels, free, unit))
+	figure.Panels = append(figure.Panels, spectrum)
 	return figure
 }
 
-// average is the level as a band under some points.
-func (p levelPlot) average(points []chart.Point) chart.Series {
+// band is the level under some points. That of a level in doubt has a colour of its own.
+func (p levelPlot) band(points []chart.Point) chart.Series {
+	if points == nil || !p.Level.Defined() {
+		return chart.Series{}
+	}
 	from, to := math.Inf(1), math.Inf(-1)
 	for _, point := range points {
 		from, to = min(from, point.X), max(to, point.X)
 	}
-	if points == nil {
-		return chart.Series{}
+	return chart.Series{Name: levelSeries(p.Doubts != nil), Bands: bandOf(int(from), int(to), p.Level.Estimate)}
+}
+
+func levelSeries(inDoubt bool) string {
+	if inDoubt {
+		return "level in doubt"
 	}
-	return chart.Series{Name: "average", Bands: bandOf(int(from), int(to), p.Estimate)}
+	return "level"
 }
 
 func heaviestFit(fitted effective.Curve) chart.Series {
@@ -59,68 +68,110 @@ func heaviestFit(fitted effective.Curve) chart.Series {
 	return fit
 }
 
-func (p levelPlot) correlator(a *analysis, name string) chart.Panel {
-	data := p.Principal.Between(p.First, p.Last)
-	return chart.Panel{Title: name + ": correlator", X: "t / a", Y: "λ", Log: true,
-		Series: []chart.Series{{Name: "data", Points: pointsOf(data.Times, data.Estimates(a.Resampling))}, heaviestFit(p.Fitted())}}
+func (p levelPlot) points(c effective.Curve) chart.Series {
+	return chart.Series{Name: "data", Points: pointsOf(c.Times, c.Estimates(p.Resampling))}
 }
 
-// energies begin a little before the heaviest fit, so that the plateau shows.
-func (p levelPlot) energies(a *analysis, spectrum *levels.Spectrum, name string) chart.Panel {
-	data := spectrum.Shape.Energies(p.Principal.Between(max(p.First, p.Best.From-1), p.Last))
-	points, fit := pointsOf(data.Times, data.Estimates(a.Resampling)), heaviestFit(spectrum.Shape.Energies(p.Fitted()))
-	return chart.Panel{Title: name + ": " + notes.Label(p.Estimate), X: "t / a", Y: "effective a E",
-		Series: []chart.Series{{Name: "data", Points: points}, fit, p.average(points)}}
+// correlator goes from t = 1 to well beyond the signal, where a change of sign would show.
+func (p levelPlot) correlator() chart.Panel {
+	shown := p.Principal
+	if p.Best != nil {
+		shown = shown.Between(1, 2*p.Last)
+	}
+	return chart.Panel{Title: p.name + ": correlator", X: "t / a", Y: "λ", Log: true,
+		Series: []chart.Series{p.points(shown), heaviestFit(p.Fitted())}}
+}
+
+// effectiveEnergies go from t = 1 to the end of the signal.
+func (p levelPlot) effectiveEnergies() effective.Curve {
+	if p.Best == nil {
+		return p.shape.Energies(p.Principal)
+	}
+	return p.shape.Energies(p.Principal.Between(1, p.Last))
+}
+
+func (p levelPlot) energies() chart.Panel {
+	title := p.name + ": " + notes.Label(p.Level.Estimate)
+	if p.Doubts != nil {
+		title += " (" + p.Causes() + ")"
+	}
+	data := p.points(p.effectiveEnergies())
+	return chart.Panel{Title: title, X: "t / a", Y: "effective a E",
+		Series: []chart.Series{data, heaviestFit(p.shape.Energies(p.Fitted())), p.band(data.Points)}}
+}
+
+// residuals are in units of each point's own error. Neighbours are correlated, so runs of one sign are usual.
+func (p levelPlot) residuals() chart.Panel {
+	data := p.points(p.Principal.Between(p.Best.From, p.Best.To))
+	for i, point := range data.Points {
+		data.Points[i].Y, data.Points[i].Error = (point.Y-p.FittedAt(int(point.X)))/point.Error, 1
+	}
+	return chart.Panel{Title: p.name + ": residuals", X: "t / a", Y: "(data - fit) / error", Guides: []float64{0}, Series: []chart.Series{data}}
 }
 
 // againstStart shows the fits that describe the data, and whose errors leave the others visible.
-func (p levelPlot) againstStart(name string) chart.Panel {
+func (p levelPlot) againstStart() chart.Panel {
 	const leastP, mostErrors = 1e-6, 8
-	series := []chart.Series{{Name: "one exponential"}, {Name: "two exponentials"}}
-	var all []chart.Point
+	series := chart.Series{Name: "one exponential"}
 	for _, start := range p.starts {
 		if start.P > leastP && !(start.Error > mostErrors*p.Error) {
-			point := pointOf(start.From, start.Estimate)
-			series[start.Exponentials-1].Points, all = append(series[start.Exponentials-1].Points, point), append(all, point)
+			series.Points = append(series.Points, pointOf(start.From, start.Estimate))
 		}
 	}
-	return chart.Panel{Title: name + " against the start", X: "first t / a", Y: "a E", Series: append(series, p.average(all))}
+	return chart.Panel{Title: p.name + " against the start", X: "first t / a", Y: "a E", Series: []chart.Series{series, p.band(series.Points)}}
 }
 
-// spectrumFigure has the effective energies of all states, each with its level as a band, beside the spectrum.
-func spectrumFigure(a *analysis, spectrum *levels.Spectrum, free []channel.Free, unit spacing) chart.Figure {
-	if above := slices.IndexFunc(free, func(f channel.Free) bool { return f.Energy[0] > spectrum.Highest() }); above >= 0 {
-		free = free[:above+1]
+func (p levelPlot) againstT0() chart.Panel {
+	series := chart.Series{Name: "data"}
+	for _, trial := range p.Trials {
+		series.Points = append(series.Points, pointOf(trial.T0, trial.Estimate))
 	}
+	return chart.Panel{Title: p.name + " against t0", X: "t0 / a", Y: "a E", Series: []chart.Series{series, p.band(series.Points)}}
+}
+
+// briefFigure has the effective energies of all states, each with its level as a band, beside the spectrum.
+func briefFigure(a *analysis, plots []levelPlot, free []channel.Free, unit spacing) chart.Figure {
 	plateaus := chart.Panel{Title: "Effective energies", X: "t / a", Y: unit.axis()}
-	ladder := freePanel(a, len(spectrum.Levels), free, unit)
-	for state, level := range spectrum.Levels {
-		if !level.Defined() {
+	ladder := freePanel(a, len(plots), free, unit)
+	for state, p := range plots {
+		if !p.Level.Defined() {
 			continue
 		}
-		name, energy := fmt.Sprint("state ", state), unit.shown(level.Estimate)
-		ladder.Series = append(ladder.Series, chart.Series{Name: name, Points: []chart.Point{pointOf(state, energy)}})
-		if level.Best == nil {
-			continue
+		name, energy := p.name, unit.shown(p.Level.Estimate)
+		if p.Doubts != nil {
+			name += " (in doubt)"
 		}
-		data := spectrum.Shape.Energies(level.Principal.Between(level.First, level.Last))
-		series := chart.Series{Name: name, Bands: bandOf(level.Best.From, level.Best.To-1, energy)}
+		ladder.Series = append(ladder.Series, chart.Series{Name: name, Points: []chart.Point{levelPoint(state, energy, p.Doubts != nil)}})
+		data := p.effectiveEnergies()
+		series := chart.Series{Name: name, Bands: bandOf(p.Best.From, p.Best.To-1, energy)}
 		for i, e := range data.Estimates(a.Resampling) {
-			series.Points = append(series.Points, pointOf(data.Times[i], unit.shown(e)))
+			series.Points = append(series.Points, levelPoint(data.Times[i], unit.shown(e), p.Doubts != nil))
 		}
 		plateaus.Series = append(plateaus.Series, series)
 	}
 	return chart.Figure{Title: "Energy levels", Columns: 2, Panels: []chart.Panel{plateaus, ladder}}
 }
 
-// spectrumPanel has all levels as one series, beside the free ones.
-func spectrumPanel(a *analysis, all []levels.Level, free []channel.Free, unit spacing) chart.Panel {
-	average := chart.Series{Name: "average"}
-	for state, level := range all {
-		average.Points = append(average.Points, pointOf(state, unit.shown(level.Estimate)))
-	}
+func levelPoint(x int, e stats.Estimate, inDoubt bool) chart.Point {
+	point := pointOf(x, e)
+	point.Hollow = inDoubt
+	return point
+}
+
+// spectrumPanel has the levels beside the free ones.
+func spectrumPanel(a *analysis, all []reported, free []channel.Free, unit spacing) chart.Panel {
 	panel := freePanel(a, len(all), free, unit)
-	panel.Series = slices.Insert(panel.Series, 0, average)
+	for _, inDoubt := range []bool{true, false} {
+		series := chart.Series{Name: levelSeries(inDoubt)}
+		for state, level := range all {
+			if level.Defined() && (level.doubt != "") == inDoubt {
+				series.Points = append(series.Points, levelPoint(state, unit.shown(level.Estimate), inDoubt))
+			}
+		}
+		if series.Points != nil {
+			panel.Series = slices.Insert(panel.Series, 0, series)
+		}
+	}
 	return panel
 }
 

@@ -5,11 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
 	"quarkpipe/formats/table"
 	"quarkpipe/internal/analysis/channel"
+	"quarkpipe/internal/analysis/chart"
 	"quarkpipe/internal/analysis/dataset"
 	"quarkpipe/internal/analysis/decay"
 	"quarkpipe/internal/analysis/levels"
@@ -18,10 +20,10 @@ import (
 
 // levelFlags override what qstat levels would choose.
 type levelFlags struct {
-	T0           *int `name:"t0" placeholder:"T" help:"Separation of the right-hand side of the GEVP (default: a quarter of the signal's reach)."`
+	T0           *int `name:"t0" placeholder:"T" help:"Separation of the right-hand side of the GEVP (default: for each state, a quarter of the reach of its signal)."`
 	Prune        int  `placeholder:"K" help:"Keep the K largest directions of the normalised C(t0) (default: those with a signal)."`
-	Range        list `placeholder:"A:B" help:"Fit this one range, and average over none; :B only ends the ranges. An item like 1=8:15 is for one state."`
-	Exponentials int  `placeholder:"1|2" help:"Fit only so many exponentials (default: both, averaged)."`
+	Range        list `placeholder:"A:B" help:"Fit exactly this range; :B only ends it. An item like 1=8:15 is for one state."`
+	Exponentials int  `placeholder:"1|2" help:"Fit so many free exponentials, averaged over the start unless --range gives it (default: a tower of excited states with a prior)."`
 	NoFold       bool `help:"Use only the forward separations (default: fold where the data mirror)."`
 	Periodic     bool `default:"true" negatable:"" help:"Fit the image exp(-E (T - t)) if T is known (the default)."`
 	spectralFlags
@@ -75,11 +77,12 @@ func (f *levelFlags) options() (levels.Options, error) {
 	return o, nil
 }
 
-// finding is a channel with its spectrum, and the spectrum's trials at other t0.
+// finding is a channel with its spectrum.
 type finding struct {
 	channel  *channel.Channel
 	spectrum *levels.Spectrum
-	trials   []levels.Trial
+	// brief is the figure of --brief, with which a report opens.
+	brief chart.Figure
 }
 
 func (f *levelFlags) find(a *analysis) (*finding, error) {
@@ -95,7 +98,7 @@ func (f *levelFlags) find(a *analysis) (*finding, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &finding{c, spectrum, spectrum.AgainstT0()}, nil
+	return &finding{channel: c, spectrum: spectrum}, nil
 }
 
 type levelsCommand struct {
@@ -106,7 +109,7 @@ type levelsCommand struct {
 }
 
 func (*levelsCommand) Help() string {
-	return `Needs no options: it sums the autocorrelation, aligns phases, folds, removes thermal terms, chooses t0 and what to prune, fits each principal correlator over many ranges with one and two exponentials, and averages the fits. Every choice is stated on standard error. The table levels has the columns state, energy and error; a level that the data do not fix is nan, with the reason. The other tables are principal, fits, starts, t0, mesons and free.
+	return `Needs no options: it sums the autocorrelation, aligns phases, folds, removes thermal terms, chooses t0 and what to prune, and fits each principal correlator with its excited states integrated out. Every choice is stated on standard error. The table levels has the columns state, energy and error. Its last column, doubt, is - or the reason not to trust that level. A level that the data do not fix is nan. The other tables are principal, fits, starts, t0, mesons and free.
 
 Example:
 
@@ -124,48 +127,64 @@ func (c *levelsCommand) compute(a *analysis) (*result, error) {
 	}
 	spectrum := found.spectrum
 	r := &result{List: spectrum.Notes, found: found}
-	all := a.newTable("levels", "state energy error spread t_first t_last exponentials chi2 dof p reason", c.Spacing)
-	principal, againstT0 := a.newTable("principal", "state t lambda error fit", spacing{}), a.newTable("t0", "state t0 energy error", c.Spacing)
-	fits := table.New("fits", "state exponentials t_first t_last energy chi2 dof p aic weight")
-	starts := a.newTable("starts", "state exponentials t_first energy error p weight", c.Spacing)
-	plots := make([]levelPlot, len(spectrum.Levels))
+	var plots []levelPlot
 	for state, level := range spectrum.Levels {
-		nan, best := math.NaN(), level.Best
-		heaviest, p := keys(nan, nan, nan, nan, nan, nan), nan
-		if best != nil {
-			heaviest, p = keys(best.From, best.To, best.Exponentials, best.Chi2, best.Dof, best.P), best.P
+		p := math.NaN()
+		if level.Best != nil {
+			p = level.Best.P
 		}
-		all.add(keys(state), level.Result, append(append(keys(level.Spread), heaviest...), cmp.Or(level.Reason, "-"))...)
-		r.levels = append(r.levels, reported{state, level.Result, p})
-		for i, t := range level.Principal.Times {
-			principal.add(keys(state, t), a.of(level.Principal.Values[i]), level.FittedAt(t))
-		}
-		for _, fit := range level.Fits {
-			fits.Add(state, fit.Exponentials, fit.From, fit.To, fit.Value(decay.Energy), fit.Chi2, fit.Dof, fit.P, fit.AIC, fit.Weight)
-		}
-		plots[state] = levelPlot{Level: level, starts: level.AgainstStart()}
-		for _, start := range plots[state].starts {
-			starts.add(keys(state, start.Exponentials, start.From), start.Result, start.P, start.Weight)
-		}
-		for _, trial := range found.trials {
-			againstT0.add(keys(state, trial.T0), trial.Levels[state].Result)
-			plots[state].againstT0 = append(plots[state].againstT0, pointOf(trial.T0, trial.Levels[state].Estimate))
-		}
+		r.levels = append(r.levels, reported{state: state, Result: level.Result, p: p, doubt: level.Causes()})
+		plots = append(plots, levelPlot{level, a, fmt.Sprint("state ", state), spectrum.Shape, spectrum.AgainstStart(level)})
 	}
 	free := found.channel.FreeLevels(spectrum.Highest())
-	r.tables = append([]*estimates{all, principal, plain(fits), starts, againstT0}, mesonTables(a, found.channel, free, c.Spacing)...)
+	r.tables = append(levelTables(a, plots, c.Spacing), mesonTables(a, found.channel, free, c.Spacing)...)
+	r.figure = levelFigure(plots, spectrumPanel(a, r.levels, free, c.Spacing))
+	if above := slices.IndexFunc(free, func(f channel.Free) bool { return f.Energy[0] > spectrum.Highest() }); above >= 0 {
+		free = free[:above+1]
+	}
+	found.brief = briefFigure(a, plots, free, c.Spacing)
 	if c.Brief {
-		r.figure = spectrumFigure(a, spectrum, free, c.Spacing)
-	} else {
-		r.figure = levelFigure(a, spectrum, plots, free, c.Spacing)
+		r.figure = found.brief
 	}
 	return r, nil
+}
+
+func levelTables(a *analysis, states []levelPlot, unit spacing) []*estimates {
+	all := a.newTable("levels", "state energy error spread t_first t_last exponentials chi2 dof p reason", unit)
+	principal := a.newTable("principal", "state t lambda error fit", spacing{})
+	fits := table.New("fits", "state exponentials t_first t_last energy chi2 dof p aic weight gap")
+	starts := a.newTable("starts", "state exponentials t_first energy error p weight", unit)
+	againstT0 := a.newTable("t0", "state t0 energy error", unit)
+	for state, level := range states {
+		nan := math.NaN()
+		heaviest := keys(nan, nan, nan, nan, nan, nan)
+		if best := level.Best; best != nil {
+			heaviest = keys(best.From, best.To, 1+best.States, best.Chi2, best.Dof, best.P)
+		}
+		all.add(keys(state), level.Result, slices.Concat(keys(level.Spread), heaviest, keys(cmp.Or(level.Reason, "-")))...)
+		all.addDoubt(level.Causes())
+		after := level.Principal.Between(level.T0+1, corr.MaxSeparation)
+		for i, t := range after.Times {
+			principal.add(keys(state, t), a.of(after.Values[i]), level.FittedAt(t))
+		}
+		for _, fit := range level.Fits {
+			fits.Add(state, 1+fit.States, fit.From, fit.To, fit.Value(decay.Energy), fit.Chi2, fit.Dof, fit.P, fit.AIC, fit.Weight, fit.Gap)
+		}
+		for _, start := range level.starts {
+			starts.add(keys(state, 1, start.From), start.Result, start.P, start.Weight)
+		}
+		for _, trial := range level.Trials {
+			againstT0.add(keys(state, trial.T0), trial.Result)
+		}
+	}
+	return []*estimates{all, principal, plain(fits), starts, againstT0}
 }
 
 func mesonTables(a *analysis, c *channel.Channel, free []channel.Free, unit spacing) []*estimates {
 	mesons, pairs := a.newTable("mesons", "meson momentum energy error", unit), a.newTable("free", "first second energy error", unit)
 	for _, m := range c.Mesons {
 		mesons.add(keys(m.Species, vector(m.Momentum)), m.Level.Result)
+		mesons.addDoubt(m.Level.Causes())
 	}
 	for _, level := range free {
 		pairs.add(keys(level.Pair[0].Name(), level.Pair[1].Name()), a.of(level.Energy))

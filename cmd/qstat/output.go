@@ -23,7 +23,7 @@ type result struct {
 	text   func(io.Writer) error
 	notes.List
 	figure chart.Figure
-	// levels are those of the first table, for a report to compare.
+	// levels are the energies that it gives, to compare with another analysis.
 	levels []reported
 	// found is set by qstat levels, for a report to go on to the scattering.
 	found *finding
@@ -34,6 +34,8 @@ type reported struct {
 	state table.Cell
 	chisq.Result
 	p float64
+	// doubt lists the causes of any doubts on it.
+	doubt string
 }
 
 // plotFlags say where the output and its plot go.

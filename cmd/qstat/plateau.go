@@ -87,7 +87,7 @@ func (p *plateaus) fit(name string, keys []table.Cell, curve effective.Curve, la
 	}
 	fit.Describe(name, &p.result.List)
 	p.table.add(keys, fit.Result, fit.From, fit.To, fit.Chi2, fit.Dof, fit.P)
-	p.result.levels = append(p.result.levels, reported{keys[0], fit.Result, fit.P})
+	p.result.levels = append(p.result.levels, reported{state: keys[0], Result: fit.Result, p: fit.P})
 	return fit, true
 }
 

@@ -33,7 +33,7 @@ type reportCommand struct {
 }
 
 func (*reportCommand) Help() string {
-	return `The page shows the matrix, effective masses, the levels as qstat levels finds them, the spectrum by GEVP and fit beside those, the scattering of two mesons if they are known, and the comparison of methods. A part that the data do not allow gives the reason instead. Plateaus are automatic unless --plateau is given. --plot draws the spectrum.
+	return `The page opens with the levels as qstat levels finds them, and the scattering of two mesons if those are known. The fits of the levels follow, and then the checks: the spectrum by GEVP and fit, the matrix, effective masses, and the comparison of methods. A part that the data do not allow gives the reason instead. Plateaus are automatic unless --plateau is given. --plot draws the spectrum.
 
 Example:
 
@@ -72,7 +72,7 @@ func (c *reportCommand) compute(a *analysis) (*result, error) {
 	matrix := section{ID: "matrix", Heading: "Correlation matrix", Explanation: "Each element is the sum of its diagrams."}.of(elementMeans(a))
 	masses := section{ID: "effmass", Heading: "Effective masses", open: []string{"plateau"}, Explanation: "The diagonal elements. Bands are plateau fits."}.
 		of((&effmassCommand{plateauFlags: c.plateauFlags, unitFlags: c.unitFlags}).compute(a))
-	averaged := section{ID: "levels", Heading: "Levels", open: []string{"levels"}, Explanation: "Each principal correlator, averaged over fits of one and two exponentials."}.
+	averaged := section{ID: "levels", Heading: "Fits of the levels", Explanation: "Each principal correlator, with its excited states integrated out."}.
 		of((&levelsCommand{unitFlags: c.unitFlags}).compute(&careful))
 	variational := section{ID: "gevp", flags: "t0 reference prune sort", Heading: "Generalised eigenvalue problem", open: []string{"plateau"},
 		Explanation: "C(t) v = λ C(t0) v. A curve ends where its error reaches half its value."}.of(c.gevp(a))
@@ -84,7 +84,7 @@ func (c *reportCommand) compute(a *analysis) (*result, error) {
 	if averaged.result != nil && averaged.result.found.channel.Mesons != nil {
 		command := &scatterCommand{scatterFlags: scatterFlags{Form: "auto"}, unitFlags: c.unitFlags}
 		scattering := section{ID: "scatter", Heading: "Scattering", open: []string{"phases", "amplitude"},
-			Explanation: "Lüscher's condition for one channel, on the levels above."}.of(command.computeFrom(&careful, averaged.result.found))
+			Explanation: "Lüscher's condition for one channel, on the levels above. Where a note says that a shift is fitted to a ratio, the energy here follows from that."}.of(command.computeFrom(&careful, averaged.result.found))
 		if scattering.result != nil {
 			scattering.result.List = slices.DeleteFunc(scattering.result.List, func(note string) bool { return slices.Contains(averaged.result.List, note) })
 		}
@@ -97,9 +97,35 @@ func (c *reportCommand) compute(a *analysis) (*result, error) {
 		r.include(s)
 		idleFlags{&r.List}.when(s.Failure != nil, s.flags, "its part of the report is left out")
 	}
-	ofData := slices.Clone(a.Notes)
-	r.text = func(w io.Writer) error { return writePage(w, c.Title, c.facts(a), ofData, sections) }
+	if averaged.result != nil {
+		r.levels = averaged.result.levels
+	}
+	// The tables keep their order, since the first is the default of --resamples. The page has another.
+	slices.SortStableFunc(sections, func(x, y section) int { return slices.Index(pageOrder, x.ID) - slices.Index(pageOrder, y.ID) })
+	sections = slices.Insert(sections, 0, summary(&careful, averaged, c.Spacing))
+	ofSections := slices.Clone(r.List)
+	r.text = func(w io.Writer) error {
+		ofData := slices.DeleteFunc(slices.Clone(a.Notes), func(note string) bool { return slices.Contains(ofSections, note) })
+		return writePage(w, c.Title, c.facts(a), ofData, sections)
+	}
 	return r, nil
+}
+
+var pageOrder = []string{"scatter", "levels", "spectrum", "gevp", "fit", "matrix", "effmass", "quality"}
+
+// summary opens the page with the levels and their doubts.
+func summary(a *analysis, averaged section, unit spacing) section {
+	s := section{ID: "result", Heading: "Result", open: []string{"levels"}, Explanation: "The energy levels. Do not use one that is in doubt before you have looked at its fits."}
+	if averaged.Failure != nil {
+		return s.of(nil, averaged.Failure)
+	}
+	all := a.newTableWith("levels", "state energy error", unit, false)
+	for _, level := range averaged.result.levels {
+		all.add(keys(level.state), level.Result)
+		all.addDoubt(level.doubt)
+	}
+	warnings := slices.DeleteFunc(slices.Clone(averaged.result.List), func(note string) bool { return !notes.IsWarning(note) })
+	return s.of(&result{tables: []*estimates{all}, List: warnings, figure: averaged.result.found.brief}, nil)
 }
 
 func (s section) of(r *result, failure error) section {
@@ -155,7 +181,7 @@ func (c *reportCommand) quality(a *analysis) (r *result, err error) {
 
 // spectrum puts the levels of the analyses side by side, and says where they disagree.
 func spectrum(a *analysis, unit spacing, sources ...section) section {
-	s := section{ID: "spectrum", Heading: "Spectrum", open: []string{"levels"}, Explanation: "The plateaus of the GEVP, the levels of the fit, and the averaged levels."}
+	s := section{ID: "spectrum", Heading: "Spectrum", open: []string{"levels"}, Explanation: "The plateaus of the GEVP, the levels of the fit, and the levels of the result."}
 	all, r := a.newTableWith("levels", "analysis state energy error p", unit, false), &result{}
 	panel := chart.Panel{X: "state", Y: unit.axis()}
 	sources = slices.DeleteFunc(sources, func(source section) bool { return source.result == nil })
@@ -164,7 +190,7 @@ func spectrum(a *analysis, unit spacing, sources ...section) section {
 		for _, level := range source.result.levels {
 			if state := level.state.(int); level.Defined() {
 				all.add(keys(source.ID, state), level.Result, level.p)
-				series.Points = append(series.Points, pointOf(state, unit.shown(level.Estimate)))
+				series.Points = append(series.Points, levelPoint(state, unit.shown(level.Estimate), level.doubt != ""))
 			}
 		}
 		for _, other := range sources[:i] {

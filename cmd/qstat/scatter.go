@@ -85,11 +85,14 @@ func (c *scatterCommand) computeFrom(a *analysis, found *finding) (*result, erro
 		}
 	}
 	r := &result{List: s.Notes}
+	for _, p := range s.Phases[:len(spectrum.Levels)] {
+		r.levels = append(r.levels, reported{state: p.State, Result: a.of(p.Energy), doubt: p.Doubt})
+	}
 	free := first.FreeLevels(spectrum.Highest())
 	dispersion, moving := dispersionOf(a, r, first)
 	r.tables = append([]*estimates{c.phases(a, s), amplitudeTable(a, s.Fit), c.poles(a, s.Fit), dispersion}, mesonTables(a, first, free, c.Spacing)...)
 	r.figure = scatterFigure(a, s)
-	r.figure.Panels = append(append(r.figure.Panels, spectrumPanel(a, spectrum.Levels, free, c.Spacing)), moving...)
+	r.figure.Panels = append(append(r.figure.Panels, spectrumPanel(a, r.levels, free, c.Spacing)), moving...)
 	return r, nil
 }
 
@@ -115,6 +118,7 @@ func (c *scatterCommand) phases(a *analysis, s channel.Scattering) *estimates {
 			free = p.Free.Energy[0]
 		}
 		t.add(keys(p.State), a.of(p.Energy), a.of(p.Shift), bare(k2), a.of(p.KCot), k2.Error, a.of(p.Mass), a.of(p.Phase), free, p.Elastic, p.Fitted, p.Frame)
+		t.addDoubt(p.Doubt)
 	}
 	return t
 }

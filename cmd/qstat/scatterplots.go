@@ -2,6 +2,7 @@ package main
 
 import (
 	"math"
+	"slices"
 
 	"quarkpipe/internal/analysis/channel"
 	"quarkpipe/internal/analysis/chart"
@@ -21,9 +22,10 @@ func scatterFigure(a *analysis, s channel.Scattering) chart.Figure {
 		if p.Fitted {
 			series = 0
 		}
+		hollow := p.Doubt != ""
 		k2, y, mass, delta := a.Estimate(p.K2), a.Estimate(p.Amplitude()), a.Estimate(p.Mass), a.Estimate(p.Phase)
-		cotangent.Series[series].Points = append(cotangent.Series[series].Points, chart.Point{X: k2.Value, XError: k2.Error, Y: y.Value, Error: y.Error})
-		phase.Series[series].Points = append(phase.Series[series].Points, chart.Point{X: mass.Value, XError: mass.Error, Y: delta.Value, Error: delta.Error})
+		cotangent.Series[series].Points = append(cotangent.Series[series].Points, chart.Point{X: k2.Value, XError: k2.Error, Y: y.Value, Error: y.Error, Hollow: hollow})
+		phase.Series[series].Points = append(phase.Series[series].Points, chart.Point{X: mass.Value, XError: mass.Error, Y: delta.Value, Error: delta.Error, Hollow: hollow})
 	}
 	if s.Fit != nil {
 		fit, delta := chart.Series{Name: string(s.Fit.Form)}, chart.Series{Name: string(s.Fit.Form)}
@@ -42,7 +44,11 @@ func scatterFigure(a *analysis, s channel.Scattering) chart.Figure {
 			cotangent.Series = append(cotangent.Series, bound)
 		}
 	}
-	return chart.Figure{Title: "Scattering" + poleTitle(a, s.Fit), Columns: 2, Panels: []chart.Panel{cotangent, phase}}
+	title := "Scattering" + poleTitle(a, s.Fit)
+	if slices.ContainsFunc(s.Phases, func(p channel.Phase) bool { return p.Doubt != "" && !math.IsNaN(p.Energy[0]) }) {
+		title += " (hollow levels are in doubt)"
+	}
+	return chart.Figure{Title: title, Columns: 2, Panels: []chart.Panel{cotangent, phase}}
 }
 
 func poleTitle(a *analysis, fit *scatter.Fit) string {

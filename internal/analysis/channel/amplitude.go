@@ -37,6 +37,11 @@ func (s *Scattering) FitAmplitude(form scatter.Form, upTo float64) error {
 	}
 	s.Fit = fit
 	s.describeFit(len(fitted))
+	for _, p := range s.Phases {
+		if p.Fitted && p.Doubt != "" {
+			s.Notes.Warnf("the amplitude rests on %s, which is in doubt (%s); --up-to leaves out high levels", p.Name(), p.Doubt)
+		}
+	}
 	return nil
 }
 

@@ -56,7 +56,7 @@ type Channel struct {
 	given Given
 	// side is L in sites.
 	side int
-	// mayBeImage says that the constant of Thermal was seen without a time extent.
+	// mayBeImage says that the data level off, and have no time extent to tell their image from a thermal term.
 	mayBeImage bool
 }
 
@@ -77,7 +77,10 @@ func Prepare(d *dataset.Data, g Given) (c *Channel, err error) {
 		c.Notes.Warnf("free levels are only those of measured momenta: %v", errAnisotropy)
 	}
 	c.Thermal = c.findThermal()
-	if c.Forward.Shape.TimeExtent > 0 || c.Thermal.Gaps == nil || g.Stated || g.NoImage {
+	if c.Forward.Shape.TimeExtent > 0 || d.Open || g.Stated || g.NoImage {
+		return c, nil
+	}
+	if c.Thermal.Gaps == nil && !thermal.LevelsOff(d.Unbinned(), c.Forward) {
 		return c, nil
 	}
 	g.FoldedExtent = thermal.FoldedExtent(d.Unbinned(), c.Forward)
@@ -175,7 +178,7 @@ func (c *Channel) Levels(o levels.Options) (*levels.Spectrum, error) {
 	said.Notef("errors: %s (--errors, --bin)", c.Data.DescribeErrors())
 	said.Add(c.Forward.Notes...)
 	said.Add(c.Notes...)
-	if c.Thermal.Gaps == nil && !c.given.Stated && !c.Data.Open {
+	if c.Thermal.Gaps == nil && !c.given.Stated && !c.Data.Open && !c.mayBeImage {
 		said.Notef("the data show no thermal term (--thermal, --mesons)")
 	}
 	terms.Tell(r, &said, "removed")

@@ -2,7 +2,6 @@ package channel
 
 import (
 	"fmt"
-	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -14,7 +13,6 @@ import (
 	"quarkpipe/internal/analysis/luscher"
 	"quarkpipe/internal/analysis/scatter"
 	"quarkpipe/internal/analysis/stats"
-	"quarkpipe/internal/analysis/thermal"
 	"quarkpipe/lib/corr"
 )
 
@@ -41,28 +39,27 @@ func scatteringOf(d *dataset.Data) corr.Scattering {
 	return corr.Scattering{}
 }
 
+// measured is the correlator, or the matrix, of one meson.
+type measured struct {
+	corr.Meson
+	*dataset.Forward
+}
+
+// fitMesons fits those that the user names, or else those that the study computed beside the matrix.
 func (c *Channel) fitMesons() error {
 	if c.given.Mesons == nil {
-		c.fitOwnMesons()
+		if err := c.fitOwnMesons(); err != nil {
+			c.Mesons = nil
+			c.Notes.Warnf("the single mesons in the files are not used: %v", err)
+		}
 		return nil
 	}
-	species := map[string]string{}
-	for _, file := range c.given.Mesons {
-		data, err := c.Data.Beside(file.Samples)
-		if err != nil {
-			return fmt.Errorf("--mesons %s: %w", file.Name, err)
-		}
-		for _, operators := range particlesOf(data.Computed) {
-			meson, physics := identify(operators[0], file)
-			key := meson.Species + "\n" + physics
-			if species[key] == "" || c.has(corr.Meson{Species: species[key], Momentum: meson.Momentum}) {
-				species[key] = c.freshName(meson.Species, file)
-			}
-			meson.Species = species[key]
-			if err := c.fit(meson, data.Among(operators...)); err != nil {
-				return fmt.Errorf("--mesons %s: %w", file.Name, err)
-			}
-		}
+	all, err := c.givenMesons()
+	if err != nil {
+		return err
+	}
+	if err := c.fitEquivalents(all); err != nil {
+		return fmt.Errorf("--mesons: %w", err)
 	}
 	if names := c.speciesNames(); len(names) > 2 {
 		return fmt.Errorf("--mesons: a channel has one or two kinds of meson, and these are %d: %s; a moving one is given as FILE[0,0,1], or named like pi[0,0,1]",
@@ -71,24 +68,59 @@ func (c *Channel) fitMesons() error {
 	return nil
 }
 
-// fitOwnMesons takes those that the study computed beside the matrix.
-func (c *Channel) fitOwnMesons() {
+// givenMesons gives one species to the operators of one name and physics, unless two files have it at the same momentum.
+func (c *Channel) givenMesons() (all []measured, _ error) {
+	species, seen := map[string]string{}, map[[2]string]bool{}
+	for _, file := range c.given.Mesons {
+		data, err := c.Data.Beside(file.Samples)
+		if err != nil {
+			return nil, fmt.Errorf("--mesons %s: %w", file.Name, err)
+		}
+		for _, operators := range particlesOf(data.Computed) {
+			meson, physics := identify(operators[0], file)
+			written := meson.Name()
+			if file.Samples[0].Study != "" && c.isCube() {
+				meson.Species = standardPolarisation(meson.Species, meson.Momentum)
+			}
+			key := meson.Species + "\n" + physics
+			if species[key] == "" || seen[[2]string{species[key], written}] {
+				species[key] = freshName(meson.Species, file, all)
+			}
+			meson.Species = species[key]
+			seen[[2]string{meson.Species, written}] = true
+			forward, err := data.Among(operators...).Forward(c.given.ForwardOptions)
+			if err != nil {
+				return nil, fmt.Errorf("--mesons %s: %w", file.Name, err)
+			}
+			all = append(all, measured{meson, forward})
+		}
+	}
+	return all, nil
+}
+
+func (c *Channel) fitOwnMesons() error {
 	if !slices.ContainsFunc(c.Data.Samples, func(s corr.Sample) bool { return s.Mesons != nil }) {
-		return
+		return nil
 	}
 	samples := slices.Clone(c.Data.Samples)
 	for i := range samples {
 		samples[i].Series = samples[i].Mesons
 	}
 	data, err := c.Data.Beside(samples)
-	for i := 0; err == nil && i < len(data.Computed.Operators); i++ {
-		meson, _ := identify(data.Computed.Operators[i], File{Samples: samples})
-		err = c.fit(meson, data.Among(data.Computed.Operators[i]))
-	}
 	if err != nil {
-		c.Mesons = nil
-		c.Notes.Warnf("the single mesons in the files are not used: %v", err)
+		return err
 	}
+	data.Selection.Odd = []string{} // Each has the same operator at both ends, so it is even in time.
+	var all []measured
+	for _, operator := range data.Computed.Operators {
+		meson, _ := identify(operator, File{Samples: samples})
+		forward, err := data.Among(operator).Forward(c.given.ForwardOptions)
+		if err != nil {
+			return err
+		}
+		all = append(all, measured{meson, forward})
+	}
+	return c.fitEquivalents(all)
 }
 
 // particlesOf takes a matrix for one meson, and else each diagonal element.
@@ -138,13 +170,9 @@ func identify(operator string, file File) (meson corr.Meson, physics string) {
 	return meson, physics
 }
 
-func (c *Channel) has(meson corr.Meson) bool {
-	return slices.ContainsFunc(c.Mesons, func(m Meson) bool { return m.Meson == meson })
-}
-
 // freshName tells apart the mesons of two files whose operators have one name.
-func (c *Channel) freshName(name string, file File) string {
-	if slices.Contains(c.speciesNames(), name) {
+func freshName(name string, file File, earlier []measured) string {
+	if slices.ContainsFunc(earlier, func(m measured) bool { return m.Species == name }) {
 		return name + " of " + file.Name
 	}
 	return name
@@ -157,26 +185,6 @@ func (c *Channel) speciesNames() (names []string) {
 		}
 	}
 	return names
-}
-
-func (c *Channel) fit(meson corr.Meson, data *dataset.Data) error {
-	forward, err := data.Forward(c.given.ForwardOptions)
-	if err != nil {
-		return err
-	}
-	spectrum, err := levels.Find(c.Data.Careful().Resampling, forward, thermal.Terms{}, levels.Options{})
-	if err != nil {
-		return err
-	}
-	level := spectrum.Levels[0]
-	// The noise of a one-end trick gives opposite momenta the very same real part.
-	if !slices.ContainsFunc(c.Mesons, func(m Meson) bool {
-		return m.Species == meson.Species && math.Abs(m.Level.Value-level.Value) < 1e-4*level.Error
-	}) {
-		level.Describe("meson "+meson.Name(), "", &c.Notes)
-	}
-	c.Mesons = append(c.Mesons, Meson{meson, level, spectrum.Shape})
-	return nil
 }
 
 // Species has the energies of one kind of meson that the data fix.
@@ -211,7 +219,7 @@ func (c *Channel) single(species scatter.Species, momentum [3]int) (_ levels.Sin
 // energy is nil if it is unknown. In a box that is no cube, only a reversed momentum has the same.
 func (c *Channel) energy(m corr.Meson) stats.Value {
 	s, p := c.Species(m.Species), m.Momentum
-	if c.side > 0 || c.Data.Samples[0].Gauge.Extents[0] == 0 {
+	if c.isCube() {
 		return s.Energy(p, c.Extent)
 	}
 	if measured := s.Energies[p]; measured != nil {

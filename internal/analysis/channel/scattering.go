@@ -24,6 +24,8 @@ type Phase struct {
 	Frame, State int
 	// Fitted says that the amplitude is fitted to it.
 	Fitted bool
+	// Doubt lists the causes of the doubts on its level, or is empty.
+	Doubt string
 }
 
 // Scattering is the levels of one pair of mesons in one or more frames.
@@ -82,7 +84,6 @@ func (s *Scattering) AddFrame(first *Input, file File, irrep string, number int)
 	if err != nil {
 		return err
 	}
-	spectrum.AgainstT0()
 	for _, note := range spectrum.Notes {
 		if !slices.Contains(s.Notes, note) {
 			s.Notes.Under(fmt.Sprint("frame ", number), note)
@@ -110,7 +111,7 @@ func (s *Scattering) Add(c *Channel, spectrum *levels.Spectrum) error {
 	}
 	others := c.Scatterers()[1:]
 	for state, level := range spectrum.Levels {
-		p := Phase{Point: channel.Point(c.Data.Resampling, level.Resamples), Channel: channel, Frame: frame, State: state}
+		p := Phase{Point: channel.Point(c.Data.Resampling, level.Resamples), Channel: channel, Frame: frame, State: state, Doubt: level.Causes()}
 		if level.Defined() {
 			s.tryRatio(c, spectrum, &p)
 		}
@@ -161,9 +162,12 @@ func (s *Scattering) tryRatio(c *Channel, spectrum *levels.Spectrum, p *Phase) {
 	if point.Free.Momenta != p.Free.Momenta || !(ratio.Error < difference.Error) {
 		return
 	}
-	p.Point = point
+	p.Point, p.Doubt = point, level.Causes()
 	s.Notes.Notef("%s: the shift %s is fitted to the ratio with the mesons' correlators, and its energy follows from that; "+
 		"the difference of separate fits is %s (--no-ratio)", p.Name(), notes.Label(ratio), notes.Label(difference))
+	for _, doubt := range level.Doubts[len(spectrum.Levels[p.State].Doubts):] {
+		s.Notes.Warnf("the shift of %s is in doubt (%s): %s", p.Name(), doubt.Cause, doubt.Evidence)
+	}
 	if chisq.Disagree(ratio, difference) {
 		s.Notes.Warnf("%s: the two ways to its shift disagree, as excited states can make them", p.Name())
 	}

@@ -21,7 +21,11 @@ import (
 )
 
 // Point is left out if Y is not finite, or if it lacks an error that others in its panel have.
-type Point struct{ X, Y, Error, XError float64 }
+type Point struct {
+	X, Y, Error, XError float64
+	// Hollow draws only the outline of its symbol.
+	Hollow bool
+}
 
 // Band is a value with its error, drawn from one x to another. Any Label stands to its right.
 type Band struct {

@@ -22,8 +22,12 @@ func TestAwkwardDataDrawInEveryFormat(t *testing.T) {
 	nan := math.NaN()
 	var panels []Panel
 	for _, points := range [][]Point{
-		nil, {{0, 0, 0, 0}}, {{1, nan, nan, 0}}, {{1, 2, nan, 0}, {2, 2, nan, 0}}, {{0, 1e-300, 0, 0}, {1, -1e300, 1e301, 0}},
-		{{0, 1, 1e-17, 0}, {1, 1 + 2e-16, 0, 0}}, {{0, 1, 0.1, 0}, {1e9, math.Inf(1), 1, 0}},
+		nil, {{X: 0, Y: 0, Error: 0}},
+		{{X: 1, Y: nan, Error: nan}},
+		{{X: 1, Y: 2, Error: nan}, {X: 2, Y: 2, Error: nan}},
+		{{X: 0, Y: 1e-300, Error: 0}, {X: 1, Y: -1e300, Error: 1e301}},
+		{{X: 0, Y: 1, Error: 1e-17}, {X: 1, Y: 1 + 2e-16, Error: 0}},
+		{{X: 0, Y: 1, Error: 0.1}, {X: 1e9, Y: math.Inf(1), Error: 1}},
 	} {
 		for _, log := range []bool{false, true} {
 			panels = append(panels, Panel{Log: log, Series: []Series{{Name: "a&b", Points: points}}})
@@ -50,7 +54,7 @@ func TestLabelsStayText(t *testing.T) {
 }
 
 func TestEveryPointShowsButNoiseSetsNoScaleByItsBar(t *testing.T) {
-	p := Panel{Series: []Series{{Points: []Point{{1, 0.1, 0.01, 0}, {2, 0.04, 0.02, 0}, {3, 0.4, 0.03, 0}, {4, 0.77, 30, 0}, {5, -7, math.NaN(), 0}}}}}
+	p := Panel{Series: []Series{{Points: []Point{{X: 1, Y: 0.1, Error: 0.01}, {X: 2, Y: 0.04, Error: 0.02}, {X: 3, Y: 0.4, Error: 0.03}, {X: 4, Y: 0.77, Error: 30}, {X: 5, Y: -7, Error: math.NaN()}}}}}
 	if x, y := p.withoutUnsure().extent(); x.high != 4 || math.Abs(y.low-0.02)+math.Abs(y.high-0.77) > 1e-12 {
 		t.Errorf("got %v and %v", x, y)
 	}

@@ -17,7 +17,7 @@ func TestLettersThatTheFontLacks(t *testing.T) {
 func TestNoPlaceOfAPlotDropsALetter(t *testing.T) {
 	dates := regexp.MustCompile(`/\w+Date \(.*\)`)
 	drawn := func(format Format, name string) []byte {
-		series := Series{Name: name, Points: []Point{{0, 1, 0.1, 0}}, Bands: []Band{{0, 1, 1, 0.1, name}}}
+		series := Series{Name: name, Points: []Point{{X: 0, Y: 1, Error: 0.1}}, Bands: []Band{{0, 1, 1, 0.1, name}}}
 		panel := Panel{Title: name, X: name, Y: name, Categories: []string{name}, Series: []Series{series}}
 		var out bytes.Buffer
 		if err := (Figure{Title: name, Panels: []Panel{panel}}).Write(&out, format); err != nil {

@@ -123,7 +123,7 @@ func (d drawing) Plot(c draw.Canvas, g *plot.Plot) {
 				if point.XError > 0 {
 					c.StrokeLines(look.line(), []vg.Point{at(x-point.XError, middle), at(x+point.XError, middle)})
 				}
-				look.mark(&c, at(x, middle), d.Log && point.Y < 0)
+				look.mark(&c, at(x, middle), point.Hollow || d.Log && point.Y < 0)
 			}
 		}
 	}

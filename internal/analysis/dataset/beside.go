@@ -53,8 +53,10 @@ func (d *Data) collectBeside(samples []corr.Sample) (*Data, error) {
 		ensemble.TimeExtent = d.TimeExtent
 	}
 	other := &Data{Ensemble: ensemble, Resampling: d.Resampling, Errors: d.Errors}
-	other.Computed, err = ensemble.Matrix(other.Selection)
-	return other, err
+	if err := other.selectMatrix(); err != nil {
+		return nil, err
+	}
+	return other, nil
 }
 
 // agree compares what both samples of one configuration know.

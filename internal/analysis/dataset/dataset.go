@@ -29,6 +29,8 @@ type Data struct {
 	Computed *corr.Matrix
 	// Notes concern the data, and so every result.
 	Notes notes.List
+	// Outliers are the labels of a few configurations that carry most of a variance.
+	Outliers []string
 
 	// neglect is the warning of an autocorrelation that the errors leave out.
 	neglect string
@@ -40,12 +42,11 @@ type Data struct {
 // Open selects the matrix and resamples it.
 func Open(e *corr.Ensemble, s corr.Selection, errors stats.Options) (_ *Data, err error) {
 	d := &Data{Ensemble: e, Selection: s, Errors: errors}
-	d.Computed, err = e.Matrix(s)
-	if err != nil {
+	if err := d.selectMatrix(); err != nil {
 		return nil, err
 	}
 	d.Notes = slices.Concat(e.Notes, d.Computed.Notes)
-	d.asymmetries = phases.Asymmetries(e, s)
+	d.asymmetries = phases.Asymmetries(e, d.Selection)
 	d.Notes.Add(phases.DescribeAsymmetries(d.asymmetries)...)
 	d.checkStreams()
 	d.checkInterleaving()
@@ -72,7 +73,17 @@ func Open(e *corr.Ensemble, s corr.Selection, errors stats.Options) (_ *Data, er
 	}
 	d.describeWeights()
 	d.checkAutocorrelation()
+	d.checkOutliers()
 	return d, nil
+}
+
+// selectMatrix takes the parities in time from the operators' definitions, unless the user has stated them.
+func (d *Data) selectMatrix() (err error) {
+	if d.Selection.Odd == nil {
+		d.Selection.Odd = oddByDefinition(d.Ensemble)
+	}
+	d.Computed, err = d.Matrix(d.Selection)
+	return err
 }
 
 func (d *Data) safest() stats.Method {

@@ -66,10 +66,10 @@ func (d *Data) Forward(o ForwardOptions) (*Forward, error) {
 	selection.Ordered = false
 	switch {
 	case view.hasBackward() && !selection.Fold:
-		var odd []string
-		odd, mirrored = view.oddOperators()
 		if selection.Odd == nil {
-			selection.Odd = odd
+			selection.Odd, mirrored = view.oddOperators()
+		} else {
+			mirrored = view.mirrors()
 		}
 		selection.Fold = mirrored && !o.NoFold && view.matrix != d.Computed
 	case selection.Odd == nil && view.vanishesHalfway():
@@ -184,16 +184,16 @@ func Among(m *corr.Matrix, operators []string) *corr.Matrix {
 	return part
 }
 
-// turnPositive changes the sign of a matrix whose whole diagonal is negative at most separations that have a clear sign.
+// turnPositive changes the sign of a matrix whose whole diagonal is negative where its signal is best.
 func (f *Forward) turnPositive(r *stats.Resampling) {
 	for _, el := range Diagonal(f.Matrix) {
-		votes := 0
+		var best float64
 		for _, e := range effective.Mean(r, effective.Within(el.Curve, 1, corr.MaxSeparation)).Estimates(r) {
-			if math.Abs(e.Value) > 3*e.Error {
-				votes += int(math.Copysign(1, e.Value))
+			if e.Error > 0 && math.Abs(e.Value/e.Error) > math.Abs(best) {
+				best = e.Value / e.Error
 			}
 		}
-		if votes >= 0 {
+		if best > -stats.SignalErrors {
 			return
 		}
 	}

@@ -68,6 +68,11 @@ func (v mirrorView) exceeds(re, im []float64, size float64) bool {
 	return phases.Clear(v.Resampling, e.Value/e.Error)
 }
 
+// mirrors says that the data allow the parity that each element is known to have.
+func (v mirrorView) mirrors() bool {
+	return !slices.ContainsFunc(v.matrix.Elements, func(el *corr.Element) bool { return !v.allows(el, el.Parity) })
+}
+
 // oddOperators finds signs s with C_jk(-t) = s_j s_k C_jk(t), if there are any. A correlator that mixes with no other
 // may be odd by itself.
 func (v mirrorView) oddOperators() (odd []string, mirrored bool) {

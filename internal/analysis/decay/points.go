@@ -1,4 +1,3 @@
-// Package decay fits one correlator with one or two exponentials over many ranges, and averages the fits.
 package decay
 
 import (
@@ -12,22 +11,24 @@ import (
 	"quarkpipe/internal/analysis/stats"
 )
 
-const (
-	// A separation has a signal while it lies so many errors above zero.
-	signalErrors = 4
-	// FewestPoints give one exponential a degree of freedom.
-	FewestPoints = 3
-	// The noise of a covariance widens errors by about 1 + points / samples, so neighbours are joined where there are more
-	// than one point for samplesPerPoint.
-	samplesPerPoint, enoughPoints, mostPoints = 5, 7, 32
-)
+// FewestPoints give one exponential a degree of freedom.
+const FewestPoints = 3
 
-// Signal returns the first run of separations, from 1 on, that have a signal and are enough for a fit. Else it returns the longest.
+// Signal returns the first run of separations, from 1 on, that have a signal and are enough for a fit.
+// If there is none, it returns the longest run. A curve that was normalised to have no error at an early separation,
+// as published principal correlators are, begins after that.
 func Signal(r *stats.Resampling, c effective.Curve) (signal effective.Curve) {
+	const rounding = 1e-13
+	estimates, first := c.Estimates(r), 0
+	for i, e := range estimates[:len(estimates)/2] {
+		if e.Error < rounding*e.Value && estimates[i+1].Error > rounding*estimates[i+1].Value {
+			first = i + 1
+		}
+	}
 	var run effective.Curve
-	for i, e := range c.Estimates(r) {
+	for i := first; i < len(estimates); i++ {
 		switch {
-		case c.Times[i] > 0 && e.Value > signalErrors*e.Error:
+		case c.Times[i] > 0 && estimates[i].HasSignal():
 			run.Add(c.Times[i], c.Values[i])
 		case len(run.Times) < FewestPoints:
 			run = effective.Curve{}
@@ -41,36 +42,45 @@ func Signal(r *stats.Resampling, c effective.Curve) (signal effective.Curve) {
 	return signal
 }
 
-// point is a combination of the correlator at the separations from first on, as it was before thermal terms were removed.
+// point is the average of a curve over neighbouring separations, each in units of its error.
 type point struct {
 	// first and last are the separations of the curve that it stands for.
 	first, last int
-	factors     []float64
-	value       stats.Value
+	// factors make it from the correlator at the separations from first on, as that was before thermal terms were removed.
+	factors []float64
+	value   stats.Value
+	// hasSignal is false only in a range that goes beyond the signal. Such a point has no logarithm.
+	hasSignal bool
 }
 
-// Points are a correlator made ready for fits.
-type Points struct {
+// points are a curve made ready for fits.
+type points struct {
 	*stats.Resampling
+	curve      effective.Curve
 	shape      effective.Shape
-	points     []point
+	all        []point
 	covariance *chisq.Covariance
-	// Joined says that neighbouring separations are averaged, since the samples are too few for all.
-	Joined bool
 }
 
-// NewPoints takes all separations of a curve, from which the shape's thermal terms are already removed.
-func NewPoints(r *stats.Resampling, c effective.Curve, shape effective.Shape) (*Points, error) {
+// mostPoints is how many points the covariance of so many samples can bear. Its noise widens errors by about
+// 1 + points / samples, whereas a smooth curve loses little by being averaged over neighbours.
+func mostPoints(samples float64) int {
+	const samplesPerPoint, wanted, enough = 10, 7, 32
+	least := max(min(wanted, samples/2), FewestPoints)
+	return int(min(max(samples/samplesPerPoint, least), enough))
+}
+
+// newPoints takes all separations of a curve, from which the shape's thermal terms are already removed.
+func newPoints(r *stats.Resampling, c effective.Curve, shape effective.Shape) (*points, error) {
 	n := len(c.Times)
 	if n < FewestPoints {
-		return nil, fmt.Errorf("a fit needs %d separations, and has %d", FewestPoints, n)
+		return nil, fmt.Errorf("a fit needs %d separations with a signal, and finds %d", FewestPoints, n)
 	}
 	rows, samples := r.Fluctuations(c.Values)
-	most := int(min(max(samples/samplesPerPoint, min(enoughPoints, samples/2), FewestPoints), mostPoints))
-	p := &Points{Resampling: r, shape: shape, Joined: n > most}
+	p := &points{Resampling: r, curve: c, shape: shape}
 	var values []stats.Value
 	at := 0
-	for _, width := range widths(n, most) {
+	for _, width := range widths(n, mostPoints(samples)) {
 		pt := point{first: c.Times[at], last: c.Times[at+width-1], value: make(stats.Value, r.Len())}
 		pt.factors = make([]float64, pt.last-pt.first+1+len(shape.Gaps))
 		for i := at; i < at+width; i++ {
@@ -81,27 +91,21 @@ func NewPoints(r *stats.Resampling, c effective.Curve, shape effective.Shape) (*
 			floats.AddScaled(pt.value, weight, c.Values[i])
 			floats.AddScaled(pt.factors[c.Times[i]-pt.first:][:len(stencil)], weight, stencil)
 		}
-		p.points, values, at = append(p.points, pt), append(values, pt.value), at+width
+		pt.hasSignal = r.Estimate(pt.value).HasSignal()
+		p.all, values = append(p.all, pt), append(values, pt.value)
+		at += width
 	}
 	var err error
-	p.covariance, err = chisq.NewCovariance(r, values, func(i int) string { return fmt.Sprintf("t = %d", p.points[i].first) })
+	p.covariance, err = chisq.NewCovariance(r, values, func(i int) string { return fmt.Sprintf("t = %d", p.all[i].first) })
 	return p, err
 }
 
-// widths splits n separations into at most so many groups, which grow with t, where the data say less.
+// widths splits n separations into at most so many groups of nearly equal width, the wider ones last.
 func widths(n, most int) []int {
-	all := make([]int, min(n, most))
+	groups := min(n, most)
+	all := make([]int, groups)
 	for i := range all {
-		all[i] = 1
-	}
-	for range n - len(all) {
-		next := len(all) - 1
-		for i := next; i > 0; i-- {
-			if all[i]*next < all[next]*i { // the width of group i grows as i
-				next = i
-			}
-		}
-		all[next]++
+		all[i] = (n + i) / groups
 	}
 	return all
 }

@@ -30,6 +30,28 @@ func (s Shape) Decay(energy float64, t, origin int) float64 {
 	return forward + math.Exp(-energy*float64(s.TimeExtent-t-origin))
 }
 
+// Decays is Decay at so many separations from the origin on.
+func (s Shape) Decays(energy float64, origin, count int) []float64 {
+	values, factor := make([]float64, count), math.Exp(-energy)
+	forward := 1.0
+	for i := range values {
+		values[i] = forward
+		forward *= factor
+	}
+	if !s.HasImage() {
+		return values
+	}
+	backward := math.Exp(-energy * float64(s.TimeExtent-(origin+count-1)-origin))
+	if s.Odd {
+		backward = -backward
+	}
+	for i := count - 1; i >= 0; i-- {
+		values[i] += backward
+		backward *= factor
+	}
+	return values
+}
+
 // Energies solves C(t) / C(t+1) for E, or C(t) / C(t-1) at negative t. For a periodic shape without T it
 // solves cosh E = (C(t-1) + C(t+1)) / 2 C(t). Separations that lack a neighbour are left out.
 func (s Shape) Energies(c Curve) (energies Curve) {

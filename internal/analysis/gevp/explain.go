@@ -28,7 +28,7 @@ func directions(r *stats.Resampling, m *corr.Matrix, t int) int {
 	if err != nil {
 		return 0
 	}
-	return p.usable(p.spectrum(), keptErrors)
+	return p.usable(p.spectrum(), stats.SignalErrors)
 }
 
 // spectrum has the descending eigenvalues of the normalised C(t0).

@@ -67,8 +67,8 @@ func Solve(r *stats.Resampling, m *corr.Matrix, o Options) ([]State, error) {
 	if err != nil {
 		return nil, err
 	}
-	if !slices.Contains(p.times, p.Reference) {
-		return nil, fmt.Errorf("states are numbered at t = %d, which must be above t0 = %d and present in every element", p.Reference, p.T0)
+	if err := p.checkReference(); err != nil {
+		return nil, err
 	}
 	all := make([]State, cmp.Or(p.Prune, len(p.operators)))
 	for s := range all {
@@ -99,6 +99,13 @@ func newProblem(r *stats.Resampling, m *corr.Matrix, o Options) (*problem, error
 		return nil, err
 	}
 	return p, p.chooseBasis()
+}
+
+func (p *problem) checkReference() error {
+	if !slices.Contains(p.times, p.Reference) {
+		return fmt.Errorf("states are numbered at t = %d, which must be above t0 = %d and present in every element", p.Reference, p.T0)
+	}
+	return nil
 }
 
 func (p *problem) gather(m *corr.Matrix) error {

@@ -2,23 +2,20 @@ package levels
 
 import (
 	"fmt"
+	"math"
+
 	"slices"
 
-	"quarkpipe/internal/analysis/chisq"
 	"quarkpipe/internal/analysis/notes"
-	"quarkpipe/internal/message"
 )
 
 func (s *Spectrum) describe() {
 	p, n := s.problem, len(s.problem.Operators)
 	switch {
-	case n > 1 && s.Prune > 0:
-		s.Notes.Notef("GEVP with t0 = %d in %d of %d directions, which have a signal up to t = %d (--t0, --prune)", s.T0, s.Prune, n, s.Reach)
+	case n > 1 && s.directions > 0:
+		s.Notes.Notef("GEVP with %s in %d of %d directions (--t0, --prune)", s.describeT0(), s.directions, n)
 	case n == 1 && p.T0+p.Prune > 0:
 		s.Notes.Notef("a single correlator needs no GEVP, so --t0 and --prune do nothing")
-	}
-	if s.complete {
-		s.Notes.Notef("no further state shows even at t = 1, so one exponential over the whole range is favoured")
 	}
 	for state := 0; state < len(s.Levels); state++ {
 		level, first := s.Levels[state], state
@@ -31,34 +28,49 @@ func (s *Spectrum) describe() {
 		}
 		level.Describe(name, " (--range, --exponentials)", &s.Notes)
 	}
-	if s.Prune > 1 && !s.complete && s.Levels[s.Prune-1].Defined() {
-		s.Notes.Notef("state %d is the highest in the basis, so a state close above it could raise it unseen", s.Prune-1)
+	if s.directions > 1 && s.Levels[s.directions-1].Defined() {
+		s.Notes.Notef("state %d is the highest in the basis, so a state close above it could raise it unseen", s.directions-1)
 	}
-	if lowest := s.Levels[0]; lowest.Defined() && s.Shape.TimeExtent > 0 && !lowest.Best.Dominant(max(lowest.Best.From, s.Shape.TimeExtent/4)) {
-		s.Notes.Warnf("state 0 takes over only after T/4, as a thermal term would: if there are two mesons, check it with --mesons")
+	if lowest := s.Levels[0]; lowest.Defined() && s.Shape.TimeExtent > 0 {
+		if at := min(max(lowest.Best.From, s.Shape.TimeExtent/4), lowest.Best.To); at < lowest.Best.To && math.Abs(lowest.Best.Excited(at)) > 0.5 {
+			s.Notes.Warnf("state 0 takes over only after T/4, as a thermal term would: if there are two mesons, check it with --mesons")
+		}
 	}
-	if slices.ContainsFunc(s.Levels, func(l Level) bool { return l.joined }) {
-		s.Notes.Notef("neighbouring separations are averaged at large t, so that the samples suffice for the covariance")
+	if slices.ContainsFunc(s.Levels, func(l Level) bool { return l.Best != nil && l.Best.Joined() }) {
+		s.Notes.Notef("neighbouring separations are averaged, so that the samples suffice for the covariance")
 	}
 }
 
-// Describe states the level and its fits, with the flags that override them.
+// describeT0 is like "t0 = 2", or "t0 = 2 to 5" where the states differ.
+func (s *Spectrum) describeT0() string {
+	earliest, latest := math.MaxInt, 0
+	for _, level := range s.Levels[:s.directions] {
+		earliest, latest = min(earliest, level.T0), max(latest, level.T0)
+	}
+	if earliest == latest {
+		return fmt.Sprint("t0 = ", latest)
+	}
+	return fmt.Sprintf("t0 = %d to %d", earliest, latest)
+}
+
+// Describe states the level, its fits with the flags that override them, and its doubts.
 func (l Level) Describe(name, flags string, to *notes.List) {
 	if !l.Defined() {
 		to.Warnf("%s is nan: %s", name, l.Reason)
 		return
 	}
-	best := l.Best
-	form := map[int]string{1: "one exponential", 2: "two exponentials"}[best.Exponentials]
-	to.Notef("%s: %s, from %s within t = %d to %d; the heaviest has %s from %d to %d, and p = %.2g%s",
-		name, notes.Label(l.Estimate), message.Count(len(l.Fits), "fit"), l.First, l.Last, form, best.From, best.To, best.P, flags)
+	best, excited := l.Best, "no excited state"
+	if best.States > 0 {
+		excited = fmt.Sprintf("excited states from about %.2g above it", best.Gap)
+	}
+	to.Notef("%s: %s, from t = %d to %d with %s, and p = %.2g%s", name, notes.Label(l.Estimate), best.From, best.To, excited, best.P, flags)
 	if best.Cut() != "" {
 		to.Warnf("%s: %s", name, best.Cut())
 	}
-	if best.Dof < 2 {
-		to.Warnf("%s rests on so few separations that excited states would not show: it may be only an upper bound", name)
+	if l.oscillates > 0 && !l.has(Oscillation) {
+		to.Notef("%s: the data oscillate until t = %d, which is not fitted, so the fit begins later", name, l.oscillates)
 	}
-	if best.P < chisq.PoorFit {
-		to.Warnf("%s: the fit does not describe the data (p = %.2g)", name, best.P)
+	for _, d := range l.Doubts {
+		to.Warnf("%s is in doubt (%s): %s", name, d.Cause, d.Evidence)
 	}
 }

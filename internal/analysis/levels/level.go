@@ -3,39 +3,53 @@ package levels
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"quarkpipe/internal/analysis/chisq"
 	"quarkpipe/internal/analysis/decay"
 	"quarkpipe/internal/analysis/effective"
 	"quarkpipe/internal/analysis/notes"
 	"quarkpipe/internal/analysis/stats"
+	"quarkpipe/lib/corr"
 )
 
 // Range is a range of separations. An end that is 0 is left to the data.
 type Range struct{ From, To int }
 
-// Level is one state, averaged over the fits of its principal correlator.
+// Level is one state, from the fits of its principal correlator.
 type Level struct {
 	chisq.Result
 	// Spread is the part of the error that is due to differences between the fits.
 	Spread float64
-	// Reason says why the level is undefined.
-	Reason    string
+	// Reason says why the level is undefined, and Doubts why it is not to be trusted. An undefined level has a doubt too.
+	Reason string
+	Doubts []Doubt
+	// Principal has all separations from 1, also those before T0. T0 is 0 for a single correlator.
 	Principal effective.Curve
-	// The fits lie within the separations First to Last. Best is the heaviest, or nil.
+	T0        int
+	// The signal goes from First to Last. The fits lie within it, and Best is the heaviest, or nil.
 	First, Last int
 	Fits        []*decay.Fit
 	Best        *decay.Fit
+	// Trials are the level at its own and the neighbouring t0.
+	Trials []Trial
 
 	// state is its place before the levels are sorted.
 	state int
-	// joined says that separations were averaged, and cutShort that an unknown image took much of the range.
-	joined, cutShort bool
+	// cutShort says that an unknown image took much of the range.
+	cutShort bool
+	// oscillates is the last separation at which the data clearly do, or 0.
+	oscillates int
 }
 
-func (s *Spectrum) open(reason string, args ...any) Level {
-	return Level{Result: chisq.Undefined(s.problem.Resampling), Spread: math.NaN(), Reason: fmt.Sprintf(reason, args...)}
+func (s *Spectrum) undefined(cause Cause, reason string) (level Level) {
+	s.withdraw(&level, cause, reason)
+	return level
+}
+
+// withdraw makes a level undefined, and keeps its fits for the plots.
+func (s *Spectrum) withdraw(level *Level, cause Cause, reason string) {
+	level.Result, level.Spread, level.Reason = chisq.Undefined(s.problem.Resampling), math.NaN(), reason
+	level.Doubts = []Doubt{{cause, reason}}
 }
 
 func (s *Spectrum) rangeOf(state int) Range {
@@ -45,20 +59,35 @@ func (s *Spectrum) rangeOf(state int) Range {
 	return s.problem.Ranges[EveryState]
 }
 
-// fitLevel takes the lowest principal correlator to judge the backward signal by.
-func (s *Spectrum) fitLevel(state int, principal, lowest effective.Curve) Level {
-	r, asked := s.problem.Resampling, s.rangeOf(state)
-	signal := decay.Signal(r, principal.Between(asked.From, math.MaxInt))
-	whole := len(signal.Times)
-	const enoughPoints = 6
-	if asked.To > 0 {
-		signal = principal.Between(asked.From, asked.To)
-	} else if !s.Shape.Periodic && s.Shape.TimeExtent > 0 {
-		signal = s.beforeImage(signal, lowest)
+// fitState fits a state at its own t0, and tries the neighbouring ones.
+func (s *Spectrum) fitState(all *principals, state int) Level {
+	t0, asked := s.t0Of(all, state), s.rangeOf(state)
+	signal := s.signalOf(all, state, t0, asked)
+	level := s.fitSignal(state, signal, s.Shape)
+	level.state, level.T0, level.Principal = state, t0, all.single
+	if all.stages != nil {
+		level.Principal = all.stage(state, t0).Principal(state)
+		s.tryOtherT0(all, &level)
+	} else if level.Defined() && asked.To == 0 {
+		s.doubtTail(&level)
 	}
-	level := s.average(state, signal, s.Shape)
-	level.state, level.Principal, level.cutShort = state, principal, asked.To == 0 && 3*len(signal.Times) < 2*whole && len(signal.Times) < enoughPoints
+	const enoughPoints = 6
+	whole := decay.Signal(s.problem.Resampling, level.Principal.Between(max(asked.From, t0+1), corr.MaxSeparation))
+	level.cutShort = asked.To == 0 && 3*len(signal.Times) < 2*len(whole.Times) && len(signal.Times) < enoughPoints
 	return level
+}
+
+// signalOf is the part of a principal correlator that may be fitted.
+func (s *Spectrum) signalOf(all *principals, state, t0 int, asked Range) effective.Curve {
+	curve := all.at(state, t0)
+	if asked.To > 0 {
+		return curve.Between(asked.From, asked.To)
+	}
+	signal := decay.Signal(s.problem.Resampling, curve.Between(asked.From, corr.MaxSeparation))
+	if s.Shape.Periodic || s.Shape.TimeExtent == 0 {
+		return signal
+	}
+	return s.beforeImage(signal, all.at(0, t0))
 }
 
 // beforeImage ends a curve where the backward signal of the lowest state, which no fit describes here, nears its error.
@@ -69,88 +98,70 @@ func (s *Spectrum) beforeImage(signal, lowest effective.Curve) effective.Curve {
 	if len(lowest.Times) < 2 {
 		return signal
 	}
-	i := (len(lowest.Times) - 1) / 2
-	energy := math.Log(lowest.Values[i][0]/lowest.Values[i+1][0]) / float64(lowest.Times[i+1]-lowest.Times[i])
-	for k, e := range signal.Estimates(r) {
-		if lowest.Values[i][0]*math.Exp(-energy*float64(s.Shape.TimeExtent-signal.Times[k]-lowest.Times[i])) > noticeable*e.Error {
-			return signal.Between(0, signal.Times[k]-1)
+	middle := (len(lowest.Times) - 1) / 2
+	size, at := lowest.Values[middle][0], lowest.Times[middle]
+	energy := math.Log(size/lowest.Values[middle+1][0]) / float64(lowest.Times[middle+1]-at)
+	for i, e := range signal.Estimates(r) {
+		backward := size * math.Exp(-energy*float64(s.Shape.TimeExtent-signal.Times[i]-at))
+		if backward > noticeable*e.Error {
+			return signal.Between(0, signal.Times[i]-1)
 		}
 	}
 	return signal
 }
 
-const (
-	// A fit of a lower p-value gives no level, unless its range was asked for.
-	noFit = 1e-4
-	// A level is fixed while its error is below this share of it.
-	fixedShare = 1. / 3
-)
-
-func (s *Spectrum) average(state int, signal effective.Curve, shape effective.Shape) Level {
-	n := len(signal.Times)
-	if n < decay.FewestPoints {
-		return s.open("a fit needs %d separations with a signal, and finds %d", decay.FewestPoints, n)
-	}
-	points, err := decay.NewPoints(s.problem.Resampling, signal, shape)
-	if err != nil {
-		return s.open("%v", err)
-	}
-	fits, err := points.Scan(s.rangesOf(state), s.forms()...)
-	if err != nil {
-		return s.open("%v", err)
-	}
-	fits = admitted(fits, state, s.distances[state])
-	if len(fits) == 0 {
-		return s.open("no fit from t = %d to %d finds a falling exponential", signal.Times[0], signal.Times[n-1])
-	}
-	for _, f := range fits {
-		f.Prior = s.prior(f, signal.Times[0])
-	}
-	best := decay.Weigh(fits)
+// fitSignal gives a level with the doubts that its own fits raise.
+func (s *Spectrum) fitSignal(state int, signal effective.Curve, shape effective.Shape) Level {
+	const (
+		// A fit of a lower p-value gives no level, unless its start was asked for.
+		noFit = 1e-4
+		// A level is fixed while its error is below this share of it.
+		fixedShare = 1. / 3
+	)
+	oscillates := lastOscillation(s.problem.Resampling, signal)
+	posterior, err := s.posterior(state, signal, shape, oscillates)
 	var level Level
-	level.Result, level.Spread = decay.Average(fits, decay.Energy)
-	switch {
-	case best.P < noFit && s.rangesOf(state) != decay.Whole:
-		level = s.open("no range is described by one or two exponentials (the best has p = %.1g), as with oscillating terms or a wrong image", best.P)
-	case !(level.Error < fixedShare*level.Value):
-		level = s.open("the fits give only %s", notes.Label(level.Estimate))
+	if err != nil {
+		s.withdraw(&level, NoSignal, err.Error())
+	} else {
+		level.First, level.Last = signal.Times[0], signal.Times[len(signal.Times)-1]
+		level.Fits, level.Best = posterior.Fits, posterior.Best
+		level.Result, level.Spread = posterior.Average(decay.Energy)
+		switch {
+		case level.Best.P < noFit && s.rangeOf(state).From == 0:
+			s.withdraw(&level, Misfit, fmt.Sprintf("no sum of states describes the data (p = %.1g), as with a wrong image or a thermal term", level.Best.P))
+		case !(level.Error < fixedShare*level.Value):
+			s.withdraw(&level, NoSignal, "the fits give only "+notes.Label(level.Estimate))
+		default:
+			s.doubtFits(&level, signal)
+		}
 	}
-	level.First, level.Last, level.Fits, level.Best, level.joined = signal.Times[0], signal.Times[n-1], fits, best, points.Joined
+	s.doubtOscillation(&level, signal, oscillates)
 	return level
 }
 
-func (s *Spectrum) rangesOf(state int) decay.Ranges {
-	switch asked := s.rangeOf(state); {
-	case asked.From > 0:
-		return decay.Whole
-	case asked.To > 0:
-		return decay.LastEnd
+// posterior begins after any oscillation, unless the start was asked for.
+func (s *Spectrum) posterior(state int, signal effective.Curve, shape effective.Shape, oscillates int) (*decay.Posterior, error) {
+	r, model := s.problem.Resampling, decay.Model{Exponentials: s.problem.Exponentials}
+	if s.rangeOf(state).From > 0 {
+		return decay.FitAll(r, signal, shape, model)
 	}
-	return decay.EveryEnd
-}
-
-func (s *Spectrum) forms() []decay.Form {
-	if count := s.problem.Exponentials; count > 0 {
-		return []decay.Form{{Exponentials: count}}
+	signal = signal.Between(oscillates+1, corr.MaxSeparation)
+	if model.Exponentials > 0 {
+		return decay.FitEachStart(r, signal, shape, model.Exponentials)
 	}
-	return []decay.Form{{Exponentials: 1}, {Exponentials: 2}}
-}
-
-// admitted keeps the fits of one exponential, and those of two in which the lower has taken over and the upper is at least
-// the given distance above. Others are mostly fits to noise, and count only if they are clearly better than all of those.
-// Above the lowest state the lower must always take over, or it may be the trace of a lower state.
-func admitted(fits []*decay.Fit, state int, distance float64) []*decay.Fit {
-	const clearGain = 7 // in AIC, or a factor of 30 in weight
-	regular := func(f *decay.Fit) bool { return f.Positive() && f.Dominant(f.To) && f.Distinct(distance) }
-	best := math.Inf(1)
-	for _, f := range fits {
-		if regular(f) {
-			best = min(best, f.AIC)
+	whole, err := decay.FitLate(r, signal, shape, model)
+	if err != nil || whole.Best.P >= chisq.PoorFit || s.rangeOf(state).To > 0 {
+		return whole, err
+	}
+	// What spoils the fit lies late, as a thermal term does. The early part still gives a level, which is then in doubt.
+	for _, quarters := range []int{3, 2} {
+		early := signal.Between(0, signal.Times[(len(signal.Times)-1)*quarters/4])
+		if part, err := decay.FitLate(r, early, shape, model); err == nil && part.Best.P >= chisq.PoorFit {
+			return part, nil
 		}
 	}
-	return slices.DeleteFunc(fits, func(f *decay.Fit) bool {
-		return !regular(f) && !(f.Positive() && (state == 0 || f.Dominant(f.To)) && f.AIC < best-clearGain)
-	})
+	return whole, nil
 }
 
 // FittedAt is the heaviest fit, or NaN outside its range.
@@ -163,6 +174,9 @@ func (l Level) FittedAt(t int) float64 {
 
 // Fitted is the heaviest fit in its range, without replicas.
 func (l Level) Fitted() (curve effective.Curve) {
+	if l.Best == nil {
+		return curve
+	}
 	for t := l.Best.From; t <= l.Best.To; t++ {
 		curve.Add(t, stats.Value{l.Best.At(t)})
 	}

@@ -1,4 +1,5 @@
-// Package levels goes from a correlation matrix to its energy levels with no choice left to the user, and states those it makes.
+// Package levels goes from a correlation matrix to its energy levels with no choice left to the user. It states the
+// choices that it makes, and the doubts that remain.
 package levels
 
 import (
@@ -16,7 +17,6 @@ import (
 	"quarkpipe/internal/analysis/notes"
 	"quarkpipe/internal/analysis/stats"
 	"quarkpipe/internal/analysis/thermal"
-	"quarkpipe/lib/corr"
 )
 
 // Options override choices. The zero value of each leaves its choice to the data.
@@ -36,15 +36,11 @@ type Spectrum struct {
 	Levels []Level
 	// Shape is that of the principal correlators.
 	Shape effective.Shape
-	// Choice has no T0 for a single correlator.
-	gevp.Choice
 	Notes notes.List
 
 	problem problem
-	// distances[n] is about how far the next state lies above state n, or 0 for the last.
-	distances []float64
-	// complete says that the data show no state beyond those of the basis.
-	complete bool
+	// directions counts those of the operators that are kept.
+	directions int
 }
 
 type problem struct {
@@ -54,7 +50,7 @@ type problem struct {
 	terms thermal.Terms
 }
 
-// Find removes the thermal terms, solves the GEVP, and fits each principal correlator.
+// Find removes the thermal terms, solves the GEVP, fits each principal correlator, and says what is doubtful.
 func Find(r *stats.Resampling, f *dataset.Forward, terms thermal.Terms, o Options) (*Spectrum, error) {
 	p := problem{r, f, o, terms}
 	if err := p.check(); err != nil {
@@ -100,69 +96,30 @@ func (p problem) check() error {
 
 func (p problem) solve() (*Spectrum, error) {
 	s := &Spectrum{Shape: p.terms.In(p.Shape), problem: p}
-	if len(p.Operators) > 1 {
-		s.Choice = s.choose()
-	}
-	principal, err := s.principal(s.Shape)
+	all, err := s.principals(s.Shape)
 	if err != nil {
 		return nil, err
 	}
-	s.complete = principal != nil && s.isComplete(effective.Changed(p.Matrix, s.Shape.Remove))
-	s.distances = s.distancesOf(principal)
-	for state, curve := range principal {
-		s.Levels = append(s.Levels, s.fitLevel(state, curve, principal[0]))
+	s.directions = all.count
+	for state := range all.count {
+		s.Levels = append(s.Levels, s.fitState(all, state))
 	}
 	s.followGaps()
+	s.doubtSigns(all)
 	s.sort()
+	s.doubtNumbers()
 	s.fill(len(p.Operators), "its direction among the operators is pruned, as noise or not positive")
 	return s, nil
-}
-
-// distancesOf takes each state to fall as one exponential from t0 to the reference separation.
-func (s *Spectrum) distancesOf(principal []effective.Curve) []float64 {
-	distances := make([]float64, len(principal))
-	for state := 0; state+1 < len(principal); state++ {
-		if ratio := principal[state].At(s.Reference)[0] / principal[state+1].At(s.Reference)[0]; ratio > 1 {
-			distances[state] = math.Log(ratio) / float64(s.Reference-s.T0)
-		}
-	}
-	return distances
 }
 
 // fill adds undefined levels, up to so many.
 func (s *Spectrum) fill(count int, reason string) {
 	for len(s.Levels) < count {
-		s.Levels = append(s.Levels, s.open("%s", reason))
+		s.Levels = append(s.Levels, s.undefined(NoSignal, reason))
 	}
 }
 
-// choose looks no further than T/3 if the image is unknown.
-func (s *Spectrum) choose() gevp.Choice {
-	p, last := s.problem, corr.MaxSeparation
-	if !s.Shape.Periodic && s.Shape.TimeExtent > 0 {
-		last = max(s.Shape.TimeExtent/3, p.T0+2)
-	}
-	usable := effective.Changed(p.Matrix, func(c corr.Curve) corr.Curve { return effective.Within(s.Shape.Remove(c), 0, last) })
-	return gevp.Choose(p.Resampling, usable, p.T0, p.Prune)
-}
-
-// principal returns the principal correlators, or the one correlator.
-func (s *Spectrum) principal(shape effective.Shape) (curves []effective.Curve, err error) {
-	p := s.problem
-	cleaned := effective.Changed(p.Matrix, shape.Remove)
-	if len(p.Operators) == 1 {
-		return []effective.Curve{effective.Mean(p.Resampling, cleaned.Elements[0].Curve).Between(1, corr.MaxSeparation)}, nil
-	}
-	if s.Prune == 0 {
-		return nil, nil
-	}
-	states, err := gevp.Solve(p.Resampling, cleaned, s.Options)
-	for _, state := range states {
-		curves = append(curves, state.Principal)
-	}
-	return curves, err
-}
-
+// followGaps passes the errors of the thermal terms' energies on to the levels.
 func (s *Spectrum) followGaps() {
 	p := s.problem
 	values := make([]stats.Value, len(s.Levels))
@@ -171,10 +128,11 @@ func (s *Spectrum) followGaps() {
 	}
 	p.terms.Follow(p.Resampling, p.Shape, values, func(moved effective.Shape) []float64 {
 		energies := slices.Repeat([]float64{math.NaN()}, len(values))
-		principal, err := s.principal(moved)
+		all, err := s.principals(moved)
 		for state, level := range s.Levels {
 			if err == nil && level.Defined() {
-				energies[state] = s.average(state, principal[state].Between(level.First, level.Last), moved).Value
+				curve := all.at(state, level.T0).Between(level.First, level.Last)
+				energies[state] = s.fitSignal(state, curve, moved).Value
 			}
 		}
 		return energies

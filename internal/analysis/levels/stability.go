@@ -2,63 +2,53 @@ package levels
 
 import (
 	"math"
-	"slices"
 
 	"quarkpipe/internal/analysis/chisq"
 	"quarkpipe/internal/analysis/decay"
 	"quarkpipe/internal/analysis/notes"
 )
 
-// Trial is the levels at one t0.
+// Trial is a level at one t0.
 type Trial struct {
-	T0     int
-	Levels []Level
+	T0 int
+	chisq.Result
 }
 
-// AgainstT0 repeats the analysis at the neighbouring t0, and warns of a level that moves.
-func (s *Spectrum) AgainstT0() (trials []Trial) {
+// tryOtherT0 fits a level again at the neighbouring t0, and doubts it if a later one moves it.
+func (s *Spectrum) tryOtherT0(all *principals, level *Level) {
 	const around, movedErrors = 2, 2
-	for t0 := max(1, s.T0-around); t0 <= s.T0+around && s.Prune > 0; t0++ {
-		p := s.problem
-		p.T0, p.Prune = t0, s.Prune
-		if t0 == s.T0 {
-			trials = append(trials, Trial{t0, s.Levels})
+	for _, stage := range all.upTo(level.state, level.T0+around) {
+		if stage.T0 < level.T0-around {
 			continue
 		}
-		if t0 >= s.Reach || p.check() != nil {
-			continue
+		trial := Trial{stage.T0, level.Result}
+		if stage.T0 != level.T0 {
+			signal := s.signalOf(all, level.state, stage.T0, s.rangeOf(level.state))
+			trial.Result = s.fitSignal(level.state, signal, s.Shape).Result
 		}
-		other, err := p.solve()
-		if err != nil {
-			continue
-		}
-		other.fill(len(s.Levels), "")
-		trials = append(trials, Trial{t0, other.Levels})
-		for state, level := range other.Levels {
-			if own := s.Levels[state]; t0 > s.T0 && math.Abs(level.Value-own.Value) > movedErrors*max(level.Error, own.Error) {
-				s.Notes.Warnf("state %d moves to %s at t0 = %d: states above the basis may still count", state, notes.Label(level.Estimate), t0)
-			}
+		level.Trials = append(level.Trials, trial)
+		if trial.T0 > level.T0 && math.Abs(trial.Value-level.Value) > movedErrors*max(trial.Error, level.Error) {
+			level.doubt(UnstableT0, "it moves to %s at t0 = %d", notes.Label(trial.Estimate), trial.T0)
 		}
 	}
-	return trials
 }
 
-// Start stands for the fits of one form that begin at one separation, by the one that reaches furthest.
+// Start is one exponential fitted from one separation to the end of the signal.
 type Start struct {
-	From, Exponentials int
+	From int
 	chisq.Result
-	// P is that fit's, and Weight the total of all.
+	// Weight is exp(-AIC/2), as a share of that of all starts.
 	P, Weight float64
 }
 
-// AgainstStart has an entry for each form and start.
-func (l Level) AgainstStart() (starts []Start) {
-	for _, fit := range l.Fits {
-		at := slices.IndexFunc(starts, func(s Start) bool { return s.From == fit.From && s.Exponentials == fit.Exponentials })
-		if at < 0 {
-			at, starts = len(starts), append(starts, Start{fit.From, fit.Exponentials, fit.Result(decay.Energy), fit.P, 0})
-		}
-		starts[at].Weight += fit.Weight
+// AgainstStart is the usual check of a plateau, which assumes nothing about the excited states.
+func (s *Spectrum) AgainstStart(l Level) (starts []Start) {
+	posterior, err := decay.FitEachStart(s.problem.Resampling, l.Principal.Between(l.First, l.Last), s.Shape, 1)
+	if err != nil {
+		return nil
+	}
+	for _, fit := range posterior.Fits {
+		starts = append(starts, Start{fit.From, fit.Result(decay.Energy), fit.P, fit.Weight})
 	}
 	return starts
 }

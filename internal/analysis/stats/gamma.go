@@ -66,21 +66,19 @@ func integrate(positions []int, interleaved int, series [][]float64) Autocorrela
 
 // meanProduct averages s[i] s[j] over the series and over the pairs that stand lag apart, which it counts.
 func meanProduct(positions []int, series [][]float64, lag int) (mean float64, count int) {
-	var pairs [][2]int
+	var sum float64
 	j := 0
 	for i, position := range positions {
 		for j < len(positions)-1 && positions[j] < position+lag {
 			j++
 		}
-		if positions[j] == position+lag {
-			pairs = append(pairs, [2]int{i, j})
+		if positions[j] != position+lag {
+			continue
+		}
+		count++
+		for _, s := range series {
+			sum += s[i] * s[j]
 		}
 	}
-	var sum float64
-	for _, s := range series {
-		for _, pair := range pairs {
-			sum += s[pair[0]] * s[pair[1]]
-		}
-	}
-	return sum / float64(max(1, len(pairs)*len(series))), len(pairs)
+	return sum / float64(max(1, count*len(series))), count
 }

@@ -74,6 +74,15 @@ func Undefined() Estimate {
 	return Estimate{nan, nan, Autocorrelation{Tau: nan, TauError: nan}}
 }
 
+// SignalErrors is how many errors above zero a quantity must lie to count as measured.
+const SignalErrors = 4
+
+// HasSignal says that the value lies SignalErrors above zero.
+func (e Estimate) HasSignal() bool { return e.Value > SignalErrors*e.Error }
+
+// HasNegativeSignal says that the value lies SignalErrors below zero.
+func (e Estimate) HasNegativeSignal() bool { return -e.Value > SignalErrors*e.Error }
+
 // Defined says that both value and error are finite.
 func (e Estimate) Defined() bool { return !math.IsNaN(e.Value - e.Value + e.Error*0) }
 

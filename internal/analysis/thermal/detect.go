@@ -4,7 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"quarkpipe/internal/analysis/chisq"
 	"quarkpipe/internal/analysis/dataset"
@@ -13,6 +14,7 @@ import (
 	"quarkpipe/internal/analysis/gevp"
 	"quarkpipe/internal/analysis/notes"
 	"quarkpipe/internal/analysis/stats"
+	"quarkpipe/lib/corr"
 )
 
 // A term counts as seen at so many errors in the lowest state, and at more in the few others that are tried.
@@ -20,6 +22,9 @@ const seenErrors, seenAboveErrors, statesAbove = 3, 4, 3
 
 // Removing a term that is only suspected is not worth a separation where there are fewer than this.
 const fewestToSuspect = 6
+
+// Ensembles are made with m T above leastMT for their lightest meson, and hardly ever below doubtMT.
+const leastMT, doubtMT = 4.5, 3
 
 const unlessEqual = ": for unequal masses or in a moving frame give --mesons, or the lowest level may be several errors too low; " +
 	"else --thermal constant confirms it"
@@ -32,13 +37,9 @@ func Detect(r *stats.Resampling, f *dataset.Forward) (terms Terms) {
 	}
 	for i, curve := range probes(r, f) {
 		signal := decay.Signal(r, curve)
-		points, err := decay.NewPoints(r, signal, f.Shape)
-		if err != nil {
-			continue
-		}
-		constant := scan(points, decay.Constant, f.Shape.TimeExtent)
+		constant := fit(r, signal, f.Shape, decay.Constant)
 		if i == 0 && f.Shape.HasImage() && !f.Shape.Odd {
-			terms = withGap(r, scan(points, decay.FreeGap, f.Shape.TimeExtent), constant, f.Shape.TimeExtent)
+			terms = withGap(r, fit(r, signal, f.Shape, decay.FreeGap), constant, f.Shape.TimeExtent)
 		}
 		if i == 0 && terms.Gaps != nil {
 			return terms
@@ -46,23 +47,44 @@ func Detect(r *stats.Resampling, f *dataset.Forward) (terms Terms) {
 		if constant == nil {
 			continue
 		}
-		size, _ := decay.Average(constant, decay.Size)
+		size, _ := constant.Average(decay.Size)
 		if size.Value > seenErrors*size.Error && i == 0 || size.Value > seenAboveErrors*size.Error {
 			terms.Gaps, terms.Suspected = Exact(r, "", 0).Gaps, false
 			terms.Origin = fmt.Sprintf("seen in the data at %.0f errors", size.Value/size.Error)
 			terms.Doubt = cmp.Or(terms.Doubt, "the thermal term is taken to be constant, which the data hardly test"+unlessEqual)
 			return terms
 		}
-		if i == 0 && f.Shape.HasImage() && len(signal.Times) >= fewestToSuspect && mayHide(size, decay.Weigh(constant).Lowest(f.Shape.TimeExtent/2)) {
+		if i == 0 && f.Shape.HasImage() && len(signal.Times) >= fewestToSuspect && mayHide(size, constant.Best, f.Shape.TimeExtent) {
 			terms.Gaps, terms.Origin, terms.Suspected = Exact(r, "", 0).Gaps, "which the data can neither show nor exclude", true
 		}
 	}
 	return terms
 }
 
-// mayHide says that a constant as large as the level at T/2 is allowed, and would shift a fit without it.
-func mayHide(size chisq.Result, natural float64) bool {
+// LevelsOff says that the lowest state falls clearly more slowly over the last separations of the data than before them,
+// as it does where its periodic image or a thermal term takes over.
+func LevelsOff(r *stats.Resampling, f *dataset.Forward) bool {
+	curves := probes(r, f)
+	if curves == nil {
+		return false
+	}
+	bends := effective.Bends(decay.Signal(r, curves[0]))
+	n := len(bends.Times)
+	if n < 2 {
+		return false
+	}
+	growth := floats.SubTo(make(stats.Value, r.Len()), bends.Values[n-1], bends.Values[(n-1)/2])
+	return r.Estimate(growth).HasSignal() && !r.Estimate(bends.Values[n-2]).HasNegativeSignal()
+}
+
+// mayHide says that a good fit allows a constant as large as its level at T/2, which would shift a fit without it.
+// A level too low to be that of two mesons has none.
+func mayHide(size chisq.Result, best *decay.Fit, extent int) bool {
 	const noticeable = 0.3
+	if best.P < chisq.PoorFit || best.Value(decay.Energy)*float64(extent)/2 < leastMT {
+		return false
+	}
+	natural := best.Lowest(extent / 2)
 	return natural > noticeable*size.Error && size.Value+2*size.Error > natural/2
 }
 
@@ -73,67 +95,60 @@ func probes(r *stats.Resampling, f *dataset.Forward) (curves []effective.Curve) 
 	if len(f.Operators) == 1 {
 		return []effective.Curve{effective.Mean(r, f.Elements[0].Curve)}
 	}
-	choice := gevp.Choose(r, f.Matrix, 0, 0)
-	if choice.Prune == 0 {
+	first := gevp.Choose(r, f.Matrix, 0, 0)
+	if first.Prune == 0 {
 		return nil
 	}
-	states, err := gevp.Project(r, f.Matrix, gevp.Choose(r, f.Matrix, choice.Earliest, choice.Prune).Options)
+	first.Reference = min(first.T0+2, f.Elements[0].Times[len(f.Elements[0].Times)-1])
+	stage, err := gevp.FirstStage(r, f.Matrix, first)
 	if err != nil {
 		return nil
 	}
-	for _, state := range states[:min(len(states), 1+statesAbove)] {
-		curves = append(curves, state.Curve)
+	// One vector for all t would leave a trace of the lowest state in the higher ones, which looks like a thermal term.
+	curves = append(curves, stage.Projected(0))
+	for state := 1; state < min(len(stage.States), 1+statesAbove); state++ {
+		curves = append(curves, stage.Principal(state).Between(stage.T0+1, corr.MaxSeparation))
 	}
-	if states[0].Share < leastShare {
+	if stage.Share(0) < leastShare {
 		slowest := 0.0
 		for _, el := range dataset.Diagonal(f.Matrix) {
 			curve := effective.Mean(r, el.Curve)
-			if late := curve.At(choice.Reach); late != nil && late[0]/curve.At(choice.Earliest)[0] > slowest {
-				curves[0], slowest = curve, late[0]/curve.At(choice.Earliest)[0]
+			if late := curve.At(2 * first.Reference); late != nil && late[0]/curve.At(first.T0)[0] > slowest {
+				curves[0], slowest = curve, late[0]/curve.At(first.T0)[0]
 			}
 		}
 	}
 	return curves
 }
 
-// scan returns the weighed fits with a thermal term of this kind, or nil. The lower exponential must take over early, or it could play that term itself.
-func scan(points *decay.Points, kind decay.Thermal, extent int) []*decay.Fit {
-	fits, err := points.Scan(decay.LastEnd, decay.Form{Exponentials: 1, Thermal: kind}, decay.Form{Exponentials: 2, Thermal: kind})
-	early := func(f *decay.Fit) int { return cmp.Or(extent/4, (f.From+f.To)/2) }
-	fits = slices.DeleteFunc(fits, func(f *decay.Fit) bool {
-		tooNegative := kind != decay.NoThermal && f.Value(decay.Size) < -f.Lowest(f.To)/2
-		return !f.Positive() || !f.Dominant(min(f.To, early(f))) || !f.Distinct(0) || tooNegative
-	})
-	if err != nil || len(fits) == 0 {
-		return nil
-	}
-	decay.Weigh(fits)
-	return fits
+// fit returns nil if there is no fit with a thermal term of this kind.
+func fit(r *stats.Resampling, signal effective.Curve, shape effective.Shape, kind decay.Thermal) *decay.Posterior {
+	posterior, _ := decay.FitLate(r, signal, shape, decay.Model{Thermal: kind})
+	return posterior
 }
 
 // withGap judges the lowest term of fits that leave its energy free. A level outgrows the next one by about
 // exp(distance T/2) at T/2. A thermal term does not, and there that exponent is m T of the lighter meson.
-func withGap(r *stats.Resampling, free, constant []*decay.Fit, extent int) Terms {
+func withGap(r *stats.Resampling, free, constant *decay.Posterior, extent int) Terms {
 	// The terms of interacting mesons are not quite those of free ones, so a gap counts only well beyond chance.
 	const gapErrors, doubtErrors = 4, 2.5
 	if free == nil {
 		return Terms{}
 	}
-	best := decay.Weigh(free)
-	squared, _ := decay.Average(free, decay.GapSquared)
-	size, _ := decay.Average(free, decay.Size)
-	noBetter := constant != nil && decay.Weigh(constant).AIC < best.AIC
+	best := free.Best
+	squared, _ := free.Average(decay.GapSquared)
+	size, _ := free.Average(decay.Size)
+	noBetter := constant != nil && constant.Best.AIC < best.AIC
 	if noBetter || !(squared.Value > doubtErrors*squared.Error && size.Value > seenErrors*size.Error) {
 		return Terms{}
 	}
 	gap := math.Sqrt(squared.Value)
 	mT, growth := (best.Value(decay.Energy)-gap)*float64(extent)/2, math.Log(size.Value/best.Lowest(extent/2))
-	const leastMT, doubtMT = 4.5, 3
 	switch {
 	case mT < doubtMT || growth > mT/2:
 		return Terms{}
 	case squared.Value < gapErrors*squared.Error:
-		level, _ := decay.Average(free, decay.Energy)
+		level, _ := free.Average(decay.Energy)
 		return Terms{Doubt: fmt.Sprintf("a thermal term of energy %.2g fits better than a constant, by %.1f errors, and gives the level %s"+unlessEqual,
 			gap, squared.Value/squared.Error, notes.Label(level.Estimate))}
 	case mT < leastMT || growth > mT/3:

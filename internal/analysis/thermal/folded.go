@@ -21,16 +21,11 @@ func FoldedExtent(r *stats.Resampling, f *dataset.Forward) int {
 	}
 	folded, signal := 2*times[len(times)-1], decay.Signal(r, curves[0])
 	best := func(extent int, term decay.Thermal) (aic, p float64) {
-		points, err := decay.NewPoints(r, signal, effective.Shape{Periodic: extent > 0, TimeExtent: extent})
-		if err != nil {
+		posterior := fit(r, signal, effective.Shape{Periodic: extent > 0, TimeExtent: extent}, term)
+		if posterior == nil {
 			return math.Inf(1), 0
 		}
-		fits := scan(points, term, extent)
-		if fits == nil {
-			return math.Inf(1), 0
-		}
-		heaviest := decay.Weigh(fits)
-		return heaviest.AIC, heaviest.P
+		return posterior.Best.AIC, posterior.Best.P
 	}
 	aic, p := best(folded, decay.NoThermal)
 	later, _ := best(folded+2, decay.NoThermal)

@@ -121,11 +121,9 @@ func OfPairs(r *stats.Resampling, f *dataset.Forward, pairs [][2]stats.Value) Te
 	})
 	for i, pair := range pairs {
 		gap := stats.Apply(func(x []float64) float64 { return math.Copysign(1, pair[1][0]-pair[0][0]) * (x[1] - x[0]) }, pair[0], pair[1])
+		// One removal serves for two terms whose energies the data cannot tell apart.
 		alike := func(other float64) bool {
 			return math.Abs(other-gap[0]) <= max(2*r.Estimate(gap).Error, 0.05/float64(f.Shape.TimeExtent))
-		}
-		if alike(0) {
-			gap = make(stats.Value, r.Len())
 		}
 		share := furtherShare
 		if i == 0 {

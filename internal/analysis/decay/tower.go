@@ -1,0 +1,55 @@
+package decay
+
+import "math"
+
+// Tower is a prior on the excited states. The zero Tower has none.
+type Tower struct {
+	// Gap is about how far the first of the States lies above the level.
+	Gap    float64
+	States int
+	// share is both the mean and the width of the prior on each state's part of the correlator at t = 1.
+	// So a state is probably positive, as in a diagonal element, but may be negative, as in others and in ratios.
+	share float64
+}
+
+// The prior. Its three physical numbers, usualShare, usualGap and gapPower, were chosen on the seeds 0 to 149 of
+// synthetic.Family, with an eye on the errors of the real data. The others only set how finely it is sampled.
+const (
+	usualShare = 0.2
+	// The logarithm of the gap is uniform above usualGap. Below that its density falls as the gap to the gapPower.
+	usualGap, gapPower = 0.25, 3
+	// Each state of a tower is towerStep times as far above the level as the one before, up to about farthestGap.
+	towerStep, farthestGap = 1.7, 4.0
+	// The gaps of the grid differ by the factor gapStep. In a fit, each may move by about half a step.
+	gapStep = 1.4
+	// freeShare is too wide to hold an amplitude.
+	freeShare = 10
+)
+
+// towersOf lists the towers of a model, with their prior probabilities up to a factor. A state whose gap is below
+// 1 / last cannot be told from the level by separations up to last, and is left out.
+func towersOf(m Model, last int) (towers []Tower, priors []float64) {
+	if m.Exponentials == 1 {
+		return []Tower{{}}, []float64{1}
+	}
+	for gap := farthestGap; gap*float64(last) > 1; gap /= gapStep {
+		tower := usualTower(gap)
+		if m.Exponentials == 2 {
+			tower = Tower{Gap: gap, States: 1, share: freeShare}
+		}
+		towers = append(towers, tower)
+		priors = append(priors, math.Pow(min(1, gap/usualGap), gapPower))
+	}
+	return towers, priors
+}
+
+func usualTower(gap float64) Tower {
+	further := math.Round(math.Log(farthestGap/gap) / math.Log(towerStep))
+	return Tower{Gap: gap, States: 1 + int(further), share: usualShare}
+}
+
+// gapOf is how far an excited state lies above the level, when the tower has moved by so many widths of its prior.
+// The states count from 1.
+func (t Tower) gapOf(state int, moved float64) float64 {
+	return t.Gap * math.Exp(math.Log(gapStep)*moved/2+math.Log(towerStep)*float64(state-1))
+}
