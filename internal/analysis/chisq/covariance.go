@@ -97,6 +97,27 @@ func (c *Covariance) Metric(first, end int, cut float64) (*Metric, error) {
 // True is the metric of the true covariance, for those who sample exp(-chi^2/2).
 func (m *Metric) True() *Metric { return cmp.Or(m.judging, m) }
 
+// Typical has the same weights up to a factor, which makes a typical mode as wide as it truly is. The plain factor is
+// that of the points, which the few slow modes dominate. A fit whose parameters take up those needs this one, to weigh
+// its data against its priors.
+func (m *Metric) Typical() *Metric {
+	if m.judging == nil {
+		return m
+	}
+	var norms []float64
+	for k := range m.modes {
+		norms = append(norms, floats.Norm(m.asJudged.RawRowView(k), 2))
+	}
+	slices.Sort(norms)
+	factor, scaled := norms[len(norms)/2], *m
+	scaled.modes, scaled.asJudged = nil, &mat.Dense{}
+	for _, modes := range m.modes {
+		scaled.modes = append(scaled.modes, floats.ScaleTo(make([]float64, len(modes)), factor, modes))
+	}
+	scaled.asJudged.Scale(1/factor, m.asJudged)
+	return &scaled
+}
+
 // Chi2 is the least that the true covariance gives near a fit. It takes the residuals and their slopes by each parameter,
 // as modes that may be followed by the rows of priors.
 func (m *Metric) Chi2(residuals []float64, slopes func() [][]float64) float64 {

@@ -46,7 +46,8 @@ func (o *objective) fit(starts [][]float64) *Fit {
 		f.slopes = append(f.slopes, o.slope(f.amplitudes, f.rates, rate))
 	}
 	f.slopes = append(f.slopes, f.terms...)
-	f.Goodness = o.metric.Judge(best.Chi2/(o.trust*o.trust), o.parameters(), 0)
+	chi2 := o.metric.Chi2(f.residuals, func() [][]float64 { return f.slopes })
+	f.Goodness = o.metric.Judge(chi2/(o.trust*o.trust), o.parameters(), 0)
 
 	// The evidence is Laplace's integral over all parameters. The level's amplitude has a prior that grows in proportion
 	// to it, or else a term too weak to have a definite energy would gain by that.

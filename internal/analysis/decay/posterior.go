@@ -29,6 +29,8 @@ type Model struct {
 	// Exponentials, unless 0, replaces the tower: 1 is the level alone, and 2 has one free excited state.
 	Exponentials int
 	Thermal      Thermal
+	// Next, unless 0, is the energy of the next level, below which no excited state is expected.
+	Next float64
 }
 
 // parameters counts those that no prior holds.
@@ -102,10 +104,9 @@ func (p *points) fitFrom(first int, m Model) (*Posterior, error) {
 		w = w.logarithmic(m, energy, starts)
 	}
 	var fits []*Fit
-	towers, priors := towersOf(m, w.last)
-	for i, tower := range towers {
+	for _, tower := range towersOf(m, w.last) {
 		if f := w.objective(m, tower, energy).fit(starts); f != nil && f.takesOver() {
-			f.cost -= 2 * math.Log(priors[i])
+			f.cost -= 2 * math.Log(tower.prior(m.Next-f.Value(Energy)))
 			fits = append(fits, f)
 		}
 	}

@@ -12,12 +12,14 @@ type Tower struct {
 	share float64
 }
 
-// The prior. Its three physical numbers, usualShare, usualGap and gapPower, were chosen on the seeds 0 to 149 of
-// synthetic.Family, with an eye on the errors of the real data. The others only set how finely it is sampled.
+// The prior. Its first four numbers were chosen on the seeds below 1000 of synthetic.Family, and on the real data
+// of docs/levels.md. The others only set how finely it is sampled.
 const (
 	usualShare = 0.2
 	// The logarithm of the gap is uniform above usualGap. Below that its density falls as the gap to the gapPower.
 	usualGap, gapPower = 0.25, 3
+	// missedLevel is the chance of a state between two neighbouring levels of a matrix.
+	missedLevel = 0.01
 	// Each state of a tower is towerStep times as far above the level as the one before, up to about farthestGap.
 	towerStep, farthestGap = 1.7, 4.0
 	// The gaps of the grid differ by the factor gapStep. In a fit, each may move by about half a step.
@@ -26,11 +28,11 @@ const (
 	freeShare = 10
 )
 
-// towersOf lists the towers of a model, with their prior probabilities up to a factor. A state whose gap is below
-// 1 / last cannot be told from the level by separations up to last, and is left out.
-func towersOf(m Model, last int) (towers []Tower, priors []float64) {
+// towersOf lists the towers of a model. A state whose gap is below 1 / last cannot be told from the level by
+// separations up to last, and is left out.
+func towersOf(m Model, last int) (towers []Tower) {
 	if m.Exponentials == 1 {
-		return []Tower{{}}, []float64{1}
+		return []Tower{{}}
 	}
 	for gap := farthestGap; gap*float64(last) > 1; gap /= gapStep {
 		tower := usualTower(gap)
@@ -38,9 +40,20 @@ func towersOf(m Model, last int) (towers []Tower, priors []float64) {
 			tower = Tower{Gap: gap, States: 1, share: freeShare}
 		}
 		towers = append(towers, tower)
-		priors = append(priors, math.Pow(min(1, gap/usualGap), gapPower))
 	}
-	return towers, priors
+	return towers
+}
+
+// prior is the probability of a tower up to a factor, when the next level is known to lie so far above the level.
+func (t Tower) prior(toNext float64) float64 {
+	if t.States == 0 {
+		return 1
+	}
+	probability := math.Pow(min(1, t.Gap/usualGap), gapPower)
+	if t.Gap < toNext {
+		probability *= missedLevel
+	}
+	return probability
 }
 
 func usualTower(gap float64) Tower {

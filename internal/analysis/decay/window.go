@@ -32,7 +32,7 @@ func (p *points) windowFrom(first int) (*window, error) {
 	if err != nil {
 		return nil, err
 	}
-	w := &window{points: p, fitted: p.all[first:], metric: metric.True()}
+	w := &window{points: p, fitted: p.all[first:], metric: metric.Typical()}
 	w.origin, w.last = p.all[first].first, p.all[len(p.all)-1].last
 	w.trust = math.Sqrt(1 - float64(len(w.fitted)-2)/(metric.Samples-1))
 	for i := range w.fitted {

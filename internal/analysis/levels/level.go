@@ -33,12 +33,29 @@ type Level struct {
 	// Trials are the level at its own and the neighbouring t0.
 	Trials []Trial
 
-	// state is its place before the levels are sorted.
-	state int
+	task
 	// cutShort says that an unknown image took much of the range.
 	cutShort bool
 	// oscillates is the last separation at which the data clearly do, or 0.
 	oscillates int
+}
+
+// task is what all fits of one state share.
+type task struct {
+	// state is its place before the levels are sorted.
+	state int
+	asked Range
+	model decay.Model
+}
+
+// taskOf expects no excited state below the next level, unless that is in doubt. The GEVP gives only upper bounds,
+// so such a level may be far too high.
+func (s *Spectrum) taskOf(state int) task {
+	t := task{state, s.rangeOf(state), decay.Model{Exponentials: s.problem.Exponentials}}
+	if above := s.Levels[state+1:]; len(above) > 0 && above[0].Doubts == nil {
+		t.model.Next = above[0].Value - 2*above[0].Error
+	}
+	return t
 }
 
 func (s *Spectrum) undefined(cause Cause, reason string) (level Level) {
@@ -61,10 +78,11 @@ func (s *Spectrum) rangeOf(state int) Range {
 
 // fitState fits a state at its own t0, and tries the neighbouring ones.
 func (s *Spectrum) fitState(all *principals, state int) Level {
-	t0, asked := s.t0Of(all, state), s.rangeOf(state)
+	own, t0 := s.taskOf(state), s.t0Of(all, state)
+	asked := own.asked
 	signal := s.signalOf(all, state, t0, asked)
-	level := s.fitSignal(state, signal, s.Shape)
-	level.state, level.T0, level.Principal = state, t0, all.single
+	level := s.fitSignal(own, signal, s.Shape)
+	level.T0, level.Principal = t0, all.single
 	if all.stages != nil {
 		level.Principal = all.stage(state, t0).Principal(state)
 		s.tryOtherT0(all, &level)
@@ -111,7 +129,7 @@ func (s *Spectrum) beforeImage(signal, lowest effective.Curve) effective.Curve {
 }
 
 // fitSignal gives a level with the doubts that its own fits raise.
-func (s *Spectrum) fitSignal(state int, signal effective.Curve, shape effective.Shape) Level {
+func (s *Spectrum) fitSignal(own task, signal effective.Curve, shape effective.Shape) Level {
 	const (
 		// A fit of a lower p-value gives no level, unless its start was asked for.
 		noFit = 1e-4
@@ -119,8 +137,8 @@ func (s *Spectrum) fitSignal(state int, signal effective.Curve, shape effective.
 		fixedShare = 1. / 3
 	)
 	oscillates := lastOscillation(s.problem.Resampling, signal)
-	posterior, err := s.posterior(state, signal, shape, oscillates)
-	var level Level
+	posterior, err := s.posterior(own, signal, shape, oscillates)
+	level := Level{task: own}
 	if err != nil {
 		s.withdraw(&level, NoSignal, err.Error())
 	} else {
@@ -128,7 +146,7 @@ func (s *Spectrum) fitSignal(state int, signal effective.Curve, shape effective.
 		level.Fits, level.Best = posterior.Fits, posterior.Best
 		level.Result, level.Spread = posterior.Average(decay.Energy)
 		switch {
-		case level.Best.P < noFit && s.rangeOf(state).From == 0:
+		case level.Best.P < noFit && own.asked.From == 0:
 			s.withdraw(&level, Misfit, fmt.Sprintf("no sum of states describes the data (p = %.1g), as with a wrong image or a thermal term", level.Best.P))
 		case !(level.Error < fixedShare*level.Value):
 			s.withdraw(&level, NoSignal, "the fits give only "+notes.Label(level.Estimate))
@@ -141,9 +159,9 @@ func (s *Spectrum) fitSignal(state int, signal effective.Curve, shape effective.
 }
 
 // posterior begins after any oscillation, unless the start was asked for.
-func (s *Spectrum) posterior(state int, signal effective.Curve, shape effective.Shape, oscillates int) (*decay.Posterior, error) {
-	r, model := s.problem.Resampling, decay.Model{Exponentials: s.problem.Exponentials}
-	if s.rangeOf(state).From > 0 {
+func (s *Spectrum) posterior(own task, signal effective.Curve, shape effective.Shape, oscillates int) (*decay.Posterior, error) {
+	r, model := s.problem.Resampling, own.model
+	if own.asked.From > 0 {
 		return decay.FitAll(r, signal, shape, model)
 	}
 	signal = signal.Between(oscillates+1, corr.MaxSeparation)
@@ -151,7 +169,7 @@ func (s *Spectrum) posterior(state int, signal effective.Curve, shape effective.
 		return decay.FitEachStart(r, signal, shape, model.Exponentials)
 	}
 	whole, err := decay.FitLate(r, signal, shape, model)
-	if err != nil || whole.Best.P >= chisq.PoorFit || s.rangeOf(state).To > 0 {
+	if err != nil || whole.Best.P >= chisq.PoorFit || own.asked.To > 0 {
 		return whole, err
 	}
 	// What spoils the fit lies late, as a thermal term does. The early part still gives a level, which is then in doubt.

@@ -101,8 +101,9 @@ func (p problem) solve() (*Spectrum, error) {
 		return nil, err
 	}
 	s.directions = all.count
-	for state := range all.count {
-		s.Levels = append(s.Levels, s.fitState(all, state))
+	s.Levels = make([]Level, all.count)
+	for state := all.count - 1; state >= 0; state-- { // Each fit takes the levels above it into account.
+		s.Levels[state] = s.fitState(all, state)
 	}
 	s.followGaps()
 	s.doubtSigns(all)
@@ -132,7 +133,7 @@ func (s *Spectrum) followGaps() {
 		for state, level := range s.Levels {
 			if err == nil && level.Defined() {
 				curve := all.at(state, level.T0).Between(level.First, level.Last)
-				energies[state] = s.fitSignal(state, curve, moved).Value
+				energies[state] = s.fitSignal(level.task, curve, moved).Value
 			}
 		}
 		return energies

@@ -45,7 +45,7 @@ func (s *Spectrum) ByRatio(state int, mesons [2]Single) Level {
 	for i, t := range measured.Times {
 		ratio.Add(t, stats.Apply(func(x []float64) float64 { return x[0] / x[1] * math.Abs(pure[t]) }, own.Principal.At(t), measured.Values[i]))
 	}
-	level := s.fitSignal(own.state, ratio, s.Shape)
+	level := s.fitSignal(own.task, ratio, s.Shape)
 	ofRatio := level.Doubts
 	level.Doubts = slices.Clone(own.Doubts)
 	for _, doubt := range ofRatio {

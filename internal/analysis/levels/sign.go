@@ -27,7 +27,7 @@ func (s *Spectrum) doubtSigns(all *principals) {
 			continue
 		}
 		evidence := fmt.Sprintf("its correlator changes sign after t = %d%s", t, noSumOfStates)
-		if s.rangeOf(state).To == 0 {
+		if level.asked.To == 0 {
 			s.withdraw(level, SignChange, evidence)
 		}
 		level.doubt(SignChange, "%s", evidence)

@@ -23,8 +23,8 @@ func (s *Spectrum) tryOtherT0(all *principals, level *Level) {
 		}
 		trial := Trial{stage.T0, level.Result}
 		if stage.T0 != level.T0 {
-			signal := s.signalOf(all, level.state, stage.T0, s.rangeOf(level.state))
-			trial.Result = s.fitSignal(level.state, signal, s.Shape).Result
+			signal := s.signalOf(all, level.state, stage.T0, level.asked)
+			trial.Result = s.fitSignal(level.task, signal, s.Shape).Result
 		}
 		level.Trials = append(level.Trials, trial)
 		if trial.T0 > level.T0 && math.Abs(trial.Value-level.Value) > movedErrors*max(trial.Error, level.Error) {
