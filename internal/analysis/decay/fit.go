@@ -130,12 +130,14 @@ func (f *Fit) Result(q Quantity) chisq.Result {
 	return chisq.Stretched(o.Resampling, v, f.Widen(o.Estimate(v), added))
 }
 
-// tailWidening is the factor by which heavy tails enlarge the error of a quantity of this fit.
+// heavyTails says what noise that is not Gaussian does to a quantity of this fit: it has a bias, and its error is
+// too small by a factor.
 //
 // The weights come from the same samples as the data, so a fit partly cancels the noise of a sample that stands out.
 // If that has the share h of the variance of the residuals, its replica moves 1 - h times as far as it would with weights
-// that were made without it. Judge allows for the mean h, which is all that Gaussian noise has. This adds the rest.
-func (f *Fit) tailWidening(v stats.Value) float64 {
+// that were made without it. Judge allows for the mean h, which is all that Gaussian noise has. Where the noise is skewed,
+// the samples of large h also lie on one side, so that the cancelling shifts the fit by the sum of h times their moves.
+func (f *Fit) heavyTails(v stats.Value) (bias, factor float64) {
 	const greatestShare = 0.99
 	o := f.objective
 	basis, _ := orthonormal(f.slopes)
@@ -148,9 +150,10 @@ func (f *Fit) tailWidening(v stats.Value) float64 {
 		}
 		leastsq.ProjectOut(rows, basis)
 		share, move := min(floats.Dot(rows, rows), greatestShare), v[replica]-v[0]
+		bias += share * move
 		plain += move * move
 		widened += math.Pow(move/(1-share), 2)
 		meanShare += share / float64(o.Bins())
 	}
-	return max(1, math.Sqrt(widened/plain)*(1-meanShare))
+	return bias, max(1, math.Sqrt(widened/plain)*(1-meanShare))
 }

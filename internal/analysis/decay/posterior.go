@@ -169,7 +169,12 @@ func (p *Posterior) Average(q Quantity) (average chisq.Result, spread float64) {
 		return chisq.Undefined(r), math.NaN()
 	}
 	average, spread = chisq.Median(r, results, weights)
-	widened := average.Estimate
-	widened.Error *= p.Best.tailWidening(average.Resamples)
-	return chisq.Stretched(r, average.Resamples, widened), spread
+	if p.Best.objective.Exponentials > 0 { // Such a fit is the plain one that was asked for.
+		return average, spread
+	}
+	bias, factor := p.Best.heavyTails(average.Resamples)
+	corrected := average.Estimate
+	corrected.Value -= bias
+	corrected.Error *= factor
+	return chisq.Stretched(r, average.Resamples, corrected), spread
 }
