@@ -246,8 +246,8 @@ func TestEveryChoiceOfLevelsCanBeOverridden(t *testing.T) {
 	dir := folderWith(t, singleMesons().Samples(1))
 	for flags, want := range map[string]string{
 		"--t0 2 --prune 1":                          "t0 = 2 in 1 of 2 directions",
-		"--t0 1 --range 3:9,1=2:6":                  "2 fits within t = 2 to 6",
-		"--range :9 --exponentials 1":               "to 9; the heaviest has one",
+		"--t0 1 --range 3:9,1=2:6":                  "from t = 2 to 6 with",
+		"--range :9 --exponentials 1":               "to 9 with no excited state",
 		"--no-fold --bin 4":                         "jackknife, 50 bins",
 		"--thermal 0.1,constant":                    "one of energy 0.1 and a constant, as stated",
 		"--no-periodic --thermal none --range 4:16": "does not describe the data",

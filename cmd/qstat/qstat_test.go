@@ -205,9 +205,13 @@ func TestReport(t *testing.T) {
 	dir := folderWith(t, pilot("<script>")[:40])
 	page := testenv.Shell(t, dir, `qstat report all.h5 --title '<script>' --spacing '0.1(1)' --errors gamma`)
 	outside := regexp.MustCompile(`<script|Left out|No figure|src=|url\(|href="[^#d]`)
-	if found := outside.FindString(page); found != "" || strings.Count(page, "<svg") != 7 || !strings.Contains(page, "<td>0.500") {
+	if found := outside.FindString(page); found != "" || strings.Count(page, "<svg") != 8 || !strings.Contains(page, "<td>0.500") {
 		t.Errorf("the page has %d figures, and %q", strings.Count(page, "<svg"), found)
 	}
+	opening, _, _ := strings.Cut(page, "</section>")
+	level := estimateIn(t, testenv.Shell(t, dir, "qstat levels all.h5"), "0").String()
+	mentions(t, opening, `<section id="result">`, "<td>"+level+"</td>", "<th>doubt</th>")
+	mentions(t, page, "state 0: "+level+"</text>")
 	page = testenv.Shell(t, dir, "qstat report all.h5 --configs 3")
 	if strings.Count(page, "Left out") != 4 || !strings.Contains(page, "a single configuration") {
 		t.Errorf("of one configuration:\n%s", page)

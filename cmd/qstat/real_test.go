@@ -22,7 +22,7 @@ func cell(t *testing.T, tsv, column string) float64 {
 	return value
 }
 
-// agrees allows two errors of both. The references are fits of one range that neglect autocorrelation, so their errors are smaller.
+// agrees allows two errors of both. Most references are fits of one range that neglect autocorrelation, so their errors are smaller.
 func agrees(t *testing.T, what string, got, reference measured) {
 	t.Helper()
 	if !(math.Abs(got.value-reference.value) < 2*math.Hypot(got.err, reference.err) && got.err < 5*reference.err) {
@@ -50,6 +50,49 @@ func TestRealLevelsWithNoOptions(t *testing.T) {
 	}
 	agrees(t, "effmass", estimateIn(t, said(t, dir, "effmass etas.tsv.gz --plateau auto"), "etas etas"), etas)
 	mentions(t, said(t, dir, "levels replicas.tsv.gz"), "\n0\tnan\tnan\t", "!failed")
+}
+
+// The references' errors are those of their own ranges under the Gamma method. The excited states of pipi and B450 have
+// not died out in those ranges, as the next test shows, so only the lowest levels can be as sharp.
+func TestRealLevelsAreAsSharpAsTheReferences(t *testing.T) {
+	t.Parallel()
+	dir := testenv.Data(t, "correlators")
+	for file, reference := range map[string]measured{
+		"pi": {0.14472, 0.00079}, "etas": {0.41620, 0.00012}, "pipi": {0.29884, 0.0017}, "B450": {2.15246, 0.00089},
+	} {
+		out := testenv.Shell(t, dir, "qstat levels "+file+".tsv.gz")
+		got := estimateIn(t, out, "0")
+		agrees(t, file, got, reference)
+		if doubt := testenv.Rows(out)[0]["doubt"]; got.err > 1.5*reference.err || doubt != "-" {
+			t.Errorf("%s: got %v with the doubt %s, and the reference is %v", file, got, doubt, reference)
+		}
+	}
+}
+
+// One exponential falls by more than the reference's error when it starts a little later, and then meets our level.
+func TestTheReferencesOfExcitedLevelsStartTooEarly(t *testing.T) {
+	t.Parallel()
+	dir := testenv.Data(t, "correlators")
+	for command, references := range map[string][]measured{
+		"pipi.tsv.gz --t0 2 --range 1=10:15,2=8:11": twoPions[1:],
+		"B450.tsv.gz --t0 10 --range 19:24":         {{2.17874, 0.00092}, {2.18834, 0.00089}},
+	} {
+		later := testenv.Shell(t, dir, "qstat levels --exponentials 1 "+command)
+		ours := testenv.Shell(t, dir, "qstat levels "+strings.Fields(command)[0])
+		for i, reference := range references {
+			late, own := estimateIn(t, later, strconv.Itoa(i+1)), estimateIn(t, ours, strconv.Itoa(i+1))
+			if late.value > reference.value-1.5*reference.err || math.Abs(own.value-late.value) > math.Hypot(own.err, late.err) {
+				t.Errorf("%s: the reference is %v, a later start gives %v, and levels gives %v", command, reference, late, own)
+			}
+		}
+	}
+}
+
+func TestARealMatrixWithoutAPlateauIsInDoubt(t *testing.T) {
+	t.Parallel()
+	out := said(t, testenv.Data(t, "correlators"), "levels pion2x2.data.gz --time-extent 48")
+	agrees(t, "pion2x2", estimateIn(t, out, "0"), measured{0.365, 0.027})
+	mentions(t, out, "warning: state 0 is in doubt (no plateau)", "warning: state 1 is in doubt (no plateau)")
 }
 
 func TestTheReferencesComeOutOfTheirOwnRanges(t *testing.T) {

@@ -31,8 +31,8 @@ type objective struct {
 	*window
 	Model
 	Tower
-	// widths are those of the priors on the excited states' amplitudes.
-	widths []float64
+	// means and widths are those of the priors on the excited states' amplitudes.
+	means, widths []float64
 	// latest saves the Jacobian from repeating the work of the residuals.
 	latest linearFit
 }
@@ -42,9 +42,12 @@ func (w *window) objective(m Model, tower Tower, energy float64) *objective {
 	const tiniest = 1e-30
 	o := &objective{window: w, Model: m, Tower: tower}
 	for state := 1; state <= tower.States; state++ {
-		share := max(tower.share*math.Exp(-tower.gapOf(state, 0)*float64(w.origin-1)), tiniest)
-		unit := w.removed(o.term(state, []float64{energy, 0}), w.origin)
-		o.widths = append(o.widths, share*math.Abs(w.curve.At(w.origin)[0]/unit))
+		// whole is the amplitude at which the state alone would give the curve at the origin.
+		whole := math.Abs(w.curve.At(w.origin)[0] / w.removed(o.term(state, []float64{energy, 0}), w.origin))
+		fallen := max(math.Exp(-tower.gapOf(state, 0)*float64(w.origin-1)), tiniest)
+		mean, width := tower.shareOf(state)
+		o.means = append(o.means, mean*fallen*whole)
+		o.widths = append(o.widths, width*fallen*whole)
 	}
 	return o
 }
@@ -112,9 +115,9 @@ func (o *objective) linear(rates []float64) linearFit {
 		l.terms = append(l.terms, o.rowsOf(o.term(term, rates)))
 	}
 	floats.ScaleTo(l.residuals[:len(o.data)], -1, o.data)
-	for k, width := range o.widths { // The row of a prior is amplitude / width - 1.
+	for k, width := range o.widths { // The row of a prior is (amplitude - mean) / width.
 		l.terms[1+k][len(o.data)+k] = 1 / width
-		l.residuals[len(o.data)+k] = -1
+		l.residuals[len(o.data)+k] = -o.means[k] / width
 	}
 	l.residuals[o.Rows()-1] = rates[gapRate]
 	l.basis, _ = orthonormal(l.terms)

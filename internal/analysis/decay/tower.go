@@ -7,8 +7,7 @@ type Tower struct {
 	// Gap is about how far the first of the States lies above the level.
 	Gap    float64
 	States int
-	// share is both the mean and the width of the prior on each state's part of the correlator at t = 1.
-	// So a state is probably positive, as in a diagonal element, but may be negative, as in others and in ratios.
+	// share is the usual part of the correlator at t = 1 that a state has.
 	share float64
 }
 
@@ -21,7 +20,10 @@ const (
 	// missedLevel is the chance of a state between two neighbouring levels of a matrix.
 	missedLevel = 0.01
 	// Each state of a tower is towerStep times as far above the level as the one before, up to about farthestGap.
-	towerStep, farthestGap = 1.7, 4.0
+	towerStep, farthestGap = 1.3, 4.0
+	// Every second state is a filler, with a prior about zero that is narrower by this factor. The true states lie
+	// between those of any tower, and without the fillers, data more precise than 1e-5 would feel that.
+	fillerWidth = 0.2
 	// The gaps of the grid differ by the factor gapStep. In a fit, each may move by about half a step.
 	gapStep = 1.4
 	// freeShare is too wide to hold an amplitude.
@@ -57,8 +59,17 @@ func (t Tower) prior(toNext float64) float64 {
 }
 
 func usualTower(gap float64) Tower {
-	further := math.Round(math.Log(farthestGap/gap) / math.Log(towerStep))
-	return Tower{Gap: gap, States: 1 + int(further), share: usualShare}
+	pairs := math.Round(math.Log(farthestGap/gap) / math.Log(towerStep) / 2)
+	return Tower{Gap: gap, States: 1 + 2*int(pairs), share: usualShare}
+}
+
+// shareOf is the prior on a state's part of the correlator at t = 1. Its mean is as large as its width, so the state
+// is probably positive, as in a diagonal element, but may be negative, as in other elements and in ratios.
+func (t Tower) shareOf(state int) (mean, width float64) {
+	if state%2 == 0 {
+		return 0, fillerWidth * t.share
+	}
+	return t.share, t.share
 }
 
 // gapOf is how far an excited state lies above the level, when the tower has moved by so many widths of its prior.

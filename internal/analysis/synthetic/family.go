@@ -21,6 +21,7 @@ type Kind struct {
 var Family = []Kind{
 	{"easy correlator", true, easyCorrelator},
 	{"easy matrix", true, easyMatrix},
+	{"high precision", false, highPrecision},
 	{"growing noise", false, growingNoise},
 	{"dense spectrum", false, denseSpectrum},
 	{"crossing levels", false, crossingLevels},

@@ -20,6 +20,15 @@ func easyMatrix(d dice) spectrum {
 	return s.periodic()
 }
 
+// highPrecision is like quarkonium: so precise that several excited states show at every separation.
+func highPrecision(d dice) spectrum {
+	energies := d.above([]float64{d.between(1, 2.5)}, 4, 0.2, 0.6)
+	s := d.newSpectrum(energies, d.tower(len(energies), 0.3, 3), d.count(25, 41)).periodic()
+	finer := d.scale(1e-3, 0.03)
+	s.Noise, s.common = finer*s.Noise, finer*s.common
+	return s
+}
+
 // growingNoise is like a nucleon: a tower of states, and a signal that is lost soon after they have died out.
 func growingNoise(d dice) spectrum {
 	energies := d.above([]float64{d.between(0.4, 0.8)}, 1, 0.2, 0.5)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -104,8 +105,8 @@ func probes(r *stats.Resampling, f *dataset.Forward) (curves []effective.Curve) 
 	if err != nil {
 		return nil
 	}
+	curves = append(curves, lowestState(r, stage))
 	// One vector for all t would leave a trace of the lowest state in the higher ones, which looks like a thermal term.
-	curves = append(curves, stage.Projected(0))
 	for state := 1; state < min(len(stage.States), 1+statesAbove); state++ {
 		curves = append(curves, stage.Principal(state).Between(stage.T0+1, corr.MaxSeparation))
 	}
@@ -119,6 +120,21 @@ func probes(r *stats.Resampling, f *dataset.Forward) (curves []effective.Curve) 
 		}
 	}
 	return curves
+}
+
+// lowestState is projected with a vector from a later t0, at a sixth of its signal. That of the first leaves a trace of
+// the next state, which would make a fit see a constant that is not there.
+func lowestState(r *stats.Resampling, stage *gevp.Stage) effective.Curve {
+	const shareOfSignal = 6
+	reach := slices.Max(append(decay.Signal(r, stage.Projected(0)).Times, 0))
+	for shareOfSignal*(stage.T0+1) <= reach {
+		next := stage.Next()
+		if next == nil || !next.Has(0) {
+			break
+		}
+		stage = next
+	}
+	return stage.Projected(0)
 }
 
 // fit returns nil if there is no fit with a thermal term of this kind.
