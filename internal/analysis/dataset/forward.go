@@ -3,7 +3,6 @@ package dataset
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -184,16 +183,21 @@ func Among(m *corr.Matrix, operators []string) *corr.Matrix {
 	return part
 }
 
-// turnPositive changes the sign of a matrix whose whole diagonal is negative where its signal is best.
+// turnPositive changes the sign of a matrix whose whole diagonal is negative at the first separation that has a clear
+// sign. Contact terms reach t = 1, so that counts only if no later one has.
 func (f *Forward) turnPositive(r *stats.Resampling) {
 	for _, el := range Diagonal(f.Matrix) {
-		var best float64
-		for _, e := range effective.Mean(r, effective.Within(el.Curve, 1, corr.MaxSeparation)).Estimates(r) {
-			if e.Error > 0 && math.Abs(e.Value/e.Error) > math.Abs(best) {
-				best = e.Value / e.Error
+		curve, negative := effective.Mean(r, effective.Within(el.Curve, 1, corr.MaxSeparation)), false
+		for i, e := range curve.Estimates(r) {
+			if !e.HasSignal() && !e.HasNegativeSignal() {
+				continue
+			}
+			negative = e.Value < 0
+			if curve.Times[i] > 1 {
+				break
 			}
 		}
-		if best > -stats.SignalErrors {
+		if !negative {
 			return
 		}
 	}

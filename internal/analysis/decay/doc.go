@@ -2,7 +2,7 @@
 //
 // A correlator is its level's exponential plus those of excited states, of which the data resolve one or two at most.
 // A fit that ignores the others is biased, and one that frees them all has no answer. So they get a prior: above a gap
-// there is a tower of states, each of which typically adds a fifth of the correlator at t = 1. The whole signal is fitted
+// there is a tower of states, each of which typically adds a sixth of the correlator at t = 1. The whole signal is fitted
 // once for each gap of a grid, and the fits are averaged with their Bayesian evidence. Early separations then count as
 // far as the excited states can be told from the level, and no range has to be chosen. The error includes what the data
 // leave open of the tower. Such priors go back to Lepage et al., hep-lat/0110175.

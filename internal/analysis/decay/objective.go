@@ -41,9 +41,12 @@ type objective struct {
 func (w *window) objective(m Model, tower Tower, energy float64) *objective {
 	const tiniest = 1e-30
 	o := &objective{window: w, Model: m, Tower: tower}
+	unit := make([]float64, w.length())
 	for state := 1; state <= tower.States; state++ {
+		clear(unit)
+		o.addTerm(unit, state, 1, []float64{energy, 0})
 		// whole is the amplitude at which the state alone would give the curve at the origin.
-		whole := math.Abs(w.curve.At(w.origin)[0] / w.removed(o.term(state, []float64{energy, 0}), w.origin))
+		whole := math.Abs(w.curve.At(w.origin)[0] / w.removed(unit, w.origin))
 		fallen := max(math.Exp(-tower.gapOf(state, 0)*float64(w.origin-1)), tiniest)
 		mean, width := tower.shareOf(state)
 		o.means = append(o.means, mean*fallen*whole)
@@ -61,30 +64,29 @@ func (o *objective) terms() int {
 	return 2 + o.States
 }
 
-// term has unit amplitude: it is 1 at the origin for an exponential, and at T/2 for a thermal term.
-func (o *objective) term(term int, rates []float64) []float64 {
+// addTerm adds one term to a function. At unit amplitude an exponential is 1 at the origin, and a thermal term at T/2.
+func (o *objective) addTerm(values []float64, term int, amplitude float64, rates []float64) {
 	switch {
 	case term == 0:
-		return o.shape.Decays(rates[energyRate], o.origin, o.length())
+		o.shape.AddDecays(values, amplitude, rates[energyRate], o.origin)
 	case term <= o.States:
-		return o.shape.Decays(rates[energyRate]+o.gapOf(term, rates[gapRate]), o.origin, o.length())
+		o.shape.AddDecays(values, amplitude, rates[energyRate]+o.gapOf(term, rates[gapRate]), o.origin)
 	case o.Thermal == Constant:
-		return slices.Repeat([]float64{1}, o.length())
+		floats.AddConst(amplitude, values)
+	default: // A negative gap^2 turns the cosh into a cosine.
+		gap := cmplx.Sqrt(complex(rates[thermalRate], 0))
+		for i := range values {
+			distance := float64(o.shape.TimeExtent)/2 - float64(o.origin+i)
+			values[i] += amplitude * math.Cosh(real(gap)*distance) * math.Cos(imag(gap)*distance)
+		}
 	}
-	// A negative gap^2 turns the cosh into a cosine.
-	gap, values := cmplx.Sqrt(complex(rates[thermalRate], 0)), make([]float64, o.length())
-	for i := range values {
-		distance := float64(o.shape.TimeExtent)/2 - float64(o.origin+i)
-		values[i] = math.Cosh(real(gap)*distance) * math.Cos(imag(gap)*distance)
-	}
-	return values
 }
 
 // sum adds the first terms, as many as there are amplitudes.
 func (o *objective) sum(amplitudes, rates []float64) []float64 {
 	values := make([]float64, o.length())
 	for term, amplitude := range amplitudes {
-		floats.AddScaled(values, amplitude, o.term(term, rates))
+		o.addTerm(values, term, amplitude, rates)
 	}
 	return values
 }
@@ -111,8 +113,12 @@ func (o *objective) linear(rates []float64) linearFit {
 		return o.latest
 	}
 	l := linearFit{rates: slices.Clone(rates), amplitudes: make([]float64, o.terms()), residuals: make([]float64, o.Rows())}
-	for term := range l.amplitudes {
-		l.terms = append(l.terms, o.rowsOf(o.term(term, rates)))
+	l.terms = make([][]float64, o.terms())
+	unit := make([]float64, o.length())
+	for term := range l.terms {
+		clear(unit)
+		o.addTerm(unit, term, 1, rates)
+		l.terms[term] = o.rowsOf(unit)
 	}
 	floats.ScaleTo(l.residuals[:len(o.data)], -1, o.data)
 	for k, width := range o.widths { // The row of a prior is (amplitude - mean) / width.
@@ -131,6 +137,7 @@ func (o *objective) linear(rates []float64) linearFit {
 
 // orthonormal is Gram and Schmidt's basis of some columns. logVolume is half the log of their Gram determinant.
 func orthonormal(columns [][]float64) (basis [][]float64, logVolume float64) {
+	basis = make([][]float64, 0, len(columns))
 	for _, column := range columns {
 		unit := slices.Clone(column)
 		for range 2 { // The second pass removes the rounding errors of the first.

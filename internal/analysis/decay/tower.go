@@ -7,14 +7,15 @@ type Tower struct {
 	// Gap is about how far the first of the States lies above the level.
 	Gap    float64
 	States int
-	// share is the usual part of the correlator at t = 1 that a state has.
+	// share is the width of the prior on a state's part of the correlator at t = 1.
 	share float64
 }
 
-// The prior. Its first four numbers were chosen on the seeds below 1000 of synthetic.Family, and on the real data
+// The prior. Its first five numbers were chosen on the seeds below 1000 of synthetic.Family, and on the real data
 // of docs/levels.md. The others only set how finely it is sampled.
 const (
-	usualShare = 0.2
+	// A state's part of the correlator at t = 1 is 0.15 +- 0.2.
+	usualShare, meanOverWidth = 0.2, 0.75
 	// The logarithm of the gap is uniform above usualGap. Below that its density falls as the gap to the gapPower.
 	usualGap, gapPower = 0.25, 3
 	// missedLevel is the chance of a state between two neighbouring levels of a matrix.
@@ -63,13 +64,13 @@ func usualTower(gap float64) Tower {
 	return Tower{Gap: gap, States: 1 + 2*int(pairs), share: usualShare}
 }
 
-// shareOf is the prior on a state's part of the correlator at t = 1. Its mean is as large as its width, so the state
-// is probably positive, as in a diagonal element, but may be negative, as in other elements and in ratios.
+// shareOf is the prior on a state's part of the correlator at t = 1. The state is probably positive, as in a diagonal
+// element, but may be negative, as in other elements and in ratios.
 func (t Tower) shareOf(state int) (mean, width float64) {
 	if state%2 == 0 {
 		return 0, fillerWidth * t.share
 	}
-	return t.share, t.share
+	return meanOverWidth * t.share, t.share
 }
 
 // gapOf is how far an excited state lies above the level, when the tower has moved by so many widths of its prior.

@@ -30,26 +30,25 @@ func (s Shape) Decay(energy float64, t, origin int) float64 {
 	return forward + math.Exp(-energy*float64(s.TimeExtent-t-origin))
 }
 
-// Decays is Decay at so many separations from the origin on.
-func (s Shape) Decays(energy float64, origin, count int) []float64 {
-	values, factor := make([]float64, count), math.Exp(-energy)
-	forward := 1.0
+// AddDecays adds an amplitude times Decay to the values at the separations from the origin on.
+func (s Shape) AddDecays(values []float64, amplitude, energy float64, origin int) {
+	factor, forward := math.Exp(-energy), amplitude
 	for i := range values {
-		values[i] = forward
+		values[i] += forward
 		forward *= factor
 	}
 	if !s.HasImage() {
-		return values
+		return
 	}
-	backward := math.Exp(-energy * float64(s.TimeExtent-(origin+count-1)-origin))
+	last := origin + len(values) - 1
+	backward := amplitude * math.Exp(-energy*float64(s.TimeExtent-last-origin))
 	if s.Odd {
 		backward = -backward
 	}
-	for i := count - 1; i >= 0; i-- {
+	for i := len(values) - 1; i >= 0; i-- {
 		values[i] += backward
 		backward *= factor
 	}
-	return values
 }
 
 // Energies solves C(t) / C(t+1) for E, or C(t) / C(t-1) at negative t. For a periodic shape without T it

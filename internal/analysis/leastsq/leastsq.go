@@ -34,9 +34,10 @@ type Effort struct {
 }
 
 // Scouting is for a rough start, Polishing for the best of those, and Following for a replica, from the fit of the ensemble.
+// Settling is for a few parameters from a good start, to about a hundredth of their errors.
 var (
 	Scouting  = Effort{steps: 150, tolerance: 1e-3, damping: 1e-2}
-	Settling  = Effort{steps: 60, tolerance: 1e-4, damping: 1e-9}
+	Settling  = Effort{steps: 25, tolerance: 1e-4, damping: 1e-9}
 	Polishing = Effort{steps: 2000, tolerance: 1e-11, damping: 1e-8}
 	Following = Effort{steps: 200, tolerance: 1e-9, damping: 1e-10}
 )

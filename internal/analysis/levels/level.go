@@ -1,15 +1,12 @@
 package levels
 
 import (
-	"fmt"
 	"math"
 
 	"quarkpipe/internal/analysis/chisq"
 	"quarkpipe/internal/analysis/decay"
 	"quarkpipe/internal/analysis/effective"
-	"quarkpipe/internal/analysis/notes"
 	"quarkpipe/internal/analysis/stats"
-	"quarkpipe/lib/corr"
 )
 
 // Range is a range of separations. An end that is 0 is left to the data.
@@ -40,24 +37,6 @@ type Level struct {
 	oscillates int
 }
 
-// task is what all fits of one state share.
-type task struct {
-	// state is its place before the levels are sorted.
-	state int
-	asked Range
-	model decay.Model
-}
-
-// taskOf expects no excited state below the next level, unless that is in doubt. The GEVP gives only upper bounds,
-// so such a level may be far too high.
-func (s *Spectrum) taskOf(state int) task {
-	t := task{state, s.rangeOf(state), decay.Model{Exponentials: s.problem.Exponentials}}
-	if above := s.Levels[state+1:]; len(above) > 0 && above[0].Doubts == nil {
-		t.model.Next = above[0].Value - 2*above[0].Error
-	}
-	return t
-}
-
 func (s *Spectrum) undefined(cause Cause, reason string) (level Level) {
 	s.withdraw(&level, cause, reason)
 	return level
@@ -67,119 +46,6 @@ func (s *Spectrum) undefined(cause Cause, reason string) (level Level) {
 func (s *Spectrum) withdraw(level *Level, cause Cause, reason string) {
 	level.Result, level.Spread, level.Reason = chisq.Undefined(s.problem.Resampling), math.NaN(), reason
 	level.Doubts = []Doubt{{cause, reason}}
-}
-
-func (s *Spectrum) rangeOf(state int) Range {
-	if own, found := s.problem.Ranges[state]; found {
-		return own
-	}
-	return s.problem.Ranges[EveryState]
-}
-
-// fitState fits a state at its own t0, and tries the neighbouring ones.
-func (s *Spectrum) fitState(all *principals, state int) Level {
-	own, t0 := s.taskOf(state), s.t0Of(all, state)
-	asked := own.asked
-	signal := s.signalOf(all, state, t0, asked)
-	level := s.fitSignal(own, signal, s.Shape)
-	level.T0, level.Principal = t0, all.single
-	if all.stages != nil {
-		level.Principal = all.stage(state, t0).Principal(state)
-		s.tryOtherT0(all, &level)
-	} else if level.Defined() && asked.To == 0 {
-		s.doubtTail(&level)
-	}
-	const enoughPoints = 6
-	whole := decay.Signal(s.problem.Resampling, level.Principal.Between(max(asked.From, t0+1), corr.MaxSeparation))
-	level.cutShort = asked.To == 0 && 3*len(signal.Times) < 2*len(whole.Times) && len(signal.Times) < enoughPoints
-	return level
-}
-
-// signalOf is the part of a principal correlator that may be fitted.
-func (s *Spectrum) signalOf(all *principals, state, t0 int, asked Range) effective.Curve {
-	curve := all.at(state, t0)
-	if asked.To > 0 {
-		return curve.Between(asked.From, asked.To)
-	}
-	signal := decay.Signal(s.problem.Resampling, curve.Between(asked.From, corr.MaxSeparation))
-	if s.Shape.Periodic || s.Shape.TimeExtent == 0 {
-		return signal
-	}
-	return s.beforeImage(signal, all.at(0, t0))
-}
-
-// beforeImage ends a curve where the backward signal of the lowest state, which no fit describes here, nears its error.
-func (s *Spectrum) beforeImage(signal, lowest effective.Curve) effective.Curve {
-	const noticeable = 0.3
-	r := s.problem.Resampling
-	lowest = decay.Signal(r, lowest)
-	if len(lowest.Times) < 2 {
-		return signal
-	}
-	middle := (len(lowest.Times) - 1) / 2
-	size, at := lowest.Values[middle][0], lowest.Times[middle]
-	energy := math.Log(size/lowest.Values[middle+1][0]) / float64(lowest.Times[middle+1]-at)
-	for i, e := range signal.Estimates(r) {
-		backward := size * math.Exp(-energy*float64(s.Shape.TimeExtent-signal.Times[i]-at))
-		if backward > noticeable*e.Error {
-			return signal.Between(0, signal.Times[i]-1)
-		}
-	}
-	return signal
-}
-
-// fitSignal gives a level with the doubts that its own fits raise.
-func (s *Spectrum) fitSignal(own task, signal effective.Curve, shape effective.Shape) Level {
-	const (
-		// A fit of a lower p-value gives no level, unless its start was asked for.
-		noFit = 1e-4
-		// A level is fixed while its error is below this share of it.
-		fixedShare = 1. / 3
-	)
-	oscillates := lastOscillation(s.problem.Resampling, signal)
-	posterior, err := s.posterior(own, signal, shape, oscillates)
-	level := Level{task: own}
-	if err != nil {
-		s.withdraw(&level, NoSignal, err.Error())
-	} else {
-		level.First, level.Last = signal.Times[0], signal.Times[len(signal.Times)-1]
-		level.Fits, level.Best = posterior.Fits, posterior.Best
-		level.Result, level.Spread = posterior.Average(decay.Energy)
-		switch {
-		case level.Best.P < noFit && own.asked.From == 0:
-			s.withdraw(&level, Misfit, fmt.Sprintf("no sum of states describes the data (p = %.1g), as with a wrong image or a thermal term", level.Best.P))
-		case !(level.Error < fixedShare*level.Value):
-			s.withdraw(&level, NoSignal, "the fits give only "+notes.Label(level.Estimate))
-		default:
-			s.doubtFits(&level, signal)
-		}
-	}
-	s.doubtOscillation(&level, signal, oscillates)
-	return level
-}
-
-// posterior begins after any oscillation, unless the start was asked for.
-func (s *Spectrum) posterior(own task, signal effective.Curve, shape effective.Shape, oscillates int) (*decay.Posterior, error) {
-	r, model := s.problem.Resampling, own.model
-	if own.asked.From > 0 {
-		return decay.FitAll(r, signal, shape, model)
-	}
-	signal = signal.Between(oscillates+1, corr.MaxSeparation)
-	if model.Exponentials > 0 {
-		return decay.FitEachStart(r, signal, shape, model.Exponentials)
-	}
-	whole, err := decay.FitLate(r, signal, shape, model)
-	if err != nil || whole.Best.P >= chisq.PoorFit || own.asked.To > 0 {
-		return whole, err
-	}
-	// What spoils the fit lies late, as a thermal term does. The early part still gives a level, which is then in doubt.
-	for _, quarters := range []int{3, 2} {
-		early := signal.Between(0, signal.Times[(len(signal.Times)-1)*quarters/4])
-		if part, err := decay.FitLate(r, early, shape, model); err == nil && part.Best.P >= chisq.PoorFit {
-			return part, nil
-		}
-	}
-	return whole, nil
 }
 
 // FittedAt is the heaviest fit, or NaN outside its range.
