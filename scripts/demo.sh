@@ -52,5 +52,5 @@ printf '\nEnergies in lattice units, beside those of two mesons that do not inte
 awk -F '\t' 'FNR == 1 { next }
 	NR == FNR { gsub(/\(dbar g5 u\)/, "pi"); gsub(/\(dbar gz u\)/, "rho"); free[FNR] = sprintf("%.3f +- %.3f  %s %s", $3, $4, $1, $2); next }
 	$2 == "nan" { print "state " $1 "  not resolved"; next }
-	{ printf "state %d  %.3f +- %.3f      %s\n", $1, $2, $3, free[FNR] }' free.tsv levels.tsv
+	{ printf "state %d  %.3f +- %.3f      %s%s\n", $1, $2, $3, free[FNR], $NF == "-" ? "" : "  (in doubt: " $NF ")" }' free.tsv levels.tsv
 printf '\nThe levels are drawn in %s/levels.png. fits.png has their fits, and matrix.png the 6x6 matrix.\n' "$PWD"

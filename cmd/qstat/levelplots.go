@@ -15,10 +15,10 @@ import (
 // levelPlot is one state, with its fits against the start.
 type levelPlot struct {
 	levels.Level
-	*analysis
-	name   string
-	shape  effective.Shape
-	starts []levels.Start
+	resampling *stats.Resampling
+	name       string
+	shape      effective.Shape
+	starts     []levels.Start
 }
 
 // levelFigure has a row for each state that has a correlator, and then the spectrum.
@@ -43,14 +43,14 @@ func levelFigure(plots []levelPlot, spectrum chart.Panel) chart.Figure {
 
 // band is the level under some points. That of a level in doubt has a colour of its own.
 func (p levelPlot) band(points []chart.Point) chart.Series {
-	if points == nil || !p.Level.Defined() {
+	if points == nil || !p.Defined() {
 		return chart.Series{}
 	}
 	from, to := math.Inf(1), math.Inf(-1)
 	for _, point := range points {
 		from, to = min(from, point.X), max(to, point.X)
 	}
-	return chart.Series{Name: levelSeries(p.Doubts != nil), Bands: bandOf(int(from), int(to), p.Level.Estimate)}
+	return chart.Series{Name: levelSeries(p.Doubts != nil), Bands: bandOf(int(from), int(to), p.Estimate)}
 }
 
 func levelSeries(inDoubt bool) string {
@@ -69,7 +69,7 @@ func heaviestFit(fitted effective.Curve) chart.Series {
 }
 
 func (p levelPlot) points(c effective.Curve) chart.Series {
-	return chart.Series{Name: "data", Points: pointsOf(c.Times, c.Estimates(p.Resampling))}
+	return chart.Series{Name: "data", Points: pointsOf(c.Times, c.Estimates(p.resampling))}
 }
 
 // correlator goes from t = 1 to well beyond the signal, where a change of sign would show.
@@ -91,7 +91,7 @@ func (p levelPlot) effectiveEnergies() effective.Curve {
 }
 
 func (p levelPlot) energies() chart.Panel {
-	title := p.name + ": " + notes.Label(p.Level.Estimate)
+	title := p.name + ": " + notes.Label(p.Estimate)
 	if p.Doubts != nil {
 		title += " (" + p.Causes() + ")"
 	}
@@ -106,7 +106,8 @@ func (p levelPlot) residuals() chart.Panel {
 	for i, point := range data.Points {
 		data.Points[i].Y, data.Points[i].Error = (point.Y-p.FittedAt(int(point.X)))/point.Error, 1
 	}
-	return chart.Panel{Title: p.name + ": residuals", X: "t / a", Y: "(data - fit) / error", Guides: []float64{0}, Series: []chart.Series{data}}
+	return chart.Panel{Title: p.name + ": residuals", X: "t / a", Y: "(data - fit) / error", Guides: []float64{0},
+		Series: []chart.Series{data}}
 }
 
 // againstStart shows the fits that describe the data, and whose errors leave the others visible.
@@ -134,10 +135,10 @@ func briefFigure(a *analysis, plots []levelPlot, free []channel.Free, unit spaci
 	plateaus := chart.Panel{Title: "Effective energies", X: "t / a", Y: unit.axis()}
 	ladder := freePanel(a, len(plots), free, unit)
 	for state, p := range plots {
-		if !p.Level.Defined() {
+		if !p.Defined() {
 			continue
 		}
-		name, energy := p.name, unit.shown(p.Level.Estimate)
+		name, energy := p.name, unit.shown(p.Estimate)
 		if p.Doubts != nil {
 			name += " (in doubt)"
 		}

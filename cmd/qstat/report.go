@@ -84,7 +84,9 @@ func (c *reportCommand) compute(a *analysis) (*result, error) {
 	if averaged.result != nil && averaged.result.found.channel.Mesons != nil {
 		command := &scatterCommand{scatterFlags: scatterFlags{Form: "auto"}, unitFlags: c.unitFlags}
 		scattering := section{ID: "scatter", Heading: "Scattering", open: []string{"phases", "amplitude"},
-			Explanation: "Lüscher's condition for one channel, on the levels above. Where a note says that a shift is fitted to a ratio, the energy here follows from that."}.of(command.computeFrom(&careful, averaged.result.found))
+			Explanation: "Lüscher's condition for one channel, on the levels above. " +
+				"Where a note says that a shift is fitted to a ratio, the energy here follows from that."}.
+			of(command.computeFrom(&careful, averaged.result.found))
 		if scattering.result != nil {
 			scattering.result.List = slices.DeleteFunc(scattering.result.List, func(note string) bool { return slices.Contains(averaged.result.List, note) })
 		}
@@ -115,7 +117,8 @@ var pageOrder = []string{"scatter", "levels", "spectrum", "gevp", "fit", "matrix
 
 // summary opens the page with the levels and their doubts.
 func summary(a *analysis, averaged section, unit spacing) section {
-	s := section{ID: "result", Heading: "Result", open: []string{"levels"}, Explanation: "The energy levels. Do not use one that is in doubt before you have looked at its fits."}
+	s := section{ID: "result", Heading: "Result", open: []string{"levels"},
+		Explanation: "The energy levels. Do not use one that is in doubt before you have looked at its fits."}
 	if averaged.Failure != nil {
 		return s.of(nil, averaged.Failure)
 	}

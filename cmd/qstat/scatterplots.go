@@ -24,8 +24,10 @@ func scatterFigure(a *analysis, s channel.Scattering) chart.Figure {
 		}
 		hollow := p.Doubt != ""
 		k2, y, mass, delta := a.Estimate(p.K2), a.Estimate(p.Amplitude()), a.Estimate(p.Mass), a.Estimate(p.Phase)
-		cotangent.Series[series].Points = append(cotangent.Series[series].Points, chart.Point{X: k2.Value, XError: k2.Error, Y: y.Value, Error: y.Error, Hollow: hollow})
-		phase.Series[series].Points = append(phase.Series[series].Points, chart.Point{X: mass.Value, XError: mass.Error, Y: delta.Value, Error: delta.Error, Hollow: hollow})
+		ofCotangent := chart.Point{X: k2.Value, XError: k2.Error, Y: y.Value, Error: y.Error, Hollow: hollow}
+		ofPhase := chart.Point{X: mass.Value, XError: mass.Error, Y: delta.Value, Error: delta.Error, Hollow: hollow}
+		cotangent.Series[series].Points = append(cotangent.Series[series].Points, ofCotangent)
+		phase.Series[series].Points = append(phase.Series[series].Points, ofPhase)
 	}
 	if s.Fit != nil {
 		fit, delta := chart.Series{Name: string(s.Fit.Form)}, chart.Series{Name: string(s.Fit.Form)}

@@ -45,7 +45,7 @@ func expect(t *testing.T, posterior *Posterior, err error, q Quantity, want, mos
 func TestTheLevelIsFoundAtAnyPrecisionAndScale(t *testing.T) {
 	for _, noise := range []float64{0.1, 1e-3, 1e-5} {
 		var energies []float64
-		for _, scale := range []float64{1, 1e-30} {
+		for _, scale := range []float64{1, 1e-200} {
 			r, curve := noisy(t, 1, 300, 28, noise, func(t float64) float64 { return scale * threeStates(t) })
 			posterior, err := FitLate(r, curve, effective.Shape{}, Model{})
 			expect(t, posterior, err, Energy, 0.4, noise/10)

@@ -152,7 +152,8 @@ func (f *Fit) heavyTails(v stats.Value) (bias, factor float64) {
 		share, move := min(floats.Dot(rows, rows), greatestShare), v[replica]-v[0]
 		bias += share * move
 		plain += move * move
-		widened += math.Pow(move/(1-share), 2)
+		whole := move / (1 - share)
+		widened += whole * whole
 		meanShare += share / float64(o.Bins())
 	}
 	return bias, max(1, math.Sqrt(widened/plain)*(1-meanShare))

@@ -143,7 +143,7 @@ func orthonormal(columns [][]float64) (basis [][]float64, logVolume float64) {
 		for range 2 { // The second pass removes the rounding errors of the first.
 			leastsq.ProjectOut(unit, basis)
 		}
-		norm := math.Sqrt(floats.Dot(unit, unit))
+		norm := floats.Norm(unit, 2)
 		floats.Scale(1/norm, unit)
 		basis = append(basis, unit)
 		logVolume += math.Log(norm)
@@ -190,9 +190,8 @@ func (o *objective) Tidy(rates []float64) []float64 {
 	if o.Thermal == FreeGap {
 		// The cosine keeps its sign, and the cosh stays below the level and finite.
 		extent := float64(o.shape.TimeExtent)
-		least := -math.Pow(2.5/extent, 2)
-		most := math.Pow(min(0.95*rates[energyRate], 600/extent), 2)
-		rates[thermalRate] = min(max(rates[thermalRate], least), most)
+		ofCosine, ofCosh := 2.5/extent, min(0.95*rates[energyRate], 600/extent)
+		rates[thermalRate] = min(max(rates[thermalRate], -ofCosine*ofCosine), ofCosh*ofCosh)
 	}
 	return rates
 }

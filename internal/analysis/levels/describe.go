@@ -31,14 +31,21 @@ func (s *Spectrum) describe() {
 	if s.directions > 1 && s.Levels[s.directions-1].Defined() {
 		s.Notes.Notef("state %d is the highest in the basis, so a state close above it could raise it unseen", s.directions-1)
 	}
-	if lowest := s.Levels[0]; lowest.Defined() && s.Shape.TimeExtent > 0 {
-		if at := min(max(lowest.Best.From, s.Shape.TimeExtent/4), lowest.Best.To); at < lowest.Best.To && math.Abs(lowest.Best.Excited(at)) > 0.5 {
-			s.Notes.Warnf("state 0 takes over only after T/4, as a thermal term would: if there are two mesons, check it with --mesons")
-		}
+	if takesOverLate(s.Levels[0], s.Shape.TimeExtent/4) {
+		s.Notes.Warnf("state 0 takes over only after T/4, as a thermal term would: if there are two mesons, check it with --mesons")
 	}
 	if slices.ContainsFunc(s.Levels, func(l Level) bool { return l.Best != nil && l.Best.Joined() }) {
 		s.Notes.Notef("neighbouring separations are averaged, so that the samples suffice for the covariance")
 	}
+}
+
+// takesOverLate says that the excited states are still half as large as a level at a separation within its fit.
+func takesOverLate(l Level, t int) bool {
+	if !l.Defined() || t == 0 {
+		return false
+	}
+	t = max(t, l.Best.From)
+	return t < l.Best.To && math.Abs(l.Best.Excited(t)) > 0.5
 }
 
 // describeT0 is like "t0 = 2", or "t0 = 2 to 5" where the states differ.

@@ -58,6 +58,8 @@ func (l Level) Causes() string {
 	return strings.Join(causes, ", ")
 }
 
+const usualMisfits = ", as with a wrong image or a thermal term"
+
 // doubtFits holds a level against the points that it was fitted to.
 func (s *Spectrum) doubtFits(level *Level, signal effective.Curve) {
 	// diedOut is the share of the correlator below which the excited states leave a plateau. It is about exp(-4).
@@ -74,7 +76,7 @@ func (s *Spectrum) doubtFits(level *Level, signal effective.Curve) {
 		level.doubt(Misfit, "the fit does not describe the data (p = %.2g)", level.Best.P)
 	}
 	if level.Best.To < level.Last {
-		level.doubt(Misfit, "no sum of states describes the data beyond t = %d, as with a wrong image or a thermal term", level.Best.To)
+		level.doubt(Misfit, "no sum of states describes the data beyond t = %d%s", level.Best.To, usualMisfits)
 	}
 	for i, v := range signal.Values {
 		if bins, share := r.OutlyingBins(v); bins != nil {

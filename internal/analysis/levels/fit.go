@@ -113,7 +113,7 @@ func (s *Spectrum) fitSignal(own task, signal effective.Curve, shape effective.S
 		level.Result, level.Spread = posterior.Average(decay.Energy)
 		switch {
 		case level.Best.P < noFit && own.asked.From == 0:
-			s.withdraw(&level, Misfit, fmt.Sprintf("no sum of states describes the data (p = %.1g), as with a wrong image or a thermal term", level.Best.P))
+			s.withdraw(&level, Misfit, fmt.Sprintf("no sum of states describes the data (p = %.1g)%s", level.Best.P, usualMisfits))
 		case !(level.Error < fixedShare*level.Value):
 			s.withdraw(&level, NoSignal, "the fits give only "+notes.Label(level.Estimate))
 		default:
@@ -147,4 +147,3 @@ func (s *Spectrum) posterior(own task, signal effective.Curve, shape effective.S
 	}
 	return whole, nil
 }
-

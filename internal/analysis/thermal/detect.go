@@ -100,7 +100,9 @@ func probes(r *stats.Resampling, f *dataset.Forward) (curves []effective.Curve) 
 	if first.Prune == 0 {
 		return nil
 	}
-	first.Reference = min(first.T0+2, f.Elements[0].Times[len(f.Elements[0].Times)-1])
+	if f.Elements[0].At(first.T0+2) != nil {
+		first.Reference = first.T0 + 2
+	}
 	stage, err := gevp.FirstStage(r, f.Matrix, first)
 	if err != nil {
 		return nil
