@@ -137,8 +137,8 @@ func (f *Forward) describeFolding(s corr.Selection, mirrored bool) {
 		f.Notes.Warnf("the backward half is not the mirror image of the forward half, so it is left out, and no image is fitted")
 	case !s.Fold && f.Shape.Odd:
 		f.Notes.Add(OddAlone(f.Elements[0]))
-	case s.Fold && len(s.Odd) > 0:
-		f.Notes.Notef("forward and backward separations are folded, with these operators odd in time: %s (--no-fold, --odd)", strings.Join(s.Odd, ", "))
+	case s.Fold && len(f.Odd) > 0:
+		f.Notes.Notef("forward and backward separations are folded, with these operators odd in time: %s (--no-fold, --odd)", strings.Join(f.Odd, ", "))
 	case s.Fold:
 		f.Notes.Notef("forward and backward separations are folded (--no-fold)")
 	}
