@@ -114,3 +114,25 @@ func TestOtherSpectraAreCoveredOrWarnedOf(t *testing.T) {
 		}
 	})
 }
+
+// A constant in place of the thermal term of unequal masses lowers the lowest level, which the matrix alone hardly shows.
+func TestALevelThatDependsOnAnUntestedThermalTermIsMostlyInDoubt(t *testing.T) {
+	ensembles := 8
+	if slow() {
+		ensembles = 120
+	}
+	model, wrong, inDoubt := synthetic.TwoMesons(0.15, 0.25), 0, 0
+	for seed := range ensembles {
+		c := prepared(withoutMesons(model.Samples(uint64(2000 + seed))))
+		if level := must(c.Levels(levels.Options{})).Levels[0]; math.Abs(level.Value-model.Level(0)) > 3*level.Error {
+			wrong++
+			if strings.Contains(level.Causes(), string(levels.ThermalTerm)) {
+				inDoubt++
+			}
+		}
+	}
+	t.Logf("%d of %d levels are over three errors off, and %d of those are in doubt", wrong, ensembles, inDoubt)
+	if 2*inDoubt <= wrong {
+		t.Error("want most in doubt")
+	}
+}

@@ -46,14 +46,14 @@ func tallyOf(kind synthetic.Kind, firstSeed, ensembles int) (total tally) {
 }
 
 // The method was tuned on seeds below 1000. The short form takes the seeds from 5000, and the long one those from
-// 100000, which were run once. After any change to the method, set QUARKPIPE_SEED to some that nobody has looked at.
+// 200000, which were run once. After any change to the method, set QUARKPIPE_SEED to some that nobody has looked at.
 //
 // The targets are those of docs/levels.md. A coverage is held to them within three errors of its own count,
 // so that the short form sees a gross fault in one kind, and a small one in all together.
 func TestTheFamilyOfSpectraIsRightOrInDoubt(t *testing.T) {
 	firstSeed, ensembles := 5000, 16
 	if slow() {
-		firstSeed, ensembles = 100_000, 500
+		firstSeed, ensembles = 200_000, 500
 	}
 	if seed, err := strconv.Atoi(os.Getenv("QUARKPIPE_SEED")); err == nil {
 		firstSeed = seed

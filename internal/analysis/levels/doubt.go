@@ -28,6 +28,7 @@ const (
 	SignChange  Cause = "change of sign"
 	Oscillation Cause = "oscillation"
 	UnstableT0  Cause = "unstable t0"
+	ThermalTerm Cause = "thermal term"
 	Outliers    Cause = "outliers"
 	Numbering   Cause = "numbering"
 )

@@ -109,6 +109,9 @@ func (p problem) solve() (*Spectrum, error) {
 	s.doubtSigns(all)
 	s.sort()
 	s.doubtNumbers()
+	if p.terms.OfLowest != "" && all.count > 0 && s.Levels[0].Defined() {
+		s.Levels[0].doubt(ThermalTerm, "%s", p.terms.OfLowest)
+	}
 	s.fill(len(p.Operators), "its direction among the operators is pruned, as noise or not positive")
 	return s, nil
 }

@@ -39,8 +39,10 @@ func Detect(r *stats.Resampling, f *dataset.Forward) (terms Terms) {
 	for i, curve := range probes(r, f) {
 		signal := decay.Signal(r, curve)
 		constant := fit(r, signal, f.Shape, decay.Constant)
+		var free *decay.Posterior
 		if i == 0 && f.Shape.HasImage() && !f.Shape.Odd {
-			terms = withGap(r, fit(r, signal, f.Shape, decay.FreeGap), constant, f.Shape.TimeExtent)
+			free = fit(r, signal, f.Shape, decay.FreeGap)
+			terms = withGap(r, free, constant, f.Shape.TimeExtent)
 		}
 		if i == 0 && terms.Gaps != nil {
 			return terms
@@ -53,6 +55,7 @@ func Detect(r *stats.Resampling, f *dataset.Forward) (terms Terms) {
 			terms.Gaps, terms.Suspected = Exact(r, "", 0).Gaps, false
 			terms.Origin = fmt.Sprintf("seen in the data at %.0f errors", size.Value/size.Error)
 			terms.Doubt = cmp.Or(terms.Doubt, "the thermal term is taken to be constant, which the data hardly test"+unlessEqual)
+			terms.OfLowest = cmp.Or(terms.OfLowest, movedByGap(free, constant))
 			return terms
 		}
 		if i == 0 && f.Shape.HasImage() && len(signal.Times) >= fewestToSuspect && mayHide(size, constant.Best, f.Shape.TimeExtent) {
@@ -60,6 +63,20 @@ func Detect(r *stats.Resampling, f *dataset.Forward) (terms Terms) {
 		}
 	}
 	return terms
+}
+
+// movedByGap says so if the lowest level rises by over two errors once the thermal term need not be constant.
+func movedByGap(free, constant *decay.Posterior) string {
+	if free == nil {
+		return ""
+	}
+	moved, _ := free.Average(decay.Energy)
+	level, _ := constant.Average(decay.Energy)
+	if !(moved.Value-level.Value > 2*level.Error) {
+		return ""
+	}
+	return fmt.Sprintf("it would be %.1f errors higher if the thermal term were not constant; --mesons or --thermal settles that",
+		(moved.Value-level.Value)/level.Error)
 }
 
 // LevelsOff says that the lowest state falls clearly more slowly over the last separations of the data than before them,
@@ -170,7 +187,8 @@ func withGap(r *stats.Resampling, free, constant *decay.Posterior, extent int) T
 		return Terms{Doubt: fmt.Sprintf("a thermal term of energy %.2g fits better than a constant, by %.1f errors, and gives the level %s"+unlessEqual,
 			gap, squared.Value/squared.Error, notes.Label(level.Estimate))}
 	case mT < leastMT || growth > mT/3:
-		return Terms{Doubt: fmt.Sprintf("the term of energy %.3g takes over so late that it may be thermal, and no level: if there are two mesons, give --mesons", gap)}
+		return Terms{OfLowest: "it may be one, and no level", Doubt: fmt.Sprintf(
+			"the term of energy %.3g takes over so late that it may be thermal, and no level: if there are two mesons, give --mesons", gap)}
 	}
 	gaps := stats.Apply(func(x []float64) float64 { return gap + (x[0]-squared.Value)/(2*gap) }, squared.Resamples)
 	return Terms{Gaps: []stats.Value{gaps}, Origin: "fitted to the data", Doubt: fmt.Sprintf(

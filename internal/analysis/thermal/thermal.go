@@ -27,6 +27,8 @@ type Terms struct {
 	Gaps []stats.Value
 	// Origin says how they are known, and Doubt what may be wrong with that.
 	Origin, Doubt string
+	// OfLowest, unless empty, says why the lowest level depends on what is not known of them.
+	OfLowest string
 	// Suspected says that the data neither show nor exclude them.
 	Suspected bool
 }
