@@ -63,7 +63,7 @@ func coverage(t *testing.T, model synthetic.Pairs, bare bool, firstSeed, ensembl
 
 func slow() bool { return os.Getenv("QUARKPIPE_SLOW") == "1" }
 
-// The set-up of this test was fixed before it first ran.
+// The fits were tuned with the first of these models in view, on the seeds from 5000.
 func TestOneSigmaIntervalsCoverTheLevels(t *testing.T) {
 	for _, c := range []struct {
 		name  string

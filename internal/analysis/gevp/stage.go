@@ -15,7 +15,8 @@ import (
 // Stage is the problem at one t0, in a sequence that goes to later and later t0.
 //
 // A late t0 suppresses the states that the operators leave out, but the high states have no signal there, and their noise
-// would spoil C(t0). So each stage is posed among those eigenvectors of the one before whose states still have a signal.
+// would give eigenvalues as large as those of the low ones. So each stage is posed among those eigenvectors of the one
+// before whose states still have a signal at 2 t0.
 // A state keeps its number through all stages, since it is followed by the overlap of its vectors.
 type Stage struct {
 	T0 int
@@ -23,7 +24,7 @@ type Stage struct {
 	States []int
 
 	pencil pencil
-	// guide has a column for each of the States: its vector at a separation soon after T0.
+	// guide has a column for each of the States: its vector at the reference separation, which is 2 T0 after the first stage.
 	guide *mat.Dense
 	// vectors has the same at every separation from 1 that all elements have.
 	vectors map[int]*mat.Dense
@@ -63,11 +64,13 @@ func (s *Stage) Next() *Stage {
 		return nil
 	}
 	p.T0, p.times = p.times[0], p.times[1:]
+	at, _ := slices.BinarySearch(p.times, 2*p.T0)
+	reference := p.times[min(at, len(p.times)-1)]
 	var states []int
 	var kept, spanning [][]float64
 	for column, state := range s.States {
 		v := mat.Col(nil, column, s.guide)
-		if p.Estimate(p.projected(v, p.T0)).HasSignal() {
+		if p.Estimate(p.projected(v, reference)).HasSignal() {
 			states, kept = append(states, state), append(kept, v)
 			spanning = append(spanning, p.realSpan(v)...)
 		}
@@ -80,8 +83,7 @@ func (s *Stage) Next() *Stage {
 	if err != nil {
 		return nil
 	}
-	reference, _ := slices.BinarySearch(p.times, 2*p.T0)
-	_, guide := central.solve(p.times[min(reference, len(p.times)-1)], columns(kept))
+	_, guide := central.solve(reference, columns(kept))
 	return newStage(central, guide, states)
 }
 

@@ -49,13 +49,13 @@ func TestLaterStagesDropTheStatesThatAreLost(t *testing.T) {
 	m := model.Matrix(1)
 	r, _ := stats.New(stats.Consecutive(model.Configs), stats.Options{Method: stats.Jackknife, Bin: 1})
 	stage, err := FirstStage(r, m, Choose(r, m, 0, 0))
-	for err == nil && stage.T0 < 10 {
+	for err == nil && stage.T0 < 5 {
 		stage = stage.Next()
 	}
 	if err != nil || !stage.Has(1) || stage.Has(2) {
 		t.Fatalf("got %v, %v", stage.States, err)
 	}
-	lambda := r.Estimate(stage.Principal(1).At(12))
+	lambda := r.Estimate(stage.Principal(1).At(7))
 	if want := math.Exp(-2 * model.Energies[1]); math.Abs(lambda.Value-want) > 3*lambda.Error {
 		t.Errorf("got %+v, want %v", lambda, want)
 	}

@@ -137,20 +137,30 @@ func lastOscillation(r *stats.Resampling, signal effective.Curve) (last int) {
 }
 
 // doubtNumbers marks the levels whose place in the order is unsure. Their energies may be right, but belong to another
-// state. That is so above a level that is undefined, and beside one so much less precise that it may lie on the other side.
+// state. That is so above a level that is undefined, and beside one that may lie three of their errors on their other side.
 func (s *Spectrum) doubtNumbers() {
-	// The other level may move by two of its errors, and must then pass this one by three of its own.
-	const otherErrors, ownErrors = 2, 3
 	for state := range s.Levels {
 		level := &s.Levels[state]
 		for number, other := range s.Levels {
+			lowest, highest := other.bounds()
 			switch {
 			case !level.Defined():
-			case !other.Defined() && number < state:
+			case number < state && !other.Defined():
 				level.doubt(Numbering, "state %d is not fixed, and may lie above it", number)
-			case otherErrors*other.Error > math.Abs(other.Value-level.Value)+ownErrors*level.Error:
+			case number < state && highest > level.Value+3*level.Error, number > state && lowest < level.Value-3*level.Error:
 				level.doubt(Numbering, "state %d, at %s, may lie on its other side", number, notes.Label(other.Estimate))
 			}
 		}
 	}
+}
+
+// bounds are two errors about a level. Those of a level that depends on t0 include its values at the other t0.
+func (l Level) bounds() (lowest, highest float64) {
+	lowest, highest = l.Value-2*l.Error, l.Value+2*l.Error
+	for _, trial := range l.Trials {
+		if l.has(UnstableT0) && trial.Defined() {
+			lowest, highest = min(lowest, trial.Value), max(highest, trial.Value)
+		}
+	}
+	return lowest, highest
 }

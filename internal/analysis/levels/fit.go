@@ -67,11 +67,26 @@ func (s *Spectrum) signalOf(all *principals, state, t0 int, asked Range) effecti
 	if asked.To > 0 {
 		return curve.Between(asked.From, asked.To)
 	}
-	signal := decay.Signal(s.problem.Resampling, curve.Between(asked.From, corr.MaxSeparation))
+	signal := decay.Signal(s.problem.Resampling, curve.Between(asked.From, s.reach(all, state, t0)))
 	if s.Shape.Periodic || s.Shape.TimeExtent == 0 {
 		return signal
 	}
 	return s.beforeImage(signal, all.at(0, t0))
+}
+
+// reach is the last separation at which a state still has a signal with one vector for all t. Its eigenvalue cannot
+// tell that, since the eigenvalues of several noisy directions repel one another, and the largest passes for a signal.
+func (s *Spectrum) reach(all *principals, state, t0 int) int {
+	if all.stages == nil || !all.stage(state, t0).Has(state) {
+		return corr.MaxSeparation
+	}
+	projected := all.stage(state, t0).Projected(state).Between(t0+1, corr.MaxSeparation)
+	for i, e := range projected.Estimates(s.problem.Resampling) {
+		if !e.HasSignal() {
+			return projected.Times[i] - 1
+		}
+	}
+	return corr.MaxSeparation
 }
 
 // beforeImage ends a curve where the backward signal of the lowest state, which no fit describes here, nears its error.
