@@ -11,8 +11,8 @@ import (
 	"quarkpipe/internal/analysis/stats"
 )
 
-// FewestPoints give one exponential a degree of freedom.
-const FewestPoints = 3
+// fewestPoints give one exponential a degree of freedom.
+const fewestPoints = 3
 
 // Signal returns the first run of separations, from 1 on, that have a signal and are enough for a fit.
 // If there is none, it returns the longest run. A curve that was normalised to have no error at an early separation,
@@ -30,7 +30,7 @@ func Signal(r *stats.Resampling, c effective.Curve) (signal effective.Curve) {
 		switch {
 		case c.Times[i] > 0 && estimates[i].HasSignal():
 			run.Add(c.Times[i], c.Values[i])
-		case len(run.Times) < FewestPoints:
+		case len(run.Times) < fewestPoints:
 			run = effective.Curve{}
 		default:
 			return signal
@@ -66,15 +66,15 @@ type points struct {
 // 1 + points / samples, whereas a smooth curve loses little by being averaged over neighbours.
 func mostPoints(samples float64) int {
 	const samplesPerPoint, wanted, enough = 10, 7, 32
-	least := max(min(wanted, samples/2), FewestPoints)
+	least := max(min(wanted, samples/2), fewestPoints)
 	return int(min(max(samples/samplesPerPoint, least), enough))
 }
 
 // newPoints takes all separations of a curve, from which the shape's thermal terms are already removed.
 func newPoints(r *stats.Resampling, c effective.Curve, shape effective.Shape) (*points, error) {
 	n := len(c.Times)
-	if n < FewestPoints {
-		return nil, fmt.Errorf("a fit needs %d separations with a signal, and finds %d", FewestPoints, n)
+	if n < fewestPoints {
+		return nil, fmt.Errorf("a fit needs %d separations with a signal, and finds %d", fewestPoints, n)
 	}
 	rows, samples := r.Fluctuations(c.Values)
 	p := &points{Resampling: r, curve: c, shape: shape}
