@@ -66,6 +66,7 @@ func (c *amiasCommand) compute(a *analysis) (*result, error) {
 			level = none()
 		}
 		energies.add(keys(n), level, e.Lower, e.Upper, term.Constrained, e.Rhat, e.Effective)
+		r.levels = append(r.levels, reported{state: n, Result: level})
 		energies.keep(resampled{n, "energy", append(stats.Value{e.Value}, e.InOrder...), true})
 		for j, m := range term.Amplitudes {
 			amplitudes.Add(n, sampling.Operators[j], m.Value, m.Error, m.Lower, m.Upper, m.Rhat, m.Effective)

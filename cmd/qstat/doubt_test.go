@@ -22,7 +22,10 @@ func TestEveryCommandNamesAnExceptionalConfiguration(t *testing.T) {
 	for _, command := range []string{"mean", "effmass", "gevp"} {
 		mentions(t, said(t, dir, command+" all.h5"), named, "with it and")
 	}
-	for _, command := range []string{"effmass --plateau 4:9", "gevp --plateau 3:8", "fit --states 3 --range 1:6", "scatter --extent 24"} {
+	mentions(t, said(t, dir, "effmass all.h5 --plateau 4:9"), named, changes+"C11 from ")
+	for _, command := range []string{
+		"gevp --plateau 3:8", "fit --states 3 --range 1:6", "scatter --extent 24", "amias --states 3 --range 1:6 --steps 200 --rounds 1",
+	} {
 		mentions(t, said(t, dir, command+" all.h5"), named, changes)
 	}
 	without := said(t, dir, "levels all.h5 --leave-out r0/124")

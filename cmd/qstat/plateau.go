@@ -87,7 +87,11 @@ func (p *plateaus) fit(name string, keys []table.Cell, curve effective.Curve, la
 	}
 	fit.Describe(name, &p.result.List)
 	p.table.add(keys, fit.Result, fit.From, fit.To, fit.Chi2, fit.Dof, fit.P)
-	p.result.levels = append(p.result.levels, reported{state: keys[0], Result: fit.Result, p: fit.P})
+	state := keys[0]
+	if len(keys) > 1 { // An effective mass belongs to an element, and not to a numbered state.
+		state = name
+	}
+	p.result.levels = append(p.result.levels, reported{state: state, Result: fit.Result, p: fit.P})
 	return fit, true
 }
 
