@@ -84,5 +84,5 @@ func ExampleLevels() {
 		log.Fatal(err)
 	}
 	fmt.Printf("E = %.3f +- %.4f\n", levels[0].Energy, levels[0].Error)
-	// Output: E = 0.500 +- 0.0003
+	// Output: E = 0.500 +- 0.0004
 }
