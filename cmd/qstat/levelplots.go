@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -19,6 +20,20 @@ type levelPlot struct {
 	name       string
 	shape      effective.Shape
 	starts     []levels.Start
+	// effective has the effective energies from t = 1 to the end of the signal, which both figures show.
+	effective effective.Curve
+}
+
+func newLevelPlot(a *analysis, spectrum *levels.Spectrum, state int) levelPlot {
+	level := spectrum.Levels[state]
+	shown := level.Principal
+	if level.Best != nil {
+		shown = shown.Between(1, level.Last)
+	}
+	return levelPlot{
+		Level: level, resampling: a.Resampling, name: fmt.Sprint("state ", state), shape: spectrum.Shape,
+		starts: spectrum.AgainstStart(level), effective: spectrum.Shape.Energies(shown),
+	}
 }
 
 // levelFigure has a row for each state that has a correlator, and then the spectrum.
@@ -82,20 +97,12 @@ func (p levelPlot) correlator() chart.Panel {
 		Series: []chart.Series{p.points(shown), heaviestFit(p.Fitted())}}
 }
 
-// effectiveEnergies go from t = 1 to the end of the signal.
-func (p levelPlot) effectiveEnergies() effective.Curve {
-	if p.Best == nil {
-		return p.shape.Energies(p.Principal)
-	}
-	return p.shape.Energies(p.Principal.Between(1, p.Last))
-}
-
 func (p levelPlot) energies() chart.Panel {
 	title := p.name + ": " + notes.Label(p.Estimate)
 	if p.Doubts != nil {
 		title += " (" + p.Causes() + ")"
 	}
-	data := p.points(p.effectiveEnergies())
+	data := p.points(p.effective)
 	return chart.Panel{Title: title, X: "t / a", Y: "effective a E",
 		Series: []chart.Series{data, heaviestFit(p.shape.Energies(p.Fitted())), p.band(data.Points)}}
 }
@@ -143,7 +150,7 @@ func briefFigure(a *analysis, plots []levelPlot, free []channel.Free, unit spaci
 			name += " (in doubt)"
 		}
 		ladder.Series = append(ladder.Series, chart.Series{Name: name, Points: []chart.Point{levelPoint(state, energy, p.Doubts != nil)}})
-		data := p.effectiveEnergies()
+		data := p.effective
 		series := chart.Series{Name: name, Bands: bandOf(p.Best.From, p.Best.To-1, energy)}
 		for i, e := range data.Estimates(a.Resampling) {
 			series.Points = append(series.Points, levelPoint(data.Times[i], unit.shown(e), p.Doubts != nil))

@@ -134,7 +134,7 @@ func (c *levelsCommand) compute(a *analysis) (*result, error) {
 			p = level.Best.P
 		}
 		r.levels = append(r.levels, reported{state: state, Result: level.Result, p: p, doubt: level.Causes()})
-		plots = append(plots, levelPlot{level, a.Resampling, fmt.Sprint("state ", state), spectrum.Shape, spectrum.AgainstStart(level)})
+		plots = append(plots, newLevelPlot(a, spectrum, state))
 	}
 	free := found.channel.FreeLevels(spectrum.Highest())
 	r.tables = append(levelTables(a, plots, c.Spacing), mesonTables(a, found.channel, free, c.Spacing)...)

@@ -53,22 +53,26 @@ func standardPolarisation(matrix string, momentum [3]int) string {
 
 // fitEquivalents averages the correlators of equivalent mesons, and gives them all the one level of that average.
 func (c *Channel) fitEquivalents(all []measured) error {
-	fitted := make([]*Meson, len(all))
+	// spectra has for each meson that of its group, once the group's first has been reached.
+	spectra := make([]*levels.Spectrum, len(all))
 	for i, m := range all {
-		if fitted[i] == nil {
-			var group []*dataset.Forward
-			own := &Meson{}
-			for j, other := range all {
-				if j == i || fitted[j] == nil && c.equivalent(m.Meson, other.Meson) && canAverage(m.Forward, other.Forward) {
-					group, fitted[j] = append(group, other.Forward), own
+		if spectra[i] == nil {
+			group, members := []*dataset.Forward{m.Forward}, []int{i}
+			for j := i + 1; j < len(all); j++ {
+				if spectra[j] == nil && c.equivalent(m.Meson, all[j].Meson) && canAverage(m.Forward, all[j].Forward) {
+					group, members = append(group, all[j].Forward), append(members, j)
 				}
 			}
-			if err := c.fitAverage(own, m.Meson, group); err != nil {
+			spectrum, err := c.fitAverage(m.Meson, group)
+			if err != nil {
 				return err
+			}
+			for _, j := range members {
+				spectra[j] = spectrum
 			}
 		}
 		if !slices.ContainsFunc(c.Mesons, func(listed Meson) bool { return listed.Meson == m.Meson }) {
-			c.Mesons = append(c.Mesons, Meson{m.Meson, fitted[i].Level, fitted[i].shape})
+			c.Mesons = append(c.Mesons, Meson{m.Meson, spectra[i].Levels[0], spectra[i].Shape})
 		}
 	}
 	return nil
@@ -83,19 +87,18 @@ func canAverage(a, b *dataset.Forward) bool {
 	return sameShape && slices.Equal(a.Elements[0].Times, b.Elements[0].Times)
 }
 
-// fitAverage overwrites a meson's level and shape with those of the average of a group.
-func (c *Channel) fitAverage(into *Meson, meson corr.Meson, group []*dataset.Forward) error {
+// fitAverage fits the mean correlator of a group, and states its level under the name of one meson.
+func (c *Channel) fitAverage(meson corr.Meson, group []*dataset.Forward) (*levels.Spectrum, error) {
 	name, average := "meson "+meson.Name(), group[0]
 	if len(group) > 1 {
 		name, average = fmt.Sprintf("%s (the mean of %d equivalent ones)", name, len(group)), averageOf(group)
 	}
 	spectrum, err := levels.Find(c.Data.Careful().Resampling, average, thermal.Terms{}, levels.Options{})
 	if err != nil {
-		return err
+		return nil, err
 	}
-	into.Level, into.shape = spectrum.Levels[0], spectrum.Shape
-	into.Level.Describe(name, "", &c.Notes)
-	return nil
+	spectrum.Levels[0].Describe(name, "", &c.Notes)
+	return spectrum, nil
 }
 
 func averageOf(group []*dataset.Forward) *dataset.Forward {

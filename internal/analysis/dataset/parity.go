@@ -1,7 +1,6 @@
 package dataset
 
 import (
-	"math/cmplx"
 	"slices"
 	"strings"
 
@@ -82,21 +81,9 @@ func pairParity(p wick.Pair) complex128 {
 	}
 	reflected := left.Mul(p.Gamma).Mul(right)
 	for _, sign := range []complex128{1, -1} {
-		if alike(reflected, p.Gamma.Scale(sign)) {
+		if reflected == p.Gamma.Scale(sign) { // M only permutes entries and turns their signs, so nothing is rounded.
 			return sign
 		}
 	}
 	return 0
-}
-
-func alike(a, b gamma.Matrix) bool {
-	const rounding = 1e-12
-	for row := range a {
-		for column := range a[row] {
-			if cmplx.Abs(a[row][column]-b[row][column]) > rounding {
-				return false
-			}
-		}
-	}
-	return true
 }

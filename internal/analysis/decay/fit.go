@@ -97,11 +97,8 @@ func (f *Fit) Lowest(t int) float64 {
 }
 
 // Extrapolated is the level's term alone at any separation, with the thermal terms removed as they are from the curve.
-func (f *Fit) Extrapolated(t int) (sum float64) {
-	for step, factor := range f.objective.shape.Stencil(t) {
-		sum += factor * f.Lowest(t+step)
-	}
-	return sum
+func (f *Fit) Extrapolated(t int) float64 {
+	return f.amplitudes[0] * f.objective.shape.DecayAfterRemoval(f.rates[energyRate], t, f.From)
 }
 
 // Joined says that neighbouring separations were averaged, since the samples are too few for all.

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-
 	"slices"
 
 	"gonum.org/v1/gonum/floats"

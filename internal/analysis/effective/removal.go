@@ -40,6 +40,11 @@ func (s Shape) originFor(t int) int {
 	return t
 }
 
+// DecayAfterRemoval is Decay as Remove leaves it.
+func (s Shape) DecayAfterRemoval(energy float64, t, origin int) float64 {
+	return s.combined(s.Stencil(t), energy, t, origin)
+}
+
 func (s Shape) combined(stencil []float64, energy float64, t, origin int) (sum float64) {
 	for i, factor := range stencil {
 		sum += factor * s.Decay(energy, t+i, origin)

@@ -77,7 +77,7 @@ func (s *Spectrum) signalOf(all *principals, state, t0 int, asked Range) effecti
 // reach is the last separation at which a state still has a signal with one vector for all t. Its eigenvalue cannot
 // tell that, since the eigenvalues of several noisy directions repel one another, and the largest passes for a signal.
 func (s *Spectrum) reach(all *principals, state, t0 int) int {
-	if all.stages == nil || !all.stage(state, t0).Has(state) {
+	if all.stages == nil {
 		return corr.MaxSeparation
 	}
 	projected := all.stage(state, t0).Projected(state).Between(t0+1, corr.MaxSeparation)
